@@ -1,0 +1,87 @@
+-- Writes JSON on one line, with sorted keys and exact doubles, so equal values give equal text.
+
+local number = require "moonwarp.util.number"
+
+local json = {}
+
+--- Stands for `null` where a table cannot hold nil.
+json.null = setmetatable({}, { __tostring = function() return "null" end })
+
+local ARRAY = {}
+local ESCAPES = { ['"'] = '\\"', ["\\"] = "\\\\", ["\n"] = "\\n", ["\r"] = "\\r", ["\t"] = "\\t" }
+
+--- Marks a list, so that it is written as `[]` and not `{}` when empty.
+---@generic T: table
+---@param list T
+---@return T
+function json.array(list) return setmetatable(list, ARRAY) end
+
+---@param char string
+---@return string
+local function escape(char) return ESCAPES[char] or ("\\u%04x"):format(char:byte()) end
+
+---@param text string
+---@return string
+local function quote(text)
+  if text:find "[\128-\255]" then text = require("moonwarp.util.utf8").repair(text) end
+  return '"' .. text:gsub('[%z\1-\31"\\\127]', escape) .. '"'
+end
+
+---@param value table
+---@return boolean
+local function is_list(value)
+  local count = 0
+  for _ in next, value do
+    count = count + 1
+    if value[count] == nil then return false end
+  end
+  return count > 0 or getmetatable(value) == ARRAY
+end
+
+---@param value any
+---@param open table<table, boolean> the tables being written, to catch a cycle
+---@return string
+local function encode(value, open)
+  local kind = type(value)
+  if kind == "string" then return quote(value) end
+  if kind == "boolean" then return tostring(value) end
+  if kind == "number" then return number.is_finite(value) and number.format(value) or "null" end
+  if kind == "nil" or rawequal(value, json.null) then return "null" end
+  if kind == "cdata" then
+    local digits = tostring(value):match "^(-?%d+)U?LL$"
+    if digits then return digits end
+  end
+  if kind ~= "table" then error("json.encode: a " .. kind .. " has no JSON form", 0) end
+  if open[value] then error("json.encode: a table contains itself", 0) end
+
+  open[value] = true
+  local parts, list = {}, is_list(value)
+  if list then
+    for i, item in ipairs(value) do
+      parts[i] = encode(item, open)
+    end
+  else
+    local members = {}
+    for key, item in next, value do
+      local name = type(key) == "string" and key or encode(key, open)
+      members[#members + 1] = { name = name, text = quote(name) .. ":" .. encode(item, open) }
+    end
+    table.sort(members, function(a, b)
+      if a.name ~= b.name then return a.name < b.name end
+      return a.text < b.text
+    end)
+    for i, member in ipairs(members) do
+      parts[i] = member.text
+    end
+  end
+  open[value] = nil
+  return (list and "[%s]" or "{%s}"):format(table.concat(parts, ","))
+end
+
+--- NaN and the infinities become `null`, and bytes that are not UTF-8 are read as Latin-1.
+--- A table with keys 1 to n is an array; any other is an object. Raises on a function or a cycle.
+---@param value any
+---@return string
+function json.encode(value) return encode(value, {}) end
+
+return json
