@@ -1,9 +1,11 @@
 cmake_minimum_required(VERSION 3.20)
-project(moonwarp VERSION 0.1.0 LANGUAGES C)
+project(moonwarp VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Parallel discrete-event simulator scripted in Lua")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
+option(BUILD_TESTING "Build the tests, benchmarks and examples" ON)
 option(MOONWARP_WERROR "Treat warnings as errors" OFF)
 set(MOONWARP_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
@@ -22,34 +24,58 @@ if(MOONWARP_WERROR)
   add_compile_options(-Werror)
 endif()
 if(MOONWARP_SANITIZE)
-  add_compile_options(-fsanitize=${MOONWARP_SANITIZE} -fno-sanitize-recover=all -g)
+  add_compile_options(-fsanitize=${MOONWARP_SANITIZE} -fno-sanitize-recover=all -g
+                      -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${MOONWARP_SANITIZE})
 endif()
 
 find_package(Threads REQUIRED)
+find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
+find_library(METIS_LIBRARY metis REQUIRED)
 
-file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS queues/*.c core/*.c)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
+     queues/*.c core/*.c)
+list(FILTER kernel_sources EXCLUDE REGEX "^core/transport/mpi/")
 add_library(moonwarp_objects OBJECT ${kernel_sources})
 target_compile_definitions(moonwarp_objects PRIVATE MW_VERSION="${PROJECT_VERSION}")
-target_link_libraries(moonwarp_objects PUBLIC Threads::Threads m ${CMAKE_DL_LIBS})
+target_include_directories(moonwarp_objects SYSTEM PUBLIC ${METIS_INCLUDE_DIR})
+target_link_libraries(moonwarp_objects PUBLIC Threads::Threads ${METIS_LIBRARY} m ${CMAKE_DL_LIBS})
 
 # The build tree has the shape of an installed one.
 add_library(moonwarp SHARED)
 target_link_libraries(moonwarp PRIVATE moonwarp_objects)
 set_target_properties(moonwarp PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
+# All that a user needs, without the tests.
+add_custom_target(product)
+add_dependencies(product moonwarp)
+
 if(EXISTS ${PROJECT_SOURCE_DIR}/bindings/CMakeLists.txt)
   add_subdirectory(bindings)
+  add_dependencies(product moonwarp_command moonwarp_native)
+else()
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/lua/5.1)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/lua/moonwarp ${PROJECT_BINARY_DIR}/share/lua/5.1/moonwarp
+       SYMBOLIC)
 endif()
 
-enable_testing()
-file(GLOB_RECURSE c_tests CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} tests/*_test.c)
-foreach(source ${c_tests})
-  string(REGEX REPLACE "^tests/|\\.c$" "" name ${source})
-  string(REPLACE / _ name ${name})
-  add_executable(${name} ${source})
-  target_link_libraries(${name} PRIVATE moonwarp_objects)
-  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
-  add_test(NAME ${name} COMMAND ${name})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 240)
-endforeach()
+# MPI is a plug-in, so that only the runs that use it load it, and the rest works without it.
+if(EXISTS ${PROJECT_SOURCE_DIR}/core/transport/mpi/CMakeLists.txt)
+  if(NOT DEFINED MOONWARP_MPI OR MOONWARP_MPI STREQUAL "AUTO")
+    find_package(MPI COMPONENTS C)
+  elseif(MOONWARP_MPI)
+    find_package(MPI REQUIRED COMPONENTS C)
+  endif()
+  set(MOONWARP_MPI AUTO CACHE STRING "Build the MPI plug-in: ON, OFF, or AUTO for if MPI is found")
+  if(MPI_C_FOUND)
+    add_subdirectory(core/transport/mpi)
+    add_dependencies(product moonwarp_mpi)
+  else()
+    file(REMOVE ${PROJECT_BINARY_DIR}/lib/moonwarp/mpi.so)
+  endif()
+endif()
+
+if(BUILD_TESTING)
+  enable_testing()
+  include(.cmake/tests.cmake)
+endif()

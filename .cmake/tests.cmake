@@ -1,0 +1,62 @@
+# Registers every C test and every spec with CTest, and builds the benchmarks and the C examples.
+# A test is named after its file (tests/queues/heap_test.c is queues_heap_test) and has the file's
+# path as its label, by which tests/run chooses.
+
+function(name_after source result)
+  string(REGEX REPLACE "^tests/|\\.[a-z]+$" "" name ${source})
+  string(REPLACE / _ name ${name})
+  set(${result} ${name} PARENT_SCOPE)
+endfunction()
+
+function(add_program name source folder library)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE ${library} m)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${folder})
+endfunction()
+
+macro(find_sources result pattern)
+  file(GLOB_RECURSE ${result} CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${pattern})
+endmacro()
+
+find_sources(c_tests tests/*_test.c)
+foreach(source ${c_tests})
+  name_after(${source} name)
+  add_program(${name} ${source} tests moonwarp_objects)
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES LABELS ${source} TIMEOUT 240)
+endforeach()
+
+find_sources(benchmarks tests/bench/*.c)
+list(FILTER benchmarks EXCLUDE REGEX "_test\\.c$")
+foreach(source ${benchmarks})
+  name_after(${source} name)
+  add_program(${name} ${source} tests moonwarp_objects)
+endforeach()
+
+find_sources(examples examples/*.c)
+foreach(source ${examples})
+  name_after(${source} name)
+  add_program(${name} ${source} examples moonwarp)
+  target_include_directories(${name} PRIVATE core)
+endforeach()
+
+find_program(LUAJIT_PROGRAM luajit REQUIRED)
+find_program(BUSTED_PROGRAM busted)
+set(spec_environment MOONWARP_BUILD=${PROJECT_BINARY_DIR})
+if(MOONWARP_SANITIZE MATCHES address)
+  # luajit is not instrumented, so the runtime must be loaded ahead of it. Every program that a
+  # spec starts inherits that, and their leaks are not ours: the C tests look for leaks.
+  execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=libasan.so
+                  OUTPUT_VARIABLE asan_runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
+  list(APPEND spec_environment LD_PRELOAD=${asan_runtime}
+       ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1)
+endif()
+
+find_sources(specs tests/*_spec.lua)
+foreach(source ${specs})
+  name_after(${source} name)
+  add_test(NAME ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+           COMMAND ${LUAJIT_PROGRAM} ${BUSTED_PROGRAM} --ignore-lua --output plainTerminal ${source})
+  set_tests_properties(${name} PROPERTIES LABELS ${source} TIMEOUT 240
+                       ENVIRONMENT "${spec_environment}")
+endforeach()
