@@ -20,6 +20,8 @@ typedef struct mw_queue {
     size_t count;
     /* Set when memory runs out. From then on only `each` and `destroy` may be called. */
     bool failed;
+    /* Times that one key was ordered against another; 0 without `count_comparisons=true`. */
+    uint64_t comparisons;
 } mw_queue;
 
 /* What `peek` promises. */
@@ -59,7 +61,8 @@ struct mw_queue_type {
     const mw_event *(*peek)(mw_queue *queue);
     /* Removes the event that the call just before, a `peek`, returned. */
     void (*pop)(mw_queue *queue);
-    /* The exact least key, or false if empty. NULL for MW_ORDER_KEY, where `peek` tells. */
+    /* The exact least key, or false if empty. NULL for MW_ORDER_KEY, where `peek` tells. Under
+     * MW_ORDER_LOOSE, a `peek` just after it returns an event with that key. */
     bool (*minimum)(mw_queue *queue, mw_key *key);
     /* Moves the event with this key and target to `removed`; false if there is none. */
     bool (*cancel)(mw_queue *queue, const mw_key *key, uint32_t target, mw_event *removed);
@@ -72,13 +75,17 @@ struct mw_queue_type {
     size_t (*memory)(const mw_queue *queue);
     /* No event before `gvt` will be pushed again. NULL unless the queue keeps popped events. */
     void (*collect)(mw_queue *queue, const mw_key *gvt);
+
+    /* Schedules one head event per LP, and so takes every `input_queue` and `compare`. */
+    bool schedules_heads;
 };
 
 /* The registered types, from index 0; NULL past the last. */
 const mw_queue_type *mw_queue_type_at(size_t index);
 
 /* NULL, with the reason in `error`, for an unknown name, a setting that the queue does not have, a
- * loose order without `optimistic`, or no memory. The order that holds is `queue->type->order`. */
+ * loose order without `optimistic`, or no memory. The order that holds is `queue->type->order`.
+ * Every queue but `default` also takes the option `count_comparisons=true`. */
 mw_queue *mw_queue_create(const char *name, const mw_queue_config *config, char *error,
                           size_t error_size);
 /* ffi: end */
