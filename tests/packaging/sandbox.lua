@@ -1,0 +1,61 @@
+-- A temporary folder outside the checkout, with the shell access that the packaging specs need.
+local sandbox = {}
+sandbox.__index = sandbox
+
+-- Nothing may be found through the caller's search paths, nor built into the caller's tree.
+local clean = "unset LUA_PATH LUA_CPATH LD_LIBRARY_PATH MOONWARP_BUILD DESTDIR\n"
+
+local function quote(text) return "'" .. text:gsub("'", "'\\''") .. "'" end
+
+local function first_line(command)
+  local pipe = assert(io.popen(command))
+  local line = assert(pipe:read("*l"), command)
+  pipe:close()
+  return line
+end
+
+local source = first_line("pwd -P")
+local build = first_line("realpath " .. quote(os.getenv("MOONWARP_BUILD") or "build"))
+
+function sandbox.new()
+  local path = first_line('realpath "$(mktemp -d)"')
+  return setmetatable({ path = path }, sandbox)
+end
+
+function sandbox:remove() os.execute("rm -rf " .. quote(self.path)) end
+
+function sandbox:read(name)
+  local file = assert(io.open(self.path .. "/" .. name, "rb"))
+  local text = file:read("*a")
+  file:close()
+  return text
+end
+
+function sandbox:write(name, text)
+  local file = assert(io.open(self.path .. "/" .. name, "wb"))
+  assert(file:write(text))
+  assert(file:close())
+end
+
+-- Runs a script in the folder, where $SOURCE is the checkout and $BUILD its build tree.
+-- Returns its status, stdout and stderr.
+function sandbox:try(script)
+  local status = first_line(
+    ("cd %s && SOURCE=%s BUILD=%s timeout 200 sh -ec %s >.out 2>.err </dev/null; echo $?"):format(
+      quote(self.path),
+      quote(source),
+      quote(build),
+      quote(clean .. script)
+    )
+  )
+  return tonumber(status), self:read(".out"), self:read(".err")
+end
+
+-- As `try`, for a script that must succeed. Returns its stdout and stderr.
+function sandbox:run(script)
+  local status, out, err = self:try(script)
+  if status ~= 0 then error(("%s\nexited %d:\n%s%s"):format(script, status, out, err), 2) end
+  return out, err
+end
+
+return sandbox
