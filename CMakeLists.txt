@@ -36,6 +36,17 @@ find_library(METIS_LIBRARY metis REQUIRED)
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
      queues/*.c core/*.c)
 list(FILTER kernel_sources EXCLUDE REGEX "^core/transport/mpi/")
+
+# Each queue is compiled a second time, as the copy that counts key comparisons.
+set(structures ${kernel_sources})
+list(FILTER structures INCLUDE REGEX "^queues/[^/]*\\.c$")
+list(FILTER structures EXCLUDE REGEX "^queues/(default|registry)")
+foreach(source ${structures})
+  file(CONFIGURE OUTPUT counting/${source} @ONLY
+       CONTENT "#define MW_COUNTING\n#include \"${PROJECT_SOURCE_DIR}/${source}\"\n")
+  list(APPEND kernel_sources ${PROJECT_BINARY_DIR}/counting/${source})
+endforeach()
+
 add_library(moonwarp_objects OBJECT ${kernel_sources})
 target_compile_definitions(moonwarp_objects PRIVATE MW_VERSION="${PROJECT_VERSION}")
 target_include_directories(moonwarp_objects SYSTEM PUBLIC ${METIS_INCLUDE_DIR})
