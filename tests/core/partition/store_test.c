@@ -1,0 +1,41 @@
+/* Threads that race for the same keys build each graph once. */
+#include "graphs.h"
+
+#include <pthread.h>
+#include <string.h>
+
+enum { THREADS = 4, KEYS = 30 };
+
+typedef struct race {
+    mw_graph_store *store;
+    int builds; /* guarded by the store's lock */
+} race;
+
+static void *fetch_all(void *argument) {
+    race *shared = argument;
+    for (uint32_t i = 0; i < KEYS; i++) {
+        char key[16];
+        (void)snprintf(key, sizeof key, "graph %u", i);
+        mw_graph_store_lock(shared->store);
+        const mw_stored_graph *stored = mw_graph_store_find(shared->store, key);
+        if (!stored) {
+            stored = mw_graph_store_put(shared->store, key, clique_ring(i + 2, 3), key);
+            shared->builds++;
+        }
+        mw_graph_store_unlock(shared->store);
+        CHECK(stored && stored->graph->count == 3 * (i + 2) && strcmp(stored->labels, key) == 0);
+    }
+    return NULL;
+}
+
+int main(void) {
+    race shared = {.store = mw_graph_store_create()};
+    CHECK(shared.store);
+    pthread_t threads[THREADS];
+    for (int i = 0; i < THREADS; i++)
+        CHECK(pthread_create(&threads[i], NULL, fetch_all, &shared) == 0);
+    for (int i = 0; i < THREADS; i++) CHECK(pthread_join(threads[i], NULL) == 0);
+    CHECK(shared.builds == KEYS);
+    mw_graph_store_destroy(shared.store);
+    return 0;
+}
