@@ -1,0 +1,34 @@
+-- Every node is a neighbour of every other. No edge is stored.
+
+local base = require "moonwarp.topology.base"
+local check = require "moonwarp.topology.check"
+
+local Complete = base.class "complete"
+
+local min, max = math.min, math.max
+
+---@param count integer
+---@return moonwarp.Topology
+function Complete.new(count, ...)
+  check.whole("complete: count", count, 1, check.MAX_NODES)
+  check.no_options("complete", ...)
+  return setmetatable({ count = count }, Complete)
+end
+
+---@param index integer
+---@return integer
+function Complete:degree(index)
+  check.whole("index", index, 1, self.count)
+  return self.count - 1
+end
+
+---@param index integer
+---@param i integer
+---@return integer?
+function Complete:neighbor(index, i)
+  if not check.is_whole(i, 1, self:degree(index)) then return nil end
+  -- Steps over the node itself without a branch, which would split the caller's trace.
+  return i + max(0, min(1, i - index + 1))
+end
+
+return Complete

@@ -1,0 +1,221 @@
+-- Parses edge lists: a line for each edge, which starts with its two ends.
+--
+-- The first lines settle the separator, the header and whether nodes have numbers or names. Where
+-- they leave it open, or a later line disagrees, the parser stops and names the option to set.
+
+local Edges = require "moonwarp.topology.edges"
+local check = require "moonwarp.topology.check"
+local fields = require "moonwarp.util.fields"
+local text = require "moonwarp.util.text"
+
+local edge_list = {}
+
+---@class moonwarp.EdgeListOptions
+---@field count integer? the number of nodes, if the last have no edges
+---@field directed boolean?
+---@field header boolean?
+---@field ids 0|1|"names"?
+
+---@class moonwarp.EdgeList
+---@field count integer
+---@field edges moonwarp.Edges
+---@field first_id integer? if the file numbers its nodes
+---@field names string[]? otherwise
+
+local NAMES_HINT = 'set ids = "names" to read every id as a name'
+
+-- The words by which a header is known when nodes have names: one from each list.
+local FROM_WORDS = " from source src origin start tail parent sender u node1 vertex1 id1 "
+local TO_WORDS = " to target dst dest destination end head child receiver recipient sink v "
+  .. "node2 vertex2 id2 "
+
+local function reject(line, format, ...) error({ line = line, message = format:format(...) }) end
+
+local function has_word(field, words)
+  field = field:gsub("(%l)(%u)", "%1 %2"):gsub("[ _]([12])", "%1"):lower()
+  for word in field:gmatch "%w+" do
+    if words:find(" " .. word .. " ", 1, true) then return true end
+  end
+  return false
+end
+
+local function is_number(field) return field ~= nil and field:find "^[-+]?%d[%d.]*$" ~= nil end
+
+local function is_numbered(row) return row ~= nil and is_number(row[1]) and is_number(row[2]) end
+
+local function split(number, line, separator)
+  -- NetworkX follows an edge with a dictionary of its attributes.
+  local braces = line:find "%s{"
+  local row, problem = fields.split(braces and line:sub(1, braces) or line, separator)
+  if not row then reject(number, "%s", problem) end
+  return row
+end
+
+---@class moonwarp.EdgeLayout
+---@field start integer the line of the first edge
+---@field separator string
+---@field columns integer? the fewest that an edge may have is 2, and the most is this
+---@field numbered boolean
+---@field guessed boolean the first line is an edge only because nothing says otherwise
+
+---@return moonwarp.EdgeLayout
+local function find_layout(content, options)
+  local rows = {}
+  for number, line in text.lines(content) do
+    if not fields.is_blank(line) then
+      local separator = fields.separator(line)
+      local row = split(number, line, separator)
+      row.number, row.separator, rows[#rows + 1] = number, separator, row
+      if #rows == 3 then break end
+    end
+  end
+  local header, first = options.header, rows[1]
+  local may_be_numbered = options.ids ~= "names"
+  if
+    first
+    and header == nil
+    and first[2]
+    and not is_number(first[1])
+    and not is_number(first[2])
+  then
+    header = has_word(first[1], FROM_WORDS) and has_word(first[2], TO_WORDS)
+      or may_be_numbered and is_numbered(rows[2])
+  end
+  local edge, following = rows[header and 2 or 1], rows[header and 3 or 2]
+  if not edge then return { start = math.huge, numbered = may_be_numbered } end
+  if header and first[2] and has_word(first[1], TO_WORDS) and has_word(first[2], FROM_WORDS) then
+    if options.directed then reject(first.number, "the source of an edge must come first") end
+  end
+  if header and first[3] and has_word(first[2], FROM_WORDS) and has_word(first[3], TO_WORDS) then
+    if not has_word(first[1], FROM_WORDS) then
+      reject(first.number, "the ends of an edge must be the first two columns")
+    end
+  end
+  local numbered = type(options.ids) == "number"
+    or may_be_numbered and (is_numbered(edge) or is_numbered(following))
+  return {
+    start = edge.number,
+    separator = edge.separator,
+    columns = math.max(#edge, header and edge.separator ~= " " and #first or 2),
+    numbered = numbered,
+    guessed = options.header == nil and not header and not numbered,
+  }
+end
+
+--- Calls `visit(line number, from, to)` with the ends of each edge as they are written.
+local function each_edge(content, layout, visit)
+  for number, line in text.lines(content) do
+    if number >= layout.start then
+      local from, to
+      if layout.numbered then
+        from, to = line:match "^(%d+)[ \t,;](%d+)$"
+      end
+      if not from and not fields.is_blank(line) then
+        local row =
+          split(number, line, layout.numbered and fields.separator(line) or layout.separator)
+        from, to = row[1], row[2]
+        if not to or from == "" or to == "" then
+          reject(number, "expected the two ends of an edge, found %s", fields.excerpt(line))
+        elseif #row > layout.columns then
+          local message = "expected %d columns as above, found %d in %s"
+          reject(number, message, layout.columns, #row, fields.excerpt(line))
+        end
+      end
+      if from then visit(number, from, to) end
+    end
+  end
+end
+
+---@return moonwarp.EdgeList
+local function read_numbered(content, layout, options)
+  local edges, lowest, highest, highest_line, seen = Edges.new(), 1, 0, nil, 0
+  local function id_of(number, field)
+    local id = is_number(field) and tonumber(field)
+    if not check.is_whole(id, 0, check.MAX_NODES - 1) then
+      reject(number, "%s is not a node number; %s", fields.excerpt(field), NAMES_HINT)
+    end
+    if id == 0 and options.ids == 1 then reject(number, "node 0, though ids = 1") end
+    lowest, seen = math.min(lowest, id), seen + 1
+    if id >= highest then
+      highest, highest_line = id, number
+    end
+    return id
+  end
+  each_edge(content, layout, function(number, from, to)
+    from, to = id_of(number, from), id_of(number, to)
+    if from ~= to then edges:add(from, to) end
+  end)
+
+  local first_id = options.ids or lowest
+  local needed = seen > 0 and highest - first_id + 1 or 0
+  if options.count and needed > options.count then
+    reject(highest_line, "node %d is beyond count = %d", highest, options.count)
+  elseif not options.count and needed > 10 * seen + 1000 then
+    local message = "node %d would leave most nodes without an edge; set count if so, or %s"
+    reject(highest_line, message, highest, NAMES_HINT)
+  end
+  for i = 0, 2 * edges.size - 1 do
+    edges.ends[i] = edges.ends[i] - first_id
+  end
+  return { count = options.count or needed, edges = edges, first_id = first_id }
+end
+
+--- Whether the first edge, alone among several, touches no other: the mark of a header.
+local function first_stands_apart(edges, count)
+  local degree = {}
+  for i = 0, 2 * edges.size - 1 do
+    degree[edges.ends[i]] = (degree[edges.ends[i]] or 0) + 1
+  end
+  for edge = 0, edges.size - 1 do
+    local apart = degree[edges.ends[2 * edge]] + degree[edges.ends[2 * edge + 1]] == 2
+    if apart ~= (edge == 0) then return false end
+  end
+  return count > 2 and edges.size > 1
+end
+
+---@return moonwarp.EdgeList
+local function read_named(content, layout, options)
+  local edges, names, nodes = Edges.new(), {}, {}
+  local function node_of(name)
+    if not nodes[name] then
+      nodes[name], names[#names + 1] = #names, name
+    end
+    return nodes[name]
+  end
+  each_edge(content, layout, function(_, from, to)
+    from, to = node_of(from), node_of(to)
+    if from ~= to then edges:add(from, to) end
+  end)
+  if layout.guessed and not is_number(names[1]) and first_stands_apart(edges, #names) then
+    local message = "%s and %s are on no other line; set header = true or header = false"
+    reject(layout.start, message, fields.excerpt(names[1]), fields.excerpt(names[2]))
+  end
+  if options.count and options.count ~= #names then
+    reject(nil, "it names %d nodes, not count = %d", #names, options.count)
+  end
+  return { count = #names, edges = edges, names = names }
+end
+
+local function read(content, options)
+  if content:find "^%%%%MatrixMarket" and options.header == nil then
+    reject(1, "in a Matrix Market file the sizes come first; set header = true to skip them")
+  end
+  local layout = find_layout(content, options)
+  local list = (layout.numbered and read_numbered or read_named)(content, layout, options)
+  if list.count == 0 then reject(nil, "it lists no edges") end
+  return list
+end
+
+---@param content string decoded text
+---@param options moonwarp.EdgeListOptions
+---@return moonwarp.EdgeList? list
+---@return string? problem
+---@return integer? line
+function edge_list.parse(content, options)
+  local ok, result = pcall(read, content, options)
+  if ok then return result end
+  if type(result) ~= "table" or not result.message then error(result, 0) end
+  return nil, result.message, result.line
+end
+
+return edge_list

@@ -1,0 +1,50 @@
+-- What the torus and the grid share: nodes numbered row by row, and the order of directions.
+
+local base = require "moonwarp.topology.base"
+local check = require "moonwarp.topology.check"
+
+---@class moonwarp.Lattice: moonwarp.Topology
+---@field width integer
+---@field height integer
+---@field directions 4|8
+local Lattice = base.class()
+
+local floor = math.floor
+
+-- North, east, south, west, then north-east, south-east, south-west, north-west. Row 1 is north.
+Lattice.STEP_X = { 0, 1, 0, -1, 1, 1, -1, -1 }
+Lattice.STEP_Y = { -1, 0, 1, 0, -1, 1, 1, -1 }
+
+---@param class table
+---@param width integer
+---@param height integer
+---@param options { neighbors: 4|8? }?
+---@return moonwarp.Lattice
+function Lattice.create(class, width, height, options)
+  local kind = class.kind
+  check.whole(kind .. ": width", width, 1, check.MAX_NODES)
+  check.whole(kind .. ": height", height, 1, floor(check.MAX_NODES / width))
+  local neighbors = check.options(kind, options, { "neighbors" }).neighbors
+  check.choice(kind .. ": neighbors", neighbors, { 4, 8 })
+  local value = { count = width * height, width = width, height = height }
+  value.directions = neighbors or 4
+  return setmetatable(value, class)
+end
+
+---@param index integer
+---@return integer x from 1 to the width
+---@return integer y from 1 to the height
+function Lattice:coordinates(index)
+  check.whole("index", index, 1, self.count)
+  local row = floor((index - 1) / self.width)
+  return index - row * self.width, row + 1
+end
+
+---@param x any
+---@param y any
+function Lattice.check_position(x, y)
+  check.whole("x", x, -2 ^ 52, 2 ^ 52)
+  check.whole("y", y, -2 ^ 52, 2 ^ 52)
+end
+
+return Lattice

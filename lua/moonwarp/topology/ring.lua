@@ -1,0 +1,31 @@
+-- A cycle. A node's first neighbour is the next node, and its second the one before.
+
+local base = require "moonwarp.topology.base"
+local check = require "moonwarp.topology.check"
+
+local Ring = base.class "ring"
+
+---@param count integer
+---@return moonwarp.Topology
+function Ring.new(count, ...)
+  check.whole("ring: count", count, 1, check.MAX_NODES)
+  check.no_options("ring", ...)
+  return setmetatable({ count = count }, Ring)
+end
+
+---@param index integer
+---@return integer
+function Ring:degree(index)
+  check.whole("index", index, 1, self.count)
+  return 2
+end
+
+---@param index integer
+---@param i integer
+---@return integer?
+function Ring:neighbor(index, i)
+  if not check.is_whole(i, 1, self:degree(index)) then return nil end
+  return (index + 2 - 2 * i) % self.count + 1
+end
+
+return Ring

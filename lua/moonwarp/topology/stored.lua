@@ -1,0 +1,36 @@
+-- What the topologies with stored edges share. A node's neighbours are in ascending order.
+
+local base = require "moonwarp.topology.base"
+local check = require "moonwarp.topology.check"
+local store = require "moonwarp.topology.store"
+
+---@class moonwarp.StoredTopology: moonwarp.Topology
+---@field key string the same for two topologies only if, within a run, their edges are
+---@field build fun(self: moonwarp.StoredTopology): ffi.cdata*, string?
+local Stored = base.class()
+
+local ready, fetch = store.ready, store.fetch
+
+---@return moonwarp.Adjacency
+function Stored:prepare() return ready[self] or fetch(self) end
+
+---@param index integer
+---@return integer
+function Stored:degree(index)
+  local adjacency = ready[self] or fetch(self)
+  check.whole("index", index, 1, adjacency.count)
+  return adjacency.rows[index] - adjacency.rows[index - 1]
+end
+
+---@param index integer
+---@param i integer
+---@return integer?
+function Stored:neighbor(index, i)
+  local adjacency = ready[self] or fetch(self)
+  check.whole("index", index, 1, adjacency.count)
+  local start = adjacency.rows[index - 1]
+  if not check.is_whole(i, 1, adjacency.rows[index] - start) then return nil end
+  return adjacency.neighbors[start + i - 1] + 1
+end
+
+return Stored

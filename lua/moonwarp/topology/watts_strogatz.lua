@@ -1,0 +1,67 @@
+-- The small world of Watts and Strogatz, "Collective Dynamics of 'Small-World' Networks".
+
+local ffi = require "ffi"
+local C = require("moonwarp_bindings.kernel").C
+local Edges = require "moonwarp.topology.edges"
+local base = require "moonwarp.topology.base"
+local check = require "moonwarp.topology.check"
+local store = require "moonwarp.topology.store"
+
+local WattsStrogatz = base.class("watts_strogatz", require "moonwarp.topology.stored")
+
+--- A ring of nodes joined to their `k` nearest, with each edge rewired with probability `beta`.
+---@param count integer
+---@param k integer
+---@param beta number
+---@param options { seed: integer? }?
+---@return moonwarp.Topology
+function WattsStrogatz.new(count, k, beta, options)
+  check.whole("watts_strogatz: count", count, 1, check.MAX_NODES)
+  check.whole("watts_strogatz: k", k, 0, math.min(count - 1, math.floor(2 * Edges.LIMIT / count)))
+  if k % 2 == 1 then check.fail("watts_strogatz: k must be even, k / 2 a side, not %d", k) end
+  if type(beta) ~= "number" or not (beta >= 0 and beta <= 1) then
+    check.fail("watts_strogatz: beta must be from 0 to 1, not %s", check.describe(beta))
+  end
+  local seed = check.seed("watts_strogatz", options)
+  local key = ("watts_strogatz %d %d %a %.0f"):format(count, k, beta, seed or -1)
+  return setmetatable({ count = count, k = k, beta = beta, seed = seed, key = key }, WattsStrogatz)
+end
+
+---@return ffi.cdata* graph
+function WattsStrogatz:build()
+  local count, half, random = self.count, self.k / 2, store.random(self.seed)
+  local edges, degree = Edges.new(count * half), ffi.new("uint32_t[?]", count, self.k)
+  for node = 0, count - 1 do
+    for step = 1, half do
+      edges:add(node, (node + step) % count)
+    end
+  end
+
+  -- Each node keeps the near end of its `half` edges, so an edge is in one of its ends' slots.
+  local ends = edges.ends
+  local function joined(a, b)
+    for slot = 0, half - 1 do
+      if ends[2 * (a * half + slot) + 1] == b or ends[2 * (b * half + slot) + 1] == a then
+        return true
+      end
+    end
+    return false
+  end
+
+  for slot = 0, half - 1 do
+    for node = 0, count - 1 do
+      if C.mw_random_unit(random) < self.beta and degree[node] < count - 1 then
+        local other
+        repeat
+          other = C.mw_random_integer(random, 0, count - 1)
+        until other ~= node and not joined(node, other)
+        local far = 2 * (node * half + slot) + 1
+        degree[ends[far]], degree[other] = degree[ends[far]] - 1, degree[other] + 1
+        ends[far] = other
+      end
+    end
+  end
+  return edges:graph(count)
+end
+
+return WattsStrogatz
