@@ -40,7 +40,7 @@ list(FILTER kernel_sources EXCLUDE REGEX "^core/transport/mpi/")
 # Each queue is compiled a second time, as the copy that counts key comparisons.
 set(structures ${kernel_sources})
 list(FILTER structures INCLUDE REGEX "^queues/[^/]*\\.c$")
-list(FILTER structures EXCLUDE REGEX "^queues/(default|registry)")
+list(FILTER structures EXCLUDE REGEX "^queues/(block_pool|default|registry)")
 foreach(source ${structures})
   file(CONFIGURE OUTPUT counting/${source} @ONLY
        CONTENT "#define MW_COUNTING\n#include \"${PROJECT_SOURCE_DIR}/${source}\"\n")
