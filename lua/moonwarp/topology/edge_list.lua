@@ -1,8 +1,9 @@
--- Parses edge lists: a line for each edge, which starts with its two ends.
+-- Parses edge lists: a line for each edge, with its two ends in two columns.
 --
 -- The first lines settle the separator, the header and whether nodes have numbers or names. Where
 -- they leave it open, or a later line disagrees, the parser stops and names the option to set.
 
+local ffi = require "ffi"
 local Edges = require "moonwarp.topology.edges"
 local check = require "moonwarp.topology.check"
 local fields = require "moonwarp.util.fields"
@@ -23,11 +24,13 @@ local edge_list = {}
 ---@field names string[]? otherwise
 
 local NAMES_HINT = 'set ids = "names" to read every id as a name'
+local IS_SEPARATOR = { [9] = true, [32] = true, [44] = true, [59] = true } -- tab space , ;
 
--- The words by which a header is known when nodes have names: one from each list.
-local FROM_WORDS = " from source src origin start tail parent sender u node1 vertex1 id1 "
-local TO_WORDS = " to target dst dest destination end head child receiver recipient sink v "
-  .. "node2 vertex2 id2 "
+-- Headings that mark the two ends in any column, and words that do so only in the first two.
+local SOURCE_HEADINGS = " from source src "
+local TARGET_HEADINGS = " to target dst dest destination "
+local FROM_WORDS = SOURCE_HEADINGS .. "origin start tail parent sender u node1 vertex1 id1 "
+local TO_WORDS = TARGET_HEADINGS .. "end head child receiver recipient sink v node2 vertex2 id2 "
 
 local function reject(line, format, ...) error({ line = line, message = format:format(...) }) end
 
@@ -41,7 +44,9 @@ end
 
 local function is_number(field) return field ~= nil and field:find "^[-+]?%d[%d.]*$" ~= nil end
 
-local function is_numbered(row) return row ~= nil and is_number(row[1]) and is_number(row[2]) end
+local function is_numbered(row, from, to)
+  return row ~= nil and is_number(row[from]) and is_number(row[to])
+end
 
 local function split(number, line, separator)
   -- NetworkX follows an edge with a dictionary of its attributes.
@@ -51,15 +56,27 @@ local function split(number, line, separator)
   return row
 end
 
----@class moonwarp.EdgeLayout
----@field start integer the line of the first edge
----@field separator string
----@field columns integer? the fewest that an edge may have is 2, and the most is this
----@field numbered boolean
----@field guessed boolean the first line is an edge only because nothing says otherwise
+--- The first column whose heading starts with one of the words.
+---@return integer?
+local function column_of(row, words)
+  for column, field in ipairs(row) do
+    if has_word(field:match "^%a%l+" or field:match "^%u*", words) then return column end
+  end
+  return nil
+end
 
----@return moonwarp.EdgeLayout
-local function find_layout(content, options)
+---@param first string[]
+---@param second string[]?
+---@param may_be_numbered boolean
+local function is_header(first, second, may_be_numbered)
+  if not first[2] or is_number(first[1]) or is_number(first[2]) then return false end
+  return column_of(first, SOURCE_HEADINGS) ~= nil and column_of(first, TARGET_HEADINGS) ~= nil
+    or has_word(first[1], FROM_WORDS) and has_word(first[2], TO_WORDS)
+    or may_be_numbered and is_numbered(second, 1, 2)
+end
+
+--- The first three lines that are not blank, each split as it suggests itself.
+local function first_rows(content)
   local rows = {}
   for number, line in text.lines(content) do
     if not fields.is_blank(line) then
@@ -69,60 +86,100 @@ local function find_layout(content, options)
       if #rows == 3 then break end
     end
   end
-  local header, first = options.header, rows[1]
-  local may_be_numbered = options.ids ~= "names"
-  if
-    first
-    and header == nil
-    and first[2]
-    and not is_number(first[1])
-    and not is_number(first[2])
-  then
-    header = has_word(first[1], FROM_WORDS) and has_word(first[2], TO_WORDS)
-      or may_be_numbered and is_numbered(rows[2])
-  end
-  local edge, following = rows[header and 2 or 1], rows[header and 3 or 2]
-  if not edge then return { start = math.huge, numbered = may_be_numbered } end
-  if header and first[2] and has_word(first[1], TO_WORDS) and has_word(first[2], FROM_WORDS) then
-    if options.directed then reject(first.number, "the source of an edge must come first") end
-  end
-  if header and first[3] and has_word(first[2], FROM_WORDS) and has_word(first[3], TO_WORDS) then
-    if not has_word(first[1], FROM_WORDS) then
-      reject(first.number, "the ends of an edge must be the first two columns")
-    end
-  end
-  local numbered = type(options.ids) == "number"
-    or may_be_numbered and (is_numbered(edge) or is_numbered(following))
-  return {
-    start = edge.number,
-    separator = edge.separator,
-    columns = math.max(#edge, header and edge.separator ~= " " and #first or 2),
-    numbered = numbered,
-    guessed = options.header == nil and not header and not numbered,
-  }
+  return rows
 end
 
---- Calls `visit(line number, from, to)` with the ends of each edge as they are written.
+---@class moonwarp.EdgeLayout
+---@field start integer the line of the first edge
+---@field separator string
+---@field columns integer the most that a line may have
+---@field from integer a column
+---@field to integer a column
+---@field numbered boolean
+---@field guessed boolean the first line is an edge only because nothing says otherwise
+
+---@return moonwarp.EdgeLayout
+local function find_layout(content, options)
+  local rows, may_be_numbered = first_rows(content), options.ids ~= "names"
+  local has_header = options.header
+  if has_header == nil then
+    has_header = rows[1] and is_header(rows[1], rows[2], may_be_numbered)
+  end
+  local header, edge = has_header and table.remove(rows, 1), rows[1]
+  if not edge then return { start = math.huge, numbered = may_be_numbered } end
+
+  local layout =
+    { start = edge.number, separator = edge.separator, columns = #edge, from = 1, to = 2 }
+  -- Headings between spaces may hold spaces themselves, and then do not line up with the columns.
+  if header and (header.separator ~= " " or #header == #edge) then
+    local from, to = column_of(header, SOURCE_HEADINGS), column_of(header, TARGET_HEADINGS)
+    if from and to then
+      layout.from, layout.to = from, to
+    end
+    if header.separator ~= " " then layout.separator = header.separator end
+    layout.columns = math.max(#edge, #header)
+  end
+  local shows_numbers = is_numbered(edge, layout.from, layout.to)
+    or is_numbered(rows[2], layout.from, layout.to)
+  layout.numbered = type(options.ids) == "number" or may_be_numbered and shows_numbers
+  layout.guessed = options.header == nil and not header and not layout.numbered
+  return layout
+end
+
+--- Reads up to nine digits. The zero that ends a Lua string stops it.
+---@return integer? value
+---@return integer after
+local function digits(bytes, start)
+  local value, at = 0, start
+  while bytes[at] >= 48 and bytes[at] <= 57 and at - start < 9 do
+    value, at = value * 10 + bytes[at] - 48, at + 1
+  end
+  return at > start and value or nil, at
+end
+
+--- The ends on a line of just two numbers, as in most large files, read without making a string.
+---@return integer? from
+---@return integer? to
+local function plain_ends(bytes, start, stop)
+  local from, middle = digits(bytes, start)
+  if not (from and IS_SEPARATOR[bytes[middle]]) then return nil end
+  local to, after = digits(bytes, middle + 1)
+  if to and after == stop then return from, to end
+  return nil
+end
+
+---@return string? from
+---@return string? to
+local function written_ends(number, line, layout)
+  if fields.is_blank(line) then return nil end
+  local row = split(number, line, layout.numbered and fields.separator(line) or layout.separator)
+  local from, to = row[layout.from] or "", row[layout.to] or ""
+  if from == "" or to == "" then
+    reject(number, "expected the two ends of an edge, found %s", fields.excerpt(line))
+  elseif #row > layout.columns then
+    local message = "expected %d columns as above, found %d in %s"
+    reject(number, message, layout.columns, #row, fields.excerpt(line))
+  end
+  return from, to
+end
+
+--- Calls `visit(line number, from, to)` with the ends of each edge: numbers, or text as written.
 local function each_edge(content, layout, visit)
-  for number, line in text.lines(content) do
+  local may_be_plain = layout.numbered and layout.from == 1 and layout.to == 2
+  local bytes, start, number = ffi.cast("const uint8_t *", content) - 1, 1, 1
+  while start <= #content do
+    local stop = content:find("\n", start, true) or #content + 1
     if number >= layout.start then
       local from, to
-      if layout.numbered then
-        from, to = line:match "^(%d+)[ \t,;](%d+)$"
+      if may_be_plain then
+        from, to = plain_ends(bytes, start, stop)
       end
-      if not from and not fields.is_blank(line) then
-        local row =
-          split(number, line, layout.numbered and fields.separator(line) or layout.separator)
-        from, to = row[1], row[2]
-        if not to or from == "" or to == "" then
-          reject(number, "expected the two ends of an edge, found %s", fields.excerpt(line))
-        elseif #row > layout.columns then
-          local message = "expected %d columns as above, found %d in %s"
-          reject(number, message, layout.columns, #row, fields.excerpt(line))
-        end
+      if not from then
+        from, to = written_ends(number, content:sub(start, stop - 1), layout)
       end
       if from then visit(number, from, to) end
     end
+    start, number = stop + 1, number + 1
   end
 end
 
@@ -130,7 +187,7 @@ end
 local function read_numbered(content, layout, options)
   local edges, lowest, highest, highest_line, seen = Edges.new(), 1, 0, nil, 0
   local function id_of(number, field)
-    local id = is_number(field) and tonumber(field)
+    local id = (type(field) == "number" or is_number(field)) and tonumber(field)
     if not check.is_whole(id, 0, check.MAX_NODES - 1) then
       reject(number, "%s is not a node number; %s", fields.excerpt(field), NAMES_HINT)
     end

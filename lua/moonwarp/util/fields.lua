@@ -36,6 +36,7 @@ end
 ---@return string[]? fields
 ---@return string? problem
 function fields.split(line, separator)
+  line = line:gsub("\194\160", " ") -- no-break spaces, from pasted text
   local list, at = {}, line:find "%S"
   local stop_pattern = separator == " " and "%s" or separator
   while at and line:sub(at, at) ~= "#" do
