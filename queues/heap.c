@@ -53,12 +53,5 @@ static void each(const mw_queue *queue, mw_event_visitor *visit, void *argument)
 const mw_queue_type MW_QUEUE_TYPE(heap) = {
     .name = "heap",
     .summary = "one binary heap of all events",
-    .create = create,
-    .push = push,
-    .peek = peek,
-    .pop = pop,
-    .cancel = cancel,
-    .cancel_range = cancel_range,
-    .each = each,
-    MW_STORE_METHODS,
+    MW_PLAIN_METHODS,
 };

@@ -2,17 +2,32 @@
 #include "parts/options.h"
 
 /* One line for each structure, by the name that its file gives to MW_QUEUE_TYPE. */
-#define STRUCTURES(X) X(heap)
+#define STRUCTURES(X)                                                                              \
+    X(heap)                                                                                        \
+    X(two_tier_heap)                                                                               \
+    X(fibonacci_heap)                                                                              \
+    X(three_tier_heap)                                                                             \
+    X(calendar)                                                                                    \
+    X(ladder)                                                                                      \
+    X(two_tier_ladder)                                                                             \
+    X(ladder_unsorted)                                                                             \
+    X(multiset)                                                                                    \
+    X(splay)                                                                                       \
+    X(linear)                                                                                      \
+    X(loct)                                                                                        \
+    X(multi_list)                                                                                  \
+    X(append)
 
 #define DECLARE(name) extern const mw_queue_type mw_##name##_queue, mw_##name##_counting_queue;
 STRUCTURES(DECLARE)
+extern const mw_queue_type mw_default_queue;
 
 typedef struct entry {
     const mw_queue_type *type, *counting;
 } entry;
 
-#define ENTRY(name) {&mw_##name##_queue, NULL},
-static const entry entries[] = {STRUCTURES(ENTRY)};
+#define ENTRY(name) {&mw_##name##_queue, &mw_##name##_counting_queue},
+static const entry entries[] = {{&mw_default_queue, NULL}, STRUCTURES(ENTRY)};
 enum { ENTRY_COUNT = sizeof entries / sizeof *entries };
 
 static const char count_option[] = "count_comparisons";

@@ -7,10 +7,6 @@
 
 #include "store.h"
 
-#ifdef __x86_64__
-#include <immintrin.h>
-#endif
-
 #ifdef MW_COUNTING
 #define MW_QUEUE_TYPE(name) mw_##name##_counting_queue
 #else
@@ -52,17 +48,23 @@ static inline bool mw_packed_less(const mw_key *a, const mw_key *b) {
 #ifdef __x86_64__
 #define MW_AVX2 __attribute__((target("avx2")))
 
-/* The key's six 32-bit words, the least significant in lane 0. */
-MW_AVX2 static inline __m256i mw_avx2_lanes(const mw_key *key) {
-    __m256i words = _mm256_maskload_epi64((const void *)key, _mm256_setr_epi64x(-1, -1, -1, 0));
-    return _mm256_permutevar8x32_epi32(words, _mm256_setr_epi32(5, 4, 2, 3, 0, 1, 6, 7));
+/* The compiler's vector types: <immintrin.h> would double the time that these files take to build.
+ */
+typedef long long mw_lanes __attribute__((vector_size(32)));
+typedef double mw_sign_lanes __attribute__((vector_size(32)));
+
+/* The fields, the weightiest in the highest lane, biased so that they order as signed numbers. */
+MW_AVX2 static inline mw_lanes mw_avx2_lanes(const mw_key *key) {
+    typedef int words __attribute__((vector_size(32)));
+    mw_lanes loaded = __builtin_ia32_maskloadq256((const void *)key, (mw_lanes){-1, -1, -1, 0});
+    words packed = __builtin_ia32_permvarsi256((words)loaded, (words){5, 4, 2, 3, 0, 1, 6, 7});
+    return (mw_lanes)packed ^ INT64_MIN;
 }
 
 MW_AVX2 static inline bool mw_avx2_less(const mw_key *a, const mw_key *b) {
-    __m256i left = mw_avx2_lanes(a), right = mw_avx2_lanes(b);
-    __m256i larger = _mm256_max_epu32(left, right);
-    return _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(larger, right))) >
-           _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(larger, left)));
+    mw_lanes left = mw_avx2_lanes(a), right = mw_avx2_lanes(b);
+    return __builtin_ia32_movmskpd256((mw_sign_lanes)(left < right)) >
+           __builtin_ia32_movmskpd256((mw_sign_lanes)(left > right));
 }
 
 static inline bool mw_has_avx2(void) {

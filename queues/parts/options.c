@@ -62,6 +62,17 @@ uint32_t mw_options_integer(mw_options *options, const char *name, uint32_t min,
     return min;
 }
 
+uint32_t mw_options_power_of_two(mw_options *options, const char *name, uint32_t min,
+                                 uint32_t max) {
+    const char *text = text_of(options, name);
+    for (uint32_t value = min; value <= max; value *= 2)
+        if (parse(text) == value) return value;
+    mw_options_refuse(options,
+                      "option '%s' of queue '%s' must be a power of two from %u to %u, not '%s'",
+                      name, options->type->name, min, max, text);
+    return min;
+}
+
 double mw_options_number(mw_options *options, const char *name, double min, double max) {
     const char *text = text_of(options, name);
     double value = parse(text);

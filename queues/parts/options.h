@@ -25,6 +25,7 @@ const char *mw_options_given(const mw_queue_config *config, const char *name);
 /* These use the fallback in the type's table of options if no value was given. */
 bool mw_options_is_auto(const mw_options *options, const char *name);
 uint32_t mw_options_integer(mw_options *options, const char *name, uint32_t min, uint32_t max);
+uint32_t mw_options_power_of_two(mw_options *options, const char *name, uint32_t min, uint32_t max);
 double mw_options_number(mw_options *options, const char *name, double min, double max);
 bool mw_options_flag(mw_options *options, const char *name);
 /* The index of the value in `choices`, which ends at a NULL. */

@@ -14,6 +14,9 @@
 #define MW_STORE_UNPOISON(block, size) ((void)0)
 #endif
 
+/* For rare or bulky work, which would bloat every inlined copy of its caller. */
+#define MW_OUT_OF_LINE __attribute__((noinline, unused))
+
 /* Sizes go in steps of 16 bytes up to 256, then in powers of two up to MW_STORE_SMALL. */
 enum { MW_STORE_SMALL = 8192, MW_STORE_CLASSES = 22 };
 
@@ -34,6 +37,10 @@ void mw_store_destroy(mw_queue *queue);
 size_t mw_store_memory(const mw_queue *queue);
 
 #define MW_STORE_METHODS .destroy = mw_store_destroy, .memory = mw_store_memory
+/* For a file that defines a function under the name of each method. */
+#define MW_PLAIN_METHODS                                                                           \
+    .create = create, .push = push, .peek = peek, .pop = pop, .cancel = cancel,                    \
+    .cancel_range = cancel_range, .each = each, MW_STORE_METHODS
 
 /* The last step of `create`: the queue, or NULL and a message if an allocation has failed. */
 mw_queue *mw_store_finish(mw_store *store, char *error, size_t error_size);

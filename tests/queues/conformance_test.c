@@ -4,9 +4,21 @@
 
 /* Options that select other code, or make rare paths common. */
 static const struct variant {
-    const char *queue, *options[5];
+    const char *queue, *options[6];
 } variants[] = {
-    {"heap", {NULL}},
+    {"ladder", {"threshold=2", "rungs=64"}},
+    {"ladder", {"threshold=1", "rungs=1"}},
+    {"ladder", {"threshold=4", "split=false"}},
+    {"ladder", {"threshold=6", "bottom=heap"}},
+    {"ladder", {"threshold=6", "bottom=tree", "rungs=2"}},
+    {"ladder", {"threshold=6", "bottom=list", "buckets=list"}},
+    {"ladder", {"heads=true"}},
+    {"ladder", {"heads=true", "threshold=3", "bottom=tree", "buckets=list"}},
+    {"2t-ladder", {"threshold=3", "sub_buckets=4"}},
+    {"2t-ladder", {"threshold=1", "sub_buckets=1", "rungs=3"}},
+    {"ladder-unsorted", {"threshold=3", "buckets=list"}},
+    {"loct", {"arity=2", "depth=3", "blocks=3", "max_blocks=5", "max_collisions=2"}},
+    {"loct", {"arity=64", "depth=1", "blocks=1", "bucket_width=1e-3", "tr=1"}},
 };
 
 typedef struct suite {
@@ -72,9 +84,10 @@ static void check_config(suite *all, const mw_queue_type *type, mw_queue_config 
 static void check_type(suite *all, const mw_queue_type *type) {
     static const char *const inputs[] = {"split", "unified"};
     static const char *const compares[] = {"strict", "relaxed", "simd"};
-    for (size_t i = 0; i < 6; i++) {
+    for (size_t i = 0; i < (type->schedules_heads ? 6 : 1); i++) {
         mw_queue_config config = {.input_queue = inputs[i / 3], .compare = compares[i % 3]};
-        check_config(all, type, type->schedules_heads ? config : (mw_queue_config){0});
+        bool nothing_to_relax = type->order == MW_ORDER_LOOSE && i % 3 == 1;
+        if (!nothing_to_relax) check_config(all, type, config);
     }
     for (size_t i = 0; i < sizeof variants / sizeof *variants; i++) {
         if (strcmp(variants[i].queue, type->name) != 0) continue;

@@ -122,6 +122,7 @@ static inline void commit(workload *self) {
 
 static inline void process(workload *self) {
     if (self->logged == LOG_CAPACITY) commit(self);
+    if (self->oracle->queue->failed) return;
     mw_event *event = &self->log[self->logged];
     if (!oracle_pop(self->oracle, event)) return;
     self->logged++;

@@ -1,0 +1,134 @@
+/* `multi-list`: every event is linked into two sorted lists, its receiver's mini-list and the main
+ * list (Dahl, Chetlur and Wilsey, 3.3). Its neighbours in the first bound the search in the second.
+ */
+#include "parts/compare.h"
+#include "parts/events.h"
+
+enum { MAIN, MINI };
+enum { EARLIER, LATER };
+
+typedef struct node {
+    struct node *links[2][2]; /* by list and direction */
+    mw_event event;
+} node;
+
+typedef struct list {
+    node *ends[2];
+} list;
+
+typedef struct multi_list {
+    mw_store store;
+    list main;
+    list *minis; /* by target */
+} multi_list;
+
+extern const mw_queue_type MW_QUEUE_TYPE(multi_list);
+
+static mw_queue *create(const mw_queue_config *config, char *error, size_t error_size) {
+    multi_list *self = mw_store_create(&MW_QUEUE_TYPE(multi_list), sizeof *self, error, error_size);
+    if (!self) return NULL;
+    self->minis = mw_store_take_zeroed(&self->store, ((size_t)config->lp_count + 1) * sizeof(list));
+    return mw_store_finish(&self->store, error, error_size);
+}
+
+/* The link that leads from `from` in a direction; from NULL, the one into the list's other end. */
+static inline node **link_of(list *chain, int which, node *from, int direction) {
+    return from ? &from->links[which][direction] : &chain->ends[!direction];
+}
+
+/* Walks on from `from` in a direction, and links the node in where it belongs. */
+static inline void insert(mw_store *store, list *chain, int which, node *from, int direction,
+                          node *added) {
+    const mw_key *key = &added->event.key;
+    node *next = *link_of(chain, which, from, direction);
+    while (next && (direction == LATER ? mw_before(mw_strict(store), &next->event.key, key)
+                                       : mw_before(mw_strict(store), key, &next->event.key))) {
+        from = next;
+        next = next->links[which][direction];
+    }
+    added->links[which][direction] = next;
+    added->links[which][!direction] = from;
+    *link_of(chain, which, from, direction) = added;
+    *link_of(chain, which, next, !direction) = added;
+}
+
+/* Whether the new node is closer in time to `earlier` than to `later`. Neither is NULL. */
+static bool is_nearer_start(const node *earlier, const node *added, const node *later) {
+    double time = added->event.key.time;
+    return time - earlier->event.key.time < later->event.key.time - time;
+}
+
+static bool push(mw_queue *queue, const mw_event *event) {
+    multi_list *self = (multi_list *)queue;
+    node *added = mw_store_take(&self->store, sizeof *added);
+    if (!added) return false;
+    added->event = *event;
+
+    list *mini = &self->minis[event->target], *main = &self->main;
+    if (mini->ends[EARLIER] && is_nearer_start(mini->ends[EARLIER], added, mini->ends[LATER]))
+        insert(&self->store, mini, MINI, NULL, LATER, added);
+    else
+        insert(&self->store, mini, MINI, NULL, EARLIER, added);
+
+    node *earlier = added->links[MINI][EARLIER], *later = added->links[MINI][LATER];
+    if (queue->count++ && is_nearer_start(earlier ? earlier : main->ends[EARLIER], added,
+                                          later ? later : main->ends[LATER]))
+        insert(&self->store, main, MAIN, earlier, LATER, added);
+    else
+        insert(&self->store, main, MAIN, later, EARLIER, added);
+    return true;
+}
+
+static void discard(multi_list *self, node *old) {
+    for (int which = MAIN; which <= MINI; which++) {
+        list *chain = which == MAIN ? &self->main : &self->minis[old->event.target];
+        node *earlier = old->links[which][EARLIER], *later = old->links[which][LATER];
+        *link_of(chain, which, earlier, LATER) = later;
+        *link_of(chain, which, later, EARLIER) = earlier;
+    }
+    mw_store_give(&self->store, old, sizeof *old);
+    self->store.queue.count--;
+}
+
+static const mw_event *peek(mw_queue *queue) {
+    return queue->count && !queue->failed ? &((multi_list *)queue)->main.ends[EARLIER]->event
+                                          : NULL;
+}
+
+static void pop(mw_queue *queue) {
+    multi_list *self = (multi_list *)queue;
+    discard(self, self->main.ends[EARLIER]);
+}
+
+static bool cancel(mw_queue *queue, const mw_key *key, uint32_t target, mw_event *removed) {
+    multi_list *self = (multi_list *)queue;
+    node *at = self->minis[target].ends[EARLIER];
+    while (at && !mw_key_equal(&at->event.key, key)) at = at->links[MINI][LATER];
+    if (!at) return false;
+    *removed = at->event;
+    discard(self, at);
+    return true;
+}
+
+static size_t cancel_range(mw_queue *queue, const mw_range *range, mw_event_visitor *removed,
+                           void *argument) {
+    multi_list *self = (multi_list *)queue;
+    mw_sieve sieve = {*range, removed, argument, 0};
+    node *at = self->minis[range->target].ends[LATER];
+    for (node *next; at && at->event.key.time >= range->send_time; at = next) {
+        next = at->links[MINI][EARLIER];
+        if (mw_sieve_catches(&sieve, &at->event)) discard(self, at);
+    }
+    return sieve.count;
+}
+
+static void each(const mw_queue *queue, mw_event_visitor *visit, void *argument) {
+    const node *at = ((const multi_list *)queue)->main.ends[EARLIER];
+    for (; at; at = at->links[MAIN][LATER]) visit(argument, &at->event);
+}
+
+const mw_queue_type MW_QUEUE_TYPE(multi_list) = {
+    .name = "multi-list",
+    .summary = "a sorted list for each LP, threaded through one sorted list of all events",
+    MW_PLAIN_METHODS,
+};

@@ -1,0 +1,49 @@
+/* Two tiers whose schedule is a search tree, over red-black input queues as in WARPED2. The file
+ * that includes this defines how the schedule is balanced. */
+#ifndef MW_QUEUES_PARTS_TREE_TIERS_H
+#define MW_QUEUES_PARTS_TREE_TIERS_H
+
+#include "tiers.h"
+
+typedef struct tree_lp {
+    mw_lp lp; /* its seat is 1 while it is in the tree */
+    mw_branch branch;
+    mw_key key;
+} tree_lp;
+
+typedef struct tree_tiers {
+    mw_tiers tiers;
+    mw_tree tree;
+} tree_tiers;
+
+static inline void tree_balance(mw_tree *tree, mw_branch *added);
+static inline void tree_remove(mw_tree *tree, mw_branch *branch);
+
+static inline mw_lp *tree_owner(mw_branch *branch) {
+    return (mw_lp *)((char *)branch - offsetof(tree_lp, branch));
+}
+
+static inline void schedule_set(mw_order order, mw_lp *lp, const mw_key *key) {
+    mw_tree *tree = &((tree_tiers *)order.store)->tree;
+    tree_lp *node = (tree_lp *)lp;
+    if (lp->seat) tree_remove(tree, &node->branch);
+    lp->seat = key != NULL;
+    if (!key) return;
+    node->key = *key;
+    mw_tree_link(order, tree, &node->branch);
+    tree_balance(tree, &node->branch);
+}
+
+static inline mw_lp *schedule_first(mw_order order) {
+    return tree_owner(((tree_tiers *)order.store)->tree.first);
+}
+
+static inline mw_lp *schedule_least(mw_order order, mw_lp *first) {
+    mw_branch *least = &((tree_lp *)first)->branch;
+    double time = mw_branch_key(least)->time;
+    for (mw_branch *at = least; (at = mw_branch_next(at)) && mw_branch_key(at)->time == time;)
+        if (mw_before(mw_whole(order), mw_branch_key(at), mw_branch_key(least))) least = at;
+    return tree_owner(least);
+}
+
+#endif

@@ -1,0 +1,35 @@
+/* `2t-heap`: a binary heap of events for each LP, under a binary heap of LPs (Rao and Higiro, 4.2).
+ */
+#include "parts/tiers.h"
+
+typedef struct two_tier_heap {
+    mw_tiers tiers;
+    mw_heads heap;
+} two_tier_heap;
+
+static inline void schedule_set(mw_order order, mw_lp *lp, const mw_key *key) {
+    mw_heads_schedule(order, &((two_tier_heap *)order.store)->heap, &lp->seat, key);
+}
+
+static inline mw_lp *schedule_first(mw_order order) {
+    return (mw_lp *)((two_tier_heap *)order.store)->heap.items[1].seat;
+}
+
+static inline mw_lp *schedule_least(mw_order order, mw_lp *first) {
+    const mw_heads *heap = &((two_tier_heap *)order.store)->heap;
+    return (mw_lp *)mw_heads_least(order.store, heap, 1, &heap->items[first->seat])->seat;
+}
+
+extern const mw_queue_type MW_QUEUE_TYPE(two_tier_heap);
+
+static mw_queue *create(const mw_queue_config *config, char *error, size_t error_size) {
+    static const mw_tiers_layout layout = {sizeof(two_tier_heap), sizeof(mw_lp), MW_INPUT_HEAP};
+    return tiers_create(&MW_QUEUE_TYPE(two_tier_heap), &layout, config, error, error_size);
+}
+
+const mw_queue_type MW_QUEUE_TYPE(two_tier_heap) = {
+    .name = "2t-heap",
+    .summary = "a heap for each LP under a binary heap of LPs",
+    .create = create,
+    TIERS_METHODS,
+};
