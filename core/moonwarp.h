@@ -1,4 +1,8 @@
-/* Moonwarp's C interface. */
+/* Moonwarp's C interface.
+ *
+ * One controlling thread calls the mw_sim_ functions: it describes the model, then launches phases.
+ * In a phase each worker thread runs the model's own loop around mw_next, and calls only the
+ * functions that take its mw_context. The kernel never calls a handler itself. */
 #ifndef MOONWARP_H
 #define MOONWARP_H
 
@@ -34,6 +38,194 @@ double mw_random_binomial(mw_random *random, double trials, double p);
 double mw_random_geometric(mw_random *random, double p); /* trials up to the first success */
 /* An index from 0, drawn in proportion to `weights`. */
 double mw_random_weighted(mw_random *random, const double *weights, size_t count);
+
+/* ---- Status ---- */
+
+typedef int mw_status;
+enum {
+    MW_OK,
+    MW_NO_MEMORY,
+    MW_INVALID,    /* an argument, or a call out of turn */
+    MW_BAD_TARGET, /* no such LP */
+    MW_BAD_DELAY,  /* negative or NaN */
+    MW_BAD_EVENT,  /* the target has no handler for it */
+    MW_TOO_LARGE,  /* over MW_MAX_PAYLOAD */
+    MW_TOO_DEEP,   /* over MW_MAX_DEPTH zero-delay hops, or 2^31 sends by one LP at one time */
+    MW_FINISHING,  /* not allowed in the finish phase */
+    MW_FAILED      /* the model or the run failed; see mw_sim_error */
+};
+
+enum {
+    MW_MAX_LPS = 2000000000,
+    MW_MAX_THREADS = 1024,
+    MW_MAX_EVENT_NAMES = 65535,
+    MW_MAX_PAYLOAD = 1073741824,
+    MW_MAX_DEPTH = 10000000
+};
+
+const char *mw_version(void);
+
+/* ---- Describing a model ---- */
+
+typedef struct mw_sim mw_sim;
+
+/* Zero means the default in every field. */
+typedef struct mw_config {
+    uint64_t seed;
+    uint32_t threads;
+    bool timewarp; /* implied by more than one thread */
+    const char *queue, *input_queue, *compare;
+    const char *const *queue_options; /* "key=value" */
+    size_t queue_option_count;
+    double warmup;              /* metrics ignore earlier times */
+    double window;              /* how far past GVT a worker may run */
+    uint32_t checkpoint_period; /* events of an LP between saves of its state */
+    uint32_t gvt_period;        /* events of a worker between GVT rounds */
+    uint32_t chaos;             /* for tests: seeds injected delays and forced rollbacks */
+    struct mw_traffic *traffic; /* sequential only: counts the events between each pair of LPs */
+} mw_config;
+
+typedef struct mw_group {
+    uint32_t count;
+    size_t state_size; /* bytes of zeroed flat state an LP, which the kernel saves and restores */
+    bool own_state;    /* instead, the model keeps the state and answers MW_SAVE and MW_RESTORE */
+    const uint32_t *events; /* the events that these LPs handle */
+    size_t event_count;
+} mw_group;
+
+/* NULL, with the reason in `error`, for a bad configuration or no memory. */
+mw_sim *mw_sim_create(const mw_config *config, char *error, size_t error_size);
+void mw_sim_destroy(mw_sim *sim);
+
+/* Events and groups are numbered from 0, and LPs from 1, in the order added. */
+mw_status mw_sim_add_event(mw_sim *sim, const char *name);
+mw_status mw_sim_add_group(mw_sim *sim, const mw_group *group);
+/* The worker of each LP, at index id - 1, after the last group. The default is equal blocks. */
+mw_status mw_sim_set_owners(mw_sim *sim, const uint32_t *owners);
+
+/* ---- A worker's loop ---- */
+
+typedef int mw_step;
+enum {
+    MW_EVENT,   /* handle `event` */
+    MW_INIT,    /* initialise the LP */
+    MW_FINISH,  /* report the LP's metrics; changes to flat state are discarded */
+    MW_SAVE,    /* call mw_save with the LP's own state */
+    MW_RESTORE, /* replace the LP's own state with `bytes` */
+    MW_DONE
+};
+
+/* What the latest step is about. Read-only, and valid until the next mw_next. */
+typedef struct mw_context {
+    int32_t id, index; /* the LP, and its position in its group from 1 */
+    double now;
+    int32_t group, event;
+    int32_t count; /* of `numbers`, or -1 if the payload is `size` bytes at `bytes` */
+    int32_t worker;
+    const double *numbers;
+    const void *bytes;
+    size_t size;
+    void *state;
+    mw_random *random;
+    uint64_t serial; /* differs from one step to the next */
+} mw_context;
+
+mw_step mw_next(mw_context *context);
+
+/* The payload is the first `count` (0 to 4) of the numbers. */
+mw_status mw_send(mw_context *context, int32_t to, double delay, int32_t event, int32_t count,
+                  double a, double b, double c, double d);
+mw_status mw_send_bytes(mw_context *context, int32_t to, double delay, int32_t event,
+                        const void *bytes, size_t size);
+/* Sends to the LP itself that can be cancelled. Each returns a handle, or minus a status. */
+double mw_after(mw_context *context, double delay, int32_t event, int32_t count, double a, double b,
+                double c, double d);
+double mw_after_bytes(mw_context *context, double delay, int32_t event, const void *bytes,
+                      size_t size);
+/* Whether the timer was still pending. */
+bool mw_cancel(mw_context *context, double handle);
+
+/* Ends the run once every event up to the current time is handled. */
+mw_status mw_stop(mw_context *context);
+/* Fails the step; the earliest failure that commits ends the run. Call mw_next after it. */
+void mw_fail(mw_context *context, const char *message);
+mw_status mw_save(mw_context *context, const void *bytes, size_t size);
+
+typedef int mw_metric_kind;
+enum { MW_COUNT, MW_OBSERVE, MW_LEVEL };
+
+/* The number by which this worker can measure a metric, or -1 on failure. Takes a lock. */
+int32_t mw_metric(mw_context *context, const char *name, mw_metric_kind kind);
+/* Adds to a count, takes a sample, or sets the LP's level. */
+mw_status mw_measure(mw_context *context, int32_t metric, double value);
+/* Queues output, to be read once it commits. Channel 0 is text; others are the model's own. */
+mw_status mw_write(mw_context *context, int32_t channel, const void *bytes, size_t size);
+
+/* ---- Running ---- */
+
+typedef int mw_phase;
+enum {
+    MW_PHASE_IDLE,  /* no steps: the bodies only run */
+    MW_PHASE_INIT,  /* once, after the model is described */
+    MW_PHASE_RUN,   /* every event up to and including `until`; may be repeated */
+    MW_PHASE_FINISH /* gathers a result and changes nothing; may be repeated */
+};
+
+/* Must call mw_next until it returns MW_DONE. */
+typedef void mw_body(mw_context *context, void *argument);
+
+typedef struct mw_output {
+    double time;
+    int32_t id, channel;
+    const void *bytes; /* valid until the next read */
+    size_t size;
+} mw_output;
+
+typedef int mw_reason;
+enum { MW_END_TIME, MW_DRAINED, MW_STOPPED, MW_INTERRUPTED };
+
+typedef struct mw_stats {
+    uint64_t processed, rolled_back, rollbacks, anti_messages, gvt_rounds;
+    uint64_t checkpoints, coasted; /* saves of state; events replayed after a restore */
+    uint64_t sent, sent_remote;    /* under Time Warp, without those cancelled */
+    uint64_t comparisons;          /* of keys, if the queue was asked to count them */
+} mw_stats;
+
+typedef struct mw_result {
+    double time;
+    mw_reason reason;
+    uint64_t events, digest;
+    size_t metric_count;
+    mw_stats stats;
+} mw_result;
+
+typedef struct mw_summary {
+    const char *name;
+    mw_metric_kind kind;
+    double n, sum, mean, sd, min, max; /* NaN where the kind or an empty sample has none */
+} mw_summary;
+
+/* Starts `body` on each worker's thread. */
+mw_status mw_sim_launch(mw_sim *sim, mw_phase phase, double until, mw_body *body, void *argument);
+/* Whether the phase has ended. Returns sooner if much output is waiting, which must then be read.
+ */
+bool mw_sim_wait(mw_sim *sim, double seconds);
+/* The next committed output in event order; false if there is none yet. */
+bool mw_sim_read(mw_sim *sim, mw_output *output);
+/* Ends the run phase early, at a committed point. */
+void mw_sim_interrupt(mw_sim *sim);
+/* Initialises if need be, runs to `until` and finishes, with channel 0 going to standard output. */
+mw_status mw_sim_run(mw_sim *sim, double until, mw_body *body, void *argument);
+
+/* Why the simulation failed, or NULL. A failed simulation can launch only MW_PHASE_IDLE. */
+const char *mw_sim_error(mw_sim *sim);
+/* During a phase, a recent time and recent counts. `digest` and metrics need the finish phase. */
+void mw_sim_result(mw_sim *sim, mw_result *result);
+/* Metrics are in order of name. */
+mw_status mw_sim_metric(const mw_sim *sim, size_t index, mw_summary *summary);
+/* Between phases: an LP's flat state (NULL if there is no such LP), and its worker (or -1). */
+void *mw_sim_state(mw_sim *sim, int32_t id);
+int32_t mw_sim_owner(const mw_sim *sim, int32_t id);
 
 /* ffi: end */
 #pragma GCC visibility pop

@@ -56,7 +56,7 @@ static void release(mw_default *queue, mw_pile *pile) {
 
 /* The newest event takes the place of the one removed. */
 static void remove_from(mw_default *queue, mw_pile *pile, mw_event *event) {
-    *event = *--pile->top;
+    *event = *--pile->top; // NOLINT(clang-analyzer-core.NullDereference): it holds `event`
     pile->count--;
     mw_event *page = pile->top - 1;
     if ((uintptr_t)page % MW_PAGE_BYTES) return;
@@ -97,7 +97,8 @@ void mw_default_remove_near(mw_default *queue, size_t index) {
     near[index] = *last;
 }
 
-/* ---- Making the next bucket due. Each step keeps every event reachable if memory runs out. ---- */
+/* ---- Making the next bucket due. Each step keeps every event reachable if memory runs out. ----
+ */
 
 /* The heap has outgrown the sorted bucket, so the bucket was too wide: start over with both. */
 static bool unsort(mw_default *queue) {
@@ -176,12 +177,11 @@ static bool spread_late(mw_default *queue, mw_pile_rung *rung) {
     queue->depth++;
     mw_pile *late = &queue->late;
     for (walk at = walk_of(late); walk_on(&at);) {
-        while (late->top != at.first) {
-            const mw_event *event = late->top - 1;
+        for (mw_event *event = at.end; event-- != at.first;) {
             double position = (event->key.time - rung->start) * rung->scale;
             int32_t index = (int32_t)(position < rung->last ? position : rung->last);
             if (!add_to(queue, &rung->piles[index], event)) return false;
-            late->top--;
+            late->top = event;
             late->count--;
         }
         late->top = at.below ? at.below + 1 + PAGE_EVENTS : NULL;
@@ -287,9 +287,9 @@ static bool cancel_piled(mw_default *queue, mw_pile *pile, const mw_key *key, ui
 static bool cancel(mw_queue *base, const mw_key *key, uint32_t target, mw_event *out) {
     mw_default *queue = (mw_default *)base;
     mw_pile *pile = mw_default_pile_for(queue, key);
-    bool found = pile
-                     ? cancel_piled(queue, pile, key, target, out)
-                     : cancel_sorted(queue, key, target, out) || cancel_near(queue, key, target, out);
+    bool found =
+        pile ? cancel_piled(queue, pile, key, target, out)
+             : cancel_sorted(queue, key, target, out) || cancel_near(queue, key, target, out);
     base->count -= found;
     return found;
 }
@@ -394,7 +394,8 @@ static const mw_event *peek(mw_queue *base) {
 }
 
 static void pop(mw_queue *base) {
-    mw_default_pop((mw_default *)base, peek(base));
+    const mw_event *event = peek(base);
+    if (event) mw_default_pop((mw_default *)base, event);
 }
 
 const mw_queue_type mw_default_queue = {

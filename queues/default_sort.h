@@ -1,4 +1,5 @@
-/* Sorts a due bucket of the default queue by distribution, in linear time for any spread of keys. */
+/* Sorts a due bucket of the default queue by distribution, in linear time for any spread of keys.
+ */
 #ifndef MW_QUEUES_DEFAULT_SORT_H
 #define MW_QUEUES_DEFAULT_SORT_H
 

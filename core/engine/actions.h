@@ -1,0 +1,10 @@
+/* What the kernel itself needs of the actions that handlers take. */
+#ifndef MW_CORE_ENGINE_ACTIONS_H
+#define MW_CORE_ENGINE_ACTIONS_H
+
+#include "worker.h"
+
+/* Counts the levels of the LP in focus up to now, for this result only. False if memory ran out. */
+bool mw_close_levels(mw_worker *worker);
+
+#endif

@@ -1,0 +1,150 @@
+#include "poll.h"
+
+#include "core/support/clock.h"
+#include "rollback.h"
+
+#include <sched.h>
+
+/* Stragglers restart the count of events ahead, so the history needs bounds of its own. */
+enum { MOST_LIVE_BUDGETS = 16, MOST_LOG_BYTES = 1 << 28 };
+
+static uint64_t roll_dice(mw_worker *worker, uint64_t sides) {
+    return mw_random_bits(&worker->optimism.chaos) % sides;
+}
+
+/* Safe only just before a report: no GVT can pass a live record until that report is in. */
+static void force_rollback(mw_worker *worker) {
+    size_t count = worker->log.live.count;
+    if (!count || roll_dice(worker, 2)) return;
+    const mw_record *record = worker->log.live.at[roll_dice(worker, count)];
+    if (record->flags & MW_UNDONE) return;
+    mw_rollback(worker, mw_world_lp(&worker->world, record->event.target), &record->event.key);
+}
+
+static void dawdle(mw_worker *worker) {
+    uint64_t dice = roll_dice(worker, 2048);
+    if (dice == 0) nanosleep(&(struct timespec){0, 100000}, NULL);
+    if (dice == 1) sched_yield();
+    if (dice > 64) return;
+    for (int64_t end = mw_nanoseconds() + (int64_t)dice * 300; mw_nanoseconds() < end;) continue;
+}
+
+static void report(mw_worker *worker) {
+    mw_sim *sim = worker->sim;
+    mw_optimism *optimism = &worker->optimism;
+    if (sim->config.chaos) force_rollback(worker);
+    mw_outbox_flush(&worker->outbox);
+    mw_gvt_report report = {mw_worker_minimum(worker), worker->limit, atomic_load(&sim->interrupt)};
+    /* A report that rests on a message must be followed by one that does not. */
+    optimism->news = mw_key_less(&worker->outbox.least, &report.active);
+    mw_key_lower(&report.active, &worker->outbox.least);
+    worker->outbox.least = mw_key_after_all();
+    optimism->reported_turn = optimism->turn;
+    optimism->reported_at = worker->stats.processed;
+    /* A report made after a fault could let others commit too much. */
+    if (!mw_sim_aborted(sim) && mw_gvt_submit(&sim->gvt, worker->number, &report)) mw_sim_wake(sim);
+}
+
+/* Takes up the outcome of a round that has closed. Returns whether it is the last. */
+static bool adopt_gvt(mw_worker *worker) {
+    mw_optimism *optimism = &worker->optimism;
+    const mw_gvt *gvt = &worker->sim->gvt;
+    optimism->rounds++;
+    worker->stats.gvt_rounds++;
+    optimism->gvt = gvt->value;
+    worker->interrupted = gvt->interrupted;
+    bool final = gvt->final;
+    worker->log.span = mw_tuning_span(&optimism->tuning, optimism->periodic_lps);
+    mw_commit(worker);
+    return final;
+}
+
+/* One pass over messages and GVT. Returns whether the run is over. */
+static bool exchange(mw_worker *worker, bool wants_round) {
+    mw_sim *sim = worker->sim;
+    mw_optimism *optimism = &worker->optimism;
+    if (sim->config.chaos) dawdle(worker);
+    mw_outbox_flush(&worker->outbox);
+    bool opened = wants_round && mw_gvt_open(&sim->gvt, optimism->rounds * 2);
+    if (opened) mw_sim_wake(sim);
+    optimism->turn = atomic_load(&sim->gvt.turn);
+    bool must_report = optimism->turn % 2 && optimism->turn != optimism->reported_turn;
+    /* What has been posted so far was posted before any round that still awaits this worker. */
+    if (opened || !must_report) worker->outbox.least = mw_key_after_all();
+    if (optimism->turn / 2 != optimism->rounds && adopt_gvt(worker)) return true;
+    optimism->news |= mw_receive(worker);
+    if (must_report) report(worker);
+    if (atomic_load_explicit(&worker->inbox->poked, memory_order_relaxed)) {
+        atomic_store(&worker->inbox->poked, false);
+        mw_worker_publish(worker, &optimism->gvt);
+        optimism->news = true;
+    }
+    return mw_sim_aborted(sim);
+}
+
+/* How many events may be processed now, the first of which has the key `next`. */
+static int64_t allowance(mw_worker *worker, const mw_key *next) {
+    mw_optimism *optimism = &worker->optimism;
+    const mw_config *config = &worker->sim->config;
+    optimism->horizon = worker->limit;
+    if (config->window > 0) {
+        mw_key edge = mw_key_after_time(optimism->gvt.time + config->window);
+        mw_key_lower(&optimism->horizon, &edge);
+    }
+    if (!mw_key_less(next, &optimism->horizon)) return 0;
+    int64_t room = optimism->tuning.budget - optimism->ahead;
+    if (room <= 0) optimism->tuning.throttled = true;
+    if (worker->log.live.count > (size_t)optimism->tuning.budget * MOST_LIVE_BUDGETS ||
+        (worker->log.live.count && mw_log_bytes(&worker->log) > MOST_LOG_BYTES))
+        room = 0;
+    /* The event at GVT is never held back, so the run always advances. */
+    if (room <= 0) return !mw_key_less(&optimism->gvt, next);
+    int64_t burst = config->chaos ? 1 + (int64_t)roll_dice(worker, 32) : optimism->tuning.burst;
+    return room < burst ? room : burst;
+}
+
+static bool has_news(void *argument) {
+    mw_worker *worker = argument;
+    return atomic_load(&worker->inbox->newest) || atomic_load(&worker->inbox->poked) ||
+           atomic_load(&worker->sim->gvt.turn) != worker->optimism.turn;
+}
+
+static void end_burst(mw_worker *worker) {
+    mw_optimism *optimism = &worker->optimism;
+    uint64_t events = worker->stats.processed - optimism->burst_start;
+    if (!events) return;
+    mw_tuning_update(&optimism->tuning, &worker->sim->config, &worker->stats, events,
+                     mw_nanoseconds() - optimism->burst_clock);
+    optimism->burst_start = worker->stats.processed;
+}
+
+void mw_poll_start(mw_worker *worker) {
+    mw_optimism *optimism = &worker->optimism;
+    optimism->gvt = (mw_key){.time = worker->sim->time};
+    optimism->news = true;
+    optimism->ahead = optimism->credit = 0;
+    worker->interrupted = false;
+}
+
+mw_poll_outcome mw_poll(mw_worker *worker) {
+    mw_optimism *optimism = &worker->optimism;
+    end_burst(worker);
+    bool wants_round =
+        worker->stats.processed - optimism->reported_at >= optimism->tuning.gvt_period ||
+        atomic_load_explicit(&worker->sim->interrupt, memory_order_relaxed);
+    for (;;) {
+        if (exchange(worker, wants_round)) return MW_OVER;
+        if (mw_must_coast(worker)) return MW_COAST;
+        mw_key next = mw_worker_minimum(worker);
+        optimism->credit = allowance(worker, &next);
+        if (worker->mode == MW_INERT) return MW_OVER;
+        if (optimism->credit) break;
+        /* An idle worker asks for a round if it is held back, or its last report is out of date. */
+        wants_round = optimism->news || mw_key_less(&next, &worker->limit);
+        if (worker->outbox.touched_count || (wants_round && optimism->turn % 2 == 0)) continue;
+        mw_doorbell_wait(&worker->inbox->bell, has_news, worker, &optimism->patience);
+    }
+    optimism->news = true;
+    optimism->burst_clock = mw_nanoseconds();
+    return MW_PROCEED;
+}

@@ -1,0 +1,139 @@
+/* Rollback and aggressive cancellation.
+ *
+ * Channels are FIFO and a worker cancels its own LPs' events before it goes on, so an anti-message
+ * always finds its event, and finds it before any second send with the same key. */
+#include "rollback.h"
+
+static void retract(mw_worker *worker, const mw_key *key, uint32_t target) {
+    uint32_t owner = mw_world_owner(&worker->world, target);
+    worker->stats.anti_messages++;
+    worker->stats.sent--;
+    if (owner != worker->number) {
+        worker->stats.sent_remote--;
+        mw_worker_post(worker, owner,
+                       &(mw_event){.key = *key, .target = target, .flags = MW_IS_ANTI});
+    } else if (!MW_PUSH(worker->optimism.retractions, ((mw_retraction){*key, target}))) {
+        mw_out_of_memory(worker);
+    }
+}
+
+static void release_hold(mw_worker *worker, mw_hold *hold) {
+    mw_hold **link = &worker->holds;
+    while (*link != hold) link = &(*link)->next;
+    *link = hold->next;
+    free(hold);
+    mw_worker_limit(worker);
+}
+
+static void undo_entry(mw_worker *worker, mw_lp *lp, const mw_entry *entry) {
+    mw_timer unused;
+    switch (entry->type) {
+    case MW_SENT: retract(worker, &entry->key, entry->subject); break;
+    case MW_TIMER_SET: mw_timers_remove(&lp->extras->timers, entry->timer.handle, &unused); break;
+    case MW_TIMER_CANCELLED:
+    case MW_TIMER_FIRED:
+        worker->cancelled_timers -= entry->type == MW_TIMER_CANCELLED;
+        mw_timers_add(&lp->extras->timers, &entry->timer);
+        break;
+    case MW_LEVEL_ADDED: lp->extras->levels.count--; break;
+    case MW_LEVEL_CHANGED:
+        lp->extras->levels.at[entry->subject].value = entry->level.value;
+        lp->extras->levels.at[entry->subject].since = entry->level.since;
+        break;
+    case MW_WROTE: free(entry->line); break;
+    case MW_HELD: release_hold(worker, entry->hold); break;
+    case MW_TIMER_MISSED:
+    case MW_MEASURED: break;
+    }
+}
+
+static void undo(mw_worker *worker, mw_lp *lp, mw_record *record) {
+    for (const mw_entry *entry = record->newest; entry; entry = entry->previous)
+        undo_entry(worker, lp, entry);
+    record->flags |= MW_UNDONE;
+    lp->core = record->core;
+    lp->tip = record->tip;
+    mw_worker_push(worker, &record->event);
+    if (record->flags & MW_SKIPPED)
+        worker->cancelled_timers++;
+    else
+        worker->stats.rolled_back++;
+    if (worker->optimism.ahead) worker->optimism.ahead--;
+}
+
+static void roll_one(mw_worker *worker, mw_lp *lp, const mw_key *key) {
+    mw_record *earliest = NULL;
+    while (!mw_key_less(&lp->tip.key, key)) {
+        mw_record *record = lp->tip.record;
+        undo(worker, lp, record);
+        /* A record whose save failed ran no handler and has nothing to restore from. */
+        if (!(record->flags & MW_UNSAVED)) earliest = record;
+    }
+    worker->optimism.news = true;
+    if (!earliest) return;
+    worker->stats.rollbacks++;
+    const mw_lp_group *group = &worker->world.groups.at[lp->group];
+    if (!mw_saves_rarely(group, &worker->sim->config)) {
+        if (group->state_size)
+            memcpy(mw_world_state(&worker->world, lp), earliest->checkpoint, group->state_size);
+        return;
+    }
+    lp->tip.since = 0; /* the next rollback should not have to coast as far */
+    if (!MW_PUSH(worker->coasting.goals, earliest)) mw_out_of_memory(worker);
+}
+
+static void annihilate(mw_worker *worker, const mw_key *key, uint32_t target) {
+    roll_one(worker, mw_world_lp(&worker->world, target), key);
+    mw_queue *queue = worker->queue;
+    if (queue->failed) return;
+    mw_event event;
+    if (queue->type->cancel(queue, key, target, &event))
+        mw_event_release(NULL, &event);
+    else if (queue->failed)
+        mw_out_of_memory(worker);
+    else
+        mw_sim_abort(worker->sim, "kernel fault: an anti-message found no event");
+}
+
+static void cascade(mw_worker *worker) {
+    while (worker->optimism.retractions.count) {
+        mw_retraction next = worker->optimism.retractions.at[--worker->optimism.retractions.count];
+        annihilate(worker, &next.key, next.target);
+    }
+}
+
+void mw_rollback(mw_worker *worker, mw_lp *lp, const mw_key *key) {
+    roll_one(worker, lp, key);
+    cascade(worker);
+}
+
+bool mw_receive(mw_worker *worker) {
+    mw_batch *batch = mw_inbox_take(worker->inbox);
+    bool any = batch != NULL;
+    for (; batch; batch = mw_outbox_recycle(&worker->outbox, batch)) {
+        for (const mw_event *event = batch->events; event != batch->events + batch->count;
+             event++) {
+            if (MW_LIKELY(!(event->flags & MW_IS_ANTI))) {
+                mw_worker_push(worker, event);
+                continue;
+            }
+            annihilate(worker, &event->key, event->target);
+            cascade(worker);
+        }
+    }
+    return any;
+}
+
+static bool all_settled(void *argument) {
+    mw_sim *sim = argument;
+    return atomic_load(&sim->settled) == sim->config.threads || mw_sim_aborted(sim);
+}
+
+void mw_settle(mw_worker *worker) {
+    mw_sim *sim = worker->sim;
+    mw_outbox_flush(&worker->outbox);
+    if (atomic_fetch_add(&sim->settled, 1) + 1 == sim->config.threads) mw_sim_wake(sim);
+    while (!all_settled(sim))
+        mw_doorbell_wait(&worker->inbox->bell, all_settled, sim, &worker->optimism.patience);
+    if (!mw_sim_aborted(sim)) mw_receive(worker);
+}

@@ -1,0 +1,35 @@
+/* Time Warp's machinery for undoing and committing, shared by every scheduler. */
+#ifndef MW_CORE_ENGINE_ROLLBACK_H
+#define MW_CORE_ENGINE_ROLLBACK_H
+
+#include "worker.h"
+
+/* Undoes the LP's events from `key` on, returns them to the queue and cancels what they sent. LPs
+ * whose state must be replayed are left in `coasting`, to be restored before the next event or
+ * commit. */
+void mw_rollback(mw_worker *worker, mw_lp *lp, const mw_key *key);
+/* Empties the inbox, which may roll LPs back. Returns whether it held anything. */
+bool mw_receive(mw_worker *worker);
+/* Waits until every worker has posted its last message of the phase, then receives. */
+void mw_settle(mw_worker *worker);
+
+/* Makes every record before GVT final, and collects fossils. */
+void mw_commit(mw_worker *worker);
+
+/* The next step that restores a rolled-back LP, or MW_AGAIN once all are restored. */
+mw_step mw_coast(mw_worker *worker);
+/* Aborts, because replaying the event in focus did not repeat what it did before. */
+void mw_diverge(mw_worker *worker, const char *detail);
+
+static inline bool mw_must_coast(const mw_worker *worker) {
+    return worker->coasting.goals.count != 0;
+}
+
+/* Otherwise the state is copied at every event, and restored without any step. */
+static inline bool mw_saves_rarely(const mw_lp_group *group, const mw_config *config) {
+    if (group->own_state) return true;
+    if (config->checkpoint_period) return config->checkpoint_period > 1 && group->state_size;
+    return group->state_size > MW_INLINE_CHECKPOINT;
+}
+
+#endif

@@ -1,0 +1,168 @@
+/* A handler's sends and timers. */
+#include "worker.h"
+
+/* Checks a send and gives it its key. Whatever the mode, a send that passes takes a sequence. */
+MW_INLINE mw_status address(mw_worker *worker, int32_t to, double delay, int32_t name,
+                            mw_key *key) {
+    if (MW_UNLIKELY(worker->mode >= MW_PROBING))
+        return worker->mode == MW_PROBING ? MW_FINISHING : MW_FAILED;
+    if (MW_UNLIKELY((uint32_t)to - 1 >= worker->world.lp_count)) return MW_BAD_TARGET;
+    if (MW_UNLIKELY(!(delay >= 0))) return MW_BAD_DELAY;
+    if (MW_UNLIKELY(!mw_world_handles(&worker->world, (uint32_t)to, (uint32_t)name)))
+        return MW_BAD_EVENT;
+    double now = worker->context.now, time = now + delay;
+    uint64_t origin = mw_time_bits(now);
+    if (time == now) {
+        uint64_t depth = mw_key_depth(&worker->event->key) + 1;
+        if (MW_UNLIKELY(depth > MW_MAX_DEPTH)) return MW_TOO_DEEP;
+        origin = MW_ZERO_DELAY + depth;
+    }
+    uint32_t sequence = (uint32_t)worker->core->sent;
+    if (MW_UNLIKELY(sequence == UINT32_MAX)) return MW_TOO_DEEP;
+    worker->core->sent++;
+    *key = (mw_key){time, origin, (uint32_t)worker->context.id, sequence};
+    return MW_OK;
+}
+
+/* Takes over the event's blob. */
+static mw_status route(mw_worker *worker, const mw_event *event) {
+    uint32_t owner = mw_world_owner(&worker->world, event->target);
+    if (worker->mode == MW_LOGGED) {
+        mw_entry *entry = mw_worker_note(worker, MW_SENT, event->target);
+        if (MW_UNLIKELY(!entry)) {
+            mw_event_release(NULL, event);
+            return MW_NO_MEMORY;
+        }
+        entry->key = event->key;
+        worker->stats.sent++;
+        worker->stats.sent_remote += owner != worker->number;
+    }
+    if (owner == worker->number)
+        mw_worker_push(worker, event);
+    else
+        mw_worker_post(worker, owner, event);
+    return worker->mode == MW_INERT ? MW_NO_MEMORY : MW_OK;
+}
+
+/* The sign and payload of a NaN depend on how it was computed, and must not reach the digest. */
+static double canonical(double number) {
+    return MW_UNLIKELY(number != number) ? NAN : number;
+}
+
+MW_INLINE void fill(mw_event *event, const mw_key *key, int32_t to, int32_t name, uint8_t flags,
+                    int32_t count, double a, double b, double c, double d) {
+    event->key = *key;
+    event->target = (uint32_t)to;
+    event->name = (uint16_t)name;
+    event->size = (uint8_t)((size_t)count * sizeof a);
+    event->flags = flags;
+    if (!count) return;
+    event->payload.numbers[0] = canonical(a);
+    event->payload.numbers[1] = canonical(b);
+    event->payload.numbers[2] = canonical(c);
+    event->payload.numbers[3] = canonical(d);
+}
+
+MW_INLINE mw_status send_numbers(mw_worker *worker, int32_t to, double delay, int32_t name,
+                                 uint8_t flags, mw_key *key, int32_t count, double a, double b,
+                                 double c, double d) {
+    if (MW_UNLIKELY((uint32_t)count > 4)) return MW_INVALID;
+    mw_status status = address(worker, to, delay, name, key);
+    if (MW_UNLIKELY(status != MW_OK || worker->mode == MW_MUTED)) return status;
+    if (worker->sole_default) {
+        mw_event *slot = mw_default_reserve((mw_default *)worker->queue, key);
+        if (MW_UNLIKELY(!slot)) return mw_out_of_memory(worker);
+        fill(slot, key, to, name, flags, count, a, b, c, d);
+        return MW_OK;
+    }
+    mw_event event = {0};
+    fill(&event, key, to, name, flags, count, a, b, c, d);
+    return route(worker, &event);
+}
+
+static mw_status send_bytes(mw_worker *worker, int32_t to, double delay, int32_t name,
+                            uint8_t flags, mw_key *key, const void *bytes, size_t size) {
+    if (size > MW_MAX_PAYLOAD) return MW_TOO_LARGE;
+    mw_status status = address(worker, to, delay, name, key);
+    if (status != MW_OK || worker->mode == MW_MUTED) return status;
+    mw_event event = {*key, (uint32_t)to, (uint16_t)name, 0, flags | MW_HAS_BYTES, {{0}}};
+    if (size <= sizeof event.payload) {
+        event.size = (uint8_t)size;
+        if (size) memcpy(event.payload.bytes, bytes, size);
+        return route(worker, &event);
+    }
+    mw_blob *blob = mw_blob_copy(bytes, size);
+    if (!blob) return mw_out_of_memory(worker);
+    blob->hash = mw_hash_bytes(bytes, size);
+    event.flags |= MW_HAS_BLOB;
+    event.payload.blob = blob;
+    if (!atomic_load_explicit(&worker->sim->has_blobs, memory_order_relaxed))
+        atomic_store(&worker->sim->has_blobs, true);
+    return route(worker, &event);
+}
+
+mw_status mw_send(mw_context *context, int32_t to, double delay, int32_t event, int32_t count,
+                  double a, double b, double c, double d) {
+    mw_key key;
+    return send_numbers((mw_worker *)context, to, delay, event, 0, &key, count, a, b, c, d);
+}
+
+mw_status mw_send_bytes(mw_context *context, int32_t to, double delay, int32_t event,
+                        const void *bytes, size_t size) {
+    mw_key key;
+    return send_bytes((mw_worker *)context, to, delay, event, 0, &key, bytes, size);
+}
+
+/* Makes the event just sent, if it was, a pending timer. */
+static double arm(mw_worker *worker, mw_status status, const mw_key *key) {
+    if (status != MW_OK) return -status;
+    mw_timer timer = {worker->core->sent, key->time, key->origin};
+    if (worker->mode == MW_MUTED) return (double)timer.handle;
+    mw_lp_extras *extras = mw_lp_need_extras(worker->lp);
+    if (!extras || !mw_timers_add(&extras->timers, &timer)) return -mw_out_of_memory(worker);
+    if (worker->mode == MW_LOGGED) {
+        mw_entry *entry = mw_worker_note(worker, MW_TIMER_SET, 0);
+        if (!entry) return -MW_NO_MEMORY;
+        entry->timer = timer;
+    }
+    return (double)timer.handle;
+}
+
+double mw_after(mw_context *context, double delay, int32_t event, int32_t count, double a, double b,
+                double c, double d) {
+    mw_worker *worker = (mw_worker *)context;
+    mw_key key = {0};
+    mw_status status =
+        send_numbers(worker, context->id, delay, event, MW_IS_TIMER, &key, count, a, b, c, d);
+    return arm(worker, status, &key);
+}
+
+double mw_after_bytes(mw_context *context, double delay, int32_t event, const void *bytes,
+                      size_t size) {
+    mw_worker *worker = (mw_worker *)context;
+    mw_key key = {0};
+    mw_status status =
+        send_bytes(worker, context->id, delay, event, MW_IS_TIMER, &key, bytes, size);
+    return arm(worker, status, &key);
+}
+
+bool mw_cancel(mw_context *context, double handle) {
+    mw_worker *worker = (mw_worker *)context;
+    if (worker->mode == MW_INERT || !(handle >= 1 && handle <= 0x1p53) || handle != floor(handle))
+        return false;
+    if (worker->mode == MW_MUTED) {
+        mw_coasting *coasting = &worker->coasting;
+        return coasting->answers.count && coasting->answers.at[--coasting->answers.count];
+    }
+    mw_lp_extras *extras = worker->lp->extras;
+    mw_timer timer = {0};
+    bool pending = extras && mw_timers_remove(&extras->timers, (uint64_t)handle, &timer);
+    /* Finishing only asks. There is room, since the timer has just left. */
+    if (worker->mode == MW_PROBING) return pending && mw_timers_add(&extras->timers, &timer);
+    worker->cancelled_timers += pending;
+    if (worker->mode == MW_LOGGED) {
+        mw_entry *entry = mw_worker_note(worker, pending ? MW_TIMER_CANCELLED : MW_TIMER_MISSED, 0);
+        if (entry) entry->timer = timer;
+    }
+    return pending;
+}

@@ -1,0 +1,67 @@
+/* What the workers of a simulation share. Unless a comment says otherwise, a field is written only
+ * by the controlling thread, between phases. */
+#ifndef MW_CORE_ENGINE_SIM_H
+#define MW_CORE_ENGINE_SIM_H
+
+#include "core/gvt/gvt.h"
+#include "core/lp/world.h"
+#include "core/statistics/metrics.h"
+#include "core/statistics/output.h"
+#include "core/transport/mailbox.h"
+#include "queues/queue.h"
+
+typedef struct mw_worker mw_worker;
+
+struct mw_sim {
+    mw_config config; /* its strings are in `strings` */
+    MW_VECTOR(char *) strings;
+    mw_world world;
+    mw_worker **workers;
+    mw_inbox *inboxes;
+    mw_metric_names metric_names; /* has its own lock */
+    mw_gvt gvt;
+
+    mw_phase phase;
+    bool launched;
+    uint32_t started; /* threads */
+    mw_key bound;
+    mw_body *body;
+    void *argument;
+    atomic_bool interrupt, aborted;
+    atomic_bool has_blobs; /* else the queues need no walk before they are destroyed */
+    atomic_uint settled;   /* workers that have posted their last message of the phase */
+
+    /* `lock` guards these, and each worker's `published`. */
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    uint32_t running;
+    mw_lines lines;
+    const char *error;
+    char *error_text; /* `error`, if that is allocated */
+
+    mw_merger merger;
+    double time;
+    mw_reason reason;
+    uint64_t digest;
+    MW_VECTOR(mw_summary) summaries;
+};
+
+mw_queue *mw_sim_create_queue(const mw_sim *sim, char *error, size_t error_size);
+/* Lays out the LPs and gives each worker its queue. */
+mw_status mw_sim_build(mw_sim *sim);
+/* Works out how the phase ended, once its threads have. */
+void mw_sim_conclude(mw_sim *sim);
+
+/* Any thread may call these. */
+/* Keeps the first reason for failing. */
+void mw_sim_set_error(mw_sim *sim, const char *message);
+/* Ends the phase at once, for a fault that no rollback can clear. */
+void mw_sim_abort(mw_sim *sim, const char *message);
+void mw_sim_wake(mw_sim *sim);
+void mw_sim_poke(mw_sim *sim);
+
+static inline bool mw_sim_aborted(mw_sim *sim) {
+    return atomic_load(&sim->aborted);
+}
+
+#endif

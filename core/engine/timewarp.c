@@ -1,0 +1,200 @@
+/* The Time Warp event loop: take an event, record how to undo it, and show it to the model.
+ * A straggler is noticed when it comes up, not when it arrives, so arrivals touch no LP. */
+#include "poll.h"
+#include "rollback.h"
+
+static mw_stage next_default, next_general;
+
+static mw_stage *main_stage(const mw_worker *worker) {
+    return worker->default_queue ? next_default : next_general;
+}
+
+static mw_step coast_then_resume(mw_worker *worker) {
+    mw_step step = mw_coast(worker);
+    if (step == MW_AGAIN) worker->stage = main_stage(worker);
+    return step;
+}
+
+static mw_step coast_then_end(mw_worker *worker) {
+    mw_step step = mw_coast(worker);
+    if (step != MW_AGAIN) return step;
+    mw_commit(worker);
+    return mw_worker_done(worker);
+}
+
+/* Undoes whatever lies beyond the final GVT, so that the state left is exactly the committed one.
+ */
+static mw_step wind_down(mw_worker *worker) {
+    if (mw_sim_aborted(worker->sim)) return mw_worker_done(worker);
+    for (size_t i = worker->log.live.count; i--;) {
+        mw_lp *lp = mw_world_lp(&worker->world, worker->log.live.at[i]->event.target);
+        mw_rollback(worker, lp, &worker->optimism.gvt);
+    }
+    mw_settle(worker);
+    worker->stage = coast_then_end;
+    return MW_AGAIN;
+}
+
+static mw_step attend(mw_worker *worker) {
+    mw_poll_outcome outcome = mw_must_coast(worker) ? MW_COAST : mw_poll(worker);
+    if (outcome == MW_OVER) return wind_down(worker);
+    if (outcome == MW_COAST) worker->stage = coast_then_resume;
+    return MW_AGAIN;
+}
+
+static mw_step fail_for_memory(mw_worker *worker) {
+    mw_out_of_memory(worker);
+    return MW_AGAIN;
+}
+
+static mw_step fire_timer(mw_worker *worker, mw_record *record) {
+    mw_timer timer;
+    if (!mw_worker_fire(worker, worker->lp, &record->event.key, &timer)) {
+        record->flags |= MW_SKIPPED;
+        worker->stats.processed--;
+        return MW_AGAIN;
+    }
+    mw_entry *entry = mw_worker_note(worker, MW_TIMER_FIRED, 0);
+    if (entry) entry->timer = timer;
+    return entry ? MW_EVENT : MW_AGAIN;
+}
+
+/* The state is safe: run the event of the newest record. */
+MW_INLINE mw_step handle(mw_worker *worker, mw_record *record) {
+    if (MW_UNLIKELY(record->event.flags & MW_IS_TIMER) && fire_timer(worker, record) != MW_EVENT)
+        return MW_AGAIN;
+    return mw_worker_present(worker, &record->event, worker->core);
+}
+
+static mw_step after_save(mw_worker *worker) {
+    worker->stage = main_stage(worker);
+    if (!(worker->record->flags & MW_UNSAVED)) return handle(worker, worker->record);
+    if (!(worker->record->flags & MW_FAILED_STEP))
+        mw_sim_abort(worker->sim, "MW_SAVE was not answered with mw_save or mw_fail");
+    worker->optimism.credit = 0;
+    return MW_AGAIN;
+}
+
+mw_status mw_save(mw_context *context, const void *bytes, size_t size) {
+    mw_worker *worker = (mw_worker *)context;
+    if (worker->stage != after_save) return MW_INVALID;
+    if (size > MW_MAX_PAYLOAD) return MW_TOO_LARGE;
+    if (!mw_log_checkpoint(&worker->log, worker->record, bytes, size))
+        return mw_out_of_memory(worker);
+    worker->record->flags &= ~(uint32_t)MW_UNSAVED;
+    mw_tuning_saved(&worker->optimism.tuning, size, true);
+    return MW_OK;
+}
+
+static mw_step checkpoint_if_due(mw_worker *worker, mw_record *record, const mw_lp_group *group) {
+    mw_lp_tip *tip = &worker->lp->tip;
+    if (tip->since && tip->since < worker->optimism.tuning.checkpoint_period &&
+        !mw_serial_before(tip->base, worker->log.floor)) {
+        tip->since++;
+        record->base = tip->base;
+        return handle(worker, record);
+    }
+    tip->since = 1;
+    tip->base = record->base;
+    worker->stats.checkpoints++;
+    if (group->own_state) {
+        record->flags |= MW_UNSAVED;
+        worker->stage = after_save;
+        return MW_SAVE;
+    }
+    mw_tuning_saved(&worker->optimism.tuning, group->state_size, false);
+    if (!mw_log_checkpoint(&worker->log, record, worker->context.state, group->state_size))
+        return fail_for_memory(worker);
+    return handle(worker, record);
+}
+
+/* `record` holds an event that has left the queue and is later than all that its LP has seen. */
+MW_INLINE mw_step process(mw_worker *worker, mw_record *record, mw_lp *lp) {
+    mw_log *log = &worker->log;
+    const mw_event *event = &record->event;
+    log->live.at[log->live.count++] = record;
+    record->core = lp->core;
+    record->tip = lp->tip;
+    record->newest = NULL;
+    record->checkpoint = NULL;
+    record->flags = 0;
+    record->base = record->end = log->serial;
+    if (MW_UNLIKELY(event->flags & MW_HAS_BLOB)) {
+        record->flags = MW_HAS_EFFECTS;
+        mw_log_weigh(log, record, event->payload.blob);
+    }
+    mw_core_advance(&lp->core, lp->tip.key.time, event->key.time);
+    lp->tip.key = event->key;
+    lp->tip.record = record;
+    worker->record = record;
+    worker->stats.processed++;
+    worker->optimism.ahead++;
+    mw_worker_focus(worker, event, lp, &lp->core);
+
+    const mw_lp_group *group = &worker->world.groups.at[lp->group];
+    if (mw_saves_rarely(group, &worker->sim->config))
+        return checkpoint_if_due(worker, record, group);
+    worker->stats.checkpoints++;
+    if (MW_UNLIKELY(!mw_log_checkpoint(log, record, worker->context.state, group->state_size)))
+        return fail_for_memory(worker);
+    return handle(worker, record);
+}
+
+MW_INLINE mw_record *new_record(mw_log *log) {
+    return MW_RESERVE(log->live, log->live.count + 1) ? mw_log_append(log, sizeof(mw_record))
+                                                      : NULL;
+}
+
+static mw_step straggle(mw_worker *worker, mw_lp *lp, mw_key key) {
+    mw_rollback(worker, lp, &key);
+    worker->optimism.credit = 0;
+    return MW_AGAIN;
+}
+
+/* The queue's next event is beyond the horizon, though with a loose order another may not be. */
+static mw_step look_further(mw_worker *worker) {
+    mw_event event;
+    if (!mw_worker_dig(worker, &worker->optimism.horizon, &event)) {
+        worker->optimism.credit = 0;
+        return MW_AGAIN;
+    }
+    mw_lp *lp = mw_world_lp(&worker->world, event.target);
+    bool in_order = mw_key_less(&lp->tip.key, &event.key);
+    mw_record *record = in_order ? new_record(&worker->log) : NULL;
+    if (!record) {
+        mw_worker_push(worker, &event);
+        return in_order ? fail_for_memory(worker) : straggle(worker, lp, event.key);
+    }
+    record->event = event;
+    return process(worker, record, lp);
+}
+
+MW_INLINE mw_step next(mw_worker *worker, bool inlined) {
+    if (MW_UNLIKELY(--worker->optimism.credit < 0)) return attend(worker);
+    const mw_event *event = mw_worker_peek(worker, inlined);
+    if (MW_UNLIKELY(!event || !mw_key_less(&event->key, &worker->optimism.horizon)))
+        return look_further(worker);
+    mw_lp *lp = mw_world_lp(&worker->world, event->target);
+    if (MW_UNLIKELY(!mw_key_less(&lp->tip.key, &event->key)))
+        return straggle(worker, lp, event->key);
+    mw_record *record = new_record(&worker->log);
+    if (MW_UNLIKELY(!record)) return fail_for_memory(worker);
+    record->event = *event;
+    mw_worker_pop(worker, event, inlined);
+    return process(worker, record, lp);
+}
+
+static mw_step next_default(mw_worker *worker) {
+    return next(worker, true);
+}
+
+static mw_step next_general(mw_worker *worker) {
+    return next(worker, false);
+}
+
+mw_step mw_start_timewarp(mw_worker *worker) {
+    mw_poll_start(worker);
+    worker->mode = MW_LOGGED;
+    worker->stage = main_stage(worker);
+    return MW_AGAIN;
+}

@@ -1,0 +1,116 @@
+#include "world.h"
+
+#include "core/support/hash.h"
+#include "core/support/keys.h"
+#include "queues/block_pool.h"
+
+#include <stdlib.h>
+
+enum { MAX_INLINE_STATE = 96 };
+
+mw_status mw_world_add_event(mw_world *world, const char *name) {
+    if (!name || world->names.count == MW_MAX_EVENT_NAMES) return MW_INVALID;
+    mw_event_name entry = {mw_hash_bytes(name, strlen(name)), 0};
+    return MW_PUSH(world->names, entry) ? MW_OK : MW_NO_MEMORY;
+}
+
+mw_status mw_world_add_group(mw_world *world, const mw_group *group) {
+    if (world->lps || world->owners || group->count > MW_MAX_LPS - world->lp_count ||
+        group->state_size > MW_MAX_PAYLOAD || (group->own_state && group->state_size))
+        return MW_INVALID;
+    for (size_t i = 0; i < group->event_count; i++)
+        if (group->events[i] >= world->names.count) return MW_INVALID;
+    bool *handles = calloc(world->names.count + 1, sizeof *handles);
+    mw_lp_group entry = {.first = world->lp_count + 1,
+                         .count = group->count,
+                         .state_size = group->state_size,
+                         .own_state = group->own_state,
+                         .handles = handles,
+                         .handles_count = world->names.count};
+    if (!handles || !MW_PUSH(world->groups, entry)) {
+        free(handles);
+        return MW_NO_MEMORY;
+    }
+    for (size_t i = 0; i < group->event_count; i++) {
+        world->names.at[group->events[i]].groups += !handles[group->events[i]];
+        handles[group->events[i]] = true;
+    }
+    world->lp_count += group->count;
+    return MW_OK;
+}
+
+mw_status mw_world_assign(mw_world *world, const uint32_t *owners, uint32_t workers) {
+    if (world->lps) return MW_INVALID;
+    for (uint32_t i = 0; owners && i < world->lp_count; i++)
+        if (owners[i] >= workers) return MW_INVALID;
+    if (workers == 1) return MW_OK;
+    if (!world->owners) world->owners = calloc((size_t)world->lp_count + 1, sizeof *owners);
+    if (!world->owners) return MW_NO_MEMORY;
+    for (uint32_t i = 0; i < world->lp_count; i++)
+        world->owners[i] = owners ? owners[i] : (uint32_t)((uint64_t)i * workers / world->lp_count);
+    return MW_OK;
+}
+
+static size_t states_size(const mw_lp_group *group) {
+    return group->count * mw_state_stride(group->state_size);
+}
+
+mw_status mw_world_build(mw_world *world, bool with_history) {
+    size_t inline_size = 0;
+    for (size_t i = 0; i < world->groups.count; i++) {
+        mw_lp_group *group = &world->groups.at[i];
+        if (group->state_size > MAX_INLINE_STATE) {
+            group->states = mw_pages_map(states_size(group));
+            if (!group->states) return MW_NO_MEMORY;
+        } else if (group->state_size > inline_size) {
+            inline_size = group->state_size;
+        }
+    }
+    world->state_offset = with_history ? sizeof(mw_lp) : offsetof(mw_lp, tip.key.origin);
+    /* Threads must not share a cache line. */
+    size_t unit = with_history ? MW_CACHE_LINE : 16;
+    world->stride = (world->state_offset + inline_size + unit - 1) / unit * unit;
+    world->lps = mw_pages_map(world->lp_count * world->stride);
+    return world->lps ? MW_OK : MW_NO_MEMORY;
+}
+
+mw_lp *mw_world_seed(const mw_world *world, uint32_t id, uint64_t seed) {
+    const mw_lp_group *group = mw_world_group_of(world, id);
+    mw_lp *lp = mw_world_lp(world, id);
+    lp->group = (uint32_t)(group - world->groups.at);
+    lp->index = id - group->first + 1;
+    mw_random_seed(&lp->core.random, seed, id);
+    lp->tip.key.time = mw_key_before_all().time;
+    return lp;
+}
+
+void mw_world_release(mw_world *world) {
+    for (size_t i = 0; i < world->groups.count; i++) {
+        free(world->groups.at[i].handles);
+        mw_pages_unmap(world->groups.at[i].states, states_size(&world->groups.at[i]));
+    }
+    for (uint32_t id = 1; world->lps && id <= world->lp_count; id++) {
+        mw_lp_extras *extras = mw_world_lp(world, id)->extras;
+        if (!extras) continue;
+        free(extras->timers.slots);
+        free(extras->levels.at);
+        free(extras);
+    }
+    mw_pages_unmap(world->lps, world->lp_count * world->stride);
+    free(world->owners);
+    free(world->names.at);
+    free(world->groups.at);
+}
+
+/* The last group that starts at or before `id`, which passes over empty ones. */
+const mw_lp_group *mw_world_group_of(const mw_world *world, uint32_t id) {
+    const mw_lp_group *group = world->groups.at;
+    for (size_t span = world->groups.count; span > 1; span -= span / 2)
+        group += group[span / 2].first <= id ? span / 2 : 0;
+    return group;
+}
+
+mw_lp_extras *mw_lp_need_extras(mw_lp *lp) {
+    if (!lp->extras) lp->extras = calloc(1, sizeof *lp->extras);
+    return lp->extras;
+}

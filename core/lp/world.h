@@ -1,0 +1,69 @@
+/* The model's shape: event names, groups, and the array of LPs. The shape is fixed once the world
+ * is built, and from then on every thread reads it freely. */
+#ifndef MW_CORE_LP_WORLD_H
+#define MW_CORE_LP_WORLD_H
+
+#include "lp.h"
+
+typedef struct mw_event_name {
+    uint64_t hash;
+    size_t groups; /* that handle it */
+} mw_event_name;
+
+typedef struct mw_lp_group {
+    uint32_t first, count;
+    size_t state_size;
+    bool own_state;
+    char *states; /* NULL if the state lies inside the LP */
+    bool *handles;
+    size_t handles_count;
+} mw_lp_group;
+
+typedef struct mw_world {
+    char *lps;
+    size_t stride, state_offset;
+    uint32_t lp_count;
+    uint32_t *owners; /* by id - 1; NULL with one worker */
+    MW_VECTOR(mw_event_name) names;
+    MW_VECTOR(mw_lp_group) groups;
+} mw_world;
+
+mw_status mw_world_add_event(mw_world *world, const char *name);
+mw_status mw_world_add_group(mw_world *world, const mw_group *group);
+/* NULL `owners` means equal blocks. */
+mw_status mw_world_assign(mw_world *world, const uint32_t *owners, uint32_t workers);
+/* Lays out zeroed LPs. Each is first touched by its own worker, in mw_world_seed. */
+mw_status mw_world_build(mw_world *world, bool with_history);
+mw_lp *mw_world_seed(const mw_world *world, uint32_t id, uint64_t seed);
+void mw_world_release(mw_world *world);
+
+const mw_lp_group *mw_world_group_of(const mw_world *world, uint32_t id);
+/* NULL if memory ran out. */
+mw_lp_extras *mw_lp_need_extras(mw_lp *lp);
+
+static inline mw_lp *mw_world_lp(const mw_world *world, uint32_t id) {
+    return (mw_lp *)(world->lps + (id - 1) * world->stride);
+}
+
+static inline uint32_t mw_world_owner(const mw_world *world, uint32_t id) {
+    return world->owners ? world->owners[id - 1] : 0;
+}
+
+static inline size_t mw_state_stride(size_t size) {
+    return (size + 7) & ~(size_t)7;
+}
+
+static inline void *mw_world_state(const mw_world *world, mw_lp *lp) {
+    const mw_lp_group *group = &world->groups.at[lp->group];
+    if (MW_LIKELY(!group->states)) return (char *)lp + world->state_offset;
+    return group->states + (lp->index - 1) * mw_state_stride(group->state_size);
+}
+
+static inline bool mw_world_handles(const mw_world *world, uint32_t id, uint32_t event) {
+    if (MW_UNLIKELY(event >= world->names.count)) return false;
+    if (MW_LIKELY(world->names.at[event].groups == world->groups.count)) return true;
+    const mw_lp_group *group = mw_world_group_of(world, id);
+    return event < group->handles_count && group->handles[event];
+}
+
+#endif

@@ -1,0 +1,78 @@
+/* Metrics: their names, shared by all workers, and each worker's committed tallies. */
+#ifndef MW_CORE_STATISTICS_METRICS_H
+#define MW_CORE_STATISTICS_METRICS_H
+
+#include "core/moonwarp.h"
+#include "core/support/vector.h"
+#include "exact_sum.h"
+
+#include <pthread.h>
+
+typedef struct mw_metric_name {
+    char *text;
+    uint64_t hash;
+    mw_metric_kind kind;
+} mw_metric_name;
+
+/* Numbers depend on thread timing, so nothing in a result may depend on them. */
+typedef struct mw_metric_names {
+    pthread_mutex_t lock;
+    MW_VECTOR(mw_metric_name) list;
+    int32_t *slots; /* open addressing; a position in the list plus 1 */
+    size_t slot_count;
+} mw_metric_names;
+
+typedef struct mw_tally {
+    uint64_t n;
+    double min, max;
+    mw_exact_sum first;  /* of values; for a level, of value times duration */
+    mw_exact_sum second; /* of squares; for a level, of durations */
+} mw_tally;
+
+/* By metric number; NULL until the metric is used. */
+typedef MW_VECTOR(mw_tally *) mw_tallies;
+
+/* A metric's number carries its kind, so that the event path needs no table. */
+static inline mw_metric_kind mw_metric_kind_of(int32_t metric) {
+    return metric & 3;
+}
+
+static inline size_t mw_metric_position(int32_t metric) {
+    return (size_t)metric >> 2;
+}
+
+int32_t mw_metric_number(mw_metric_names *names, const char *text, mw_metric_kind kind);
+void mw_metric_names_release(mw_metric_names *names);
+
+mw_tally *mw_tally_create(mw_tallies *tallies, size_t position);
+bool mw_tallies_merge(mw_tallies *tallies, const mw_tallies *other);
+void mw_tallies_release(mw_tallies *tallies);
+void mw_tally_summarise(const mw_tally *tally, const mw_metric_name *name, mw_summary *summary);
+
+/* `weight` is a level's duration. A negative one only makes the metric known, as in a warm-up.
+ * False if memory ran out. */
+static inline bool mw_tally_add(mw_tallies *tallies, int32_t metric, double value, double weight) {
+    size_t position = mw_metric_position(metric);
+    mw_tally *tally = position < tallies->count ? tallies->at[position] : NULL;
+    if (MW_UNLIKELY(!tally)) tally = mw_tally_create(tallies, position);
+    if (MW_UNLIKELY(!tally)) return false;
+    if (weight < 0) return true;
+    value += 0.0; /* -0 and 0 would make the extremes depend on order */
+    tally->min = value < tally->min ? value : tally->min;
+    tally->max = value > tally->max ? value : tally->max;
+    if (mw_metric_kind_of(metric) != MW_LEVEL) {
+        mw_sum_add(&tally->first, value);
+        if (mw_metric_kind_of(metric) == MW_OBSERVE)
+            mw_sum_add_product(&tally->second, value, value);
+    } else if (weight > 0) {
+        mw_sum_add(&tally->first, value * weight);
+        mw_sum_add(&tally->second, weight);
+    }
+    if (MW_UNLIKELY((uint32_t)++tally->n == 0)) {
+        mw_sum_carry(&tally->first);
+        mw_sum_carry(&tally->second);
+    }
+    return true;
+}
+
+#endif

@@ -1,0 +1,25 @@
+/* Lets one thread sleep until another has news for it, at the cost of a load when it is awake.
+ * The news must be stored before the ring and read by `ready`, both with sequential consistency. */
+#ifndef MW_CORE_SUPPORT_DOORBELL_H
+#define MW_CORE_SUPPORT_DOORBELL_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct mw_doorbell {
+    atomic_uint sleeping;
+} mw_doorbell;
+
+typedef bool mw_ready(void *argument);
+
+void mw_doorbell_ring(mw_doorbell *bell);
+/* Returns when `ready` holds, or rung, or after `timeout` nanoseconds if that is not negative. */
+void mw_doorbell_sleep(mw_doorbell *bell, mw_ready *ready, void *argument, int64_t timeout);
+
+/* Spins for news before sleeping, for less long each time that spinning was in vain, so that a
+ * thread without a core of its own soon gives way. `patience` starts at 0 and is kept by the
+ * caller. */
+void mw_doorbell_wait(mw_doorbell *bell, mw_ready *ready, void *argument, int64_t *patience);
+
+#endif

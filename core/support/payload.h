@@ -1,0 +1,42 @@
+/* What an event's `flags` mean, and payloads too large to travel inside it.
+ * A blob belongs to whoever holds its event: a mailbox, a queue or the history. */
+#ifndef MW_CORE_SUPPORT_PAYLOAD_H
+#define MW_CORE_SUPPORT_PAYLOAD_H
+
+#include "queues/event.h"
+
+#include <stdlib.h>
+
+enum {
+    MW_HAS_BYTES = 1, /* the payload is bytes, zero-padded if inline, and not numbers */
+    MW_HAS_BLOB = 2,
+    MW_IS_TIMER = 4,
+    MW_IS_ANTI = 8 /* an anti-message: only the key and the target count */
+};
+
+typedef struct mw_blob {
+    struct mw_blob *next;
+    size_t size;
+    uint64_t hash;
+    unsigned char bytes[];
+} mw_blob;
+
+static inline mw_blob *mw_blob_copy(const void *bytes, size_t size) {
+    mw_blob *blob = malloc(sizeof *blob + size);
+    if (!blob) return NULL;
+    blob->size = size;
+    memcpy(blob->bytes, bytes, size);
+    return blob;
+}
+
+static inline mw_blob *mw_event_blob(const mw_event *event) {
+    return event->flags & MW_HAS_BLOB ? event->payload.blob : NULL;
+}
+
+/* Has the shape of an mw_event_visitor. */
+static inline void mw_event_release(void *unused, const mw_event *event) {
+    (void)unused;
+    if (event->flags & MW_HAS_BLOB) free(event->payload.blob);
+}
+
+#endif
