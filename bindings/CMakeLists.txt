@@ -1,0 +1,38 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(LUAJIT REQUIRED IMPORTED_TARGET luajit)
+
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/queues/*.h
+     ${PROJECT_SOURCE_DIR}/core/*.h)
+set(declarations ${CMAKE_CURRENT_BINARY_DIR}/declarations.inc)
+add_custom_command(
+  OUTPUT ${declarations}
+  COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DOUTPUT=${declarations} -P
+          ${CMAKE_CURRENT_SOURCE_DIR}/declarations.cmake
+  DEPENDS ${headers} declarations.cmake
+  VERBATIM)
+
+# A Lua module takes the Lua API from the program that loads it, so it does not link LuaJIT.
+file(GLOB native_sources CONFIGURE_DEPENDS native/*.c)
+list(APPEND native_sources ${PROJECT_SOURCE_DIR}/core/support/vector.c)
+add_library(moonwarp_native MODULE ${native_sources} ${declarations})
+target_include_directories(moonwarp_native SYSTEM PRIVATE ${LUAJIT_INCLUDE_DIRS})
+target_include_directories(moonwarp_native PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(moonwarp_native PRIVATE moonwarp Threads::Threads m ${CMAKE_DL_LIBS})
+# Signal handlers and LuaJIT's pow point into the module, so it must outlive every Lua state.
+target_link_options(moonwarp_native PRIVATE LINKER:-z,nodelete)
+set_target_properties(
+  moonwarp_native
+  PROPERTIES PREFIX "" OUTPUT_NAME native BUILD_RPATH_USE_ORIGIN ON
+             LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/lua/5.1/moonwarp_bindings)
+
+add_executable(moonwarp_command main.c)
+target_link_libraries(moonwarp_command PRIVATE PkgConfig::LUAJIT)
+set_target_properties(moonwarp_command PROPERTIES OUTPUT_NAME moonwarp
+                      RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+set(share ${PROJECT_BINARY_DIR}/share/lua/5.1)
+file(MAKE_DIRECTORY ${share})
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/lua/moonwarp.lua ${share}/moonwarp.lua SYMBOLIC)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/lua/moonwarp ${share}/moonwarp SYMBOLIC)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/bindings/lua ${share}/moonwarp_bindings SYMBOLIC)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/models ${share}/moonwarp_models SYMBOLIC)

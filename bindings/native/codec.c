@@ -1,0 +1,116 @@
+/* A codec's Lua functions. Those that encode return nothing if a value cannot be encoded. */
+#include "codec.h"
+
+#include <stdlib.h>
+
+static codec *self(lua_State *L) {
+    return lua_touserdata(L, CODEC_SELF);
+}
+
+static int push_number(lua_State *L, double number) {
+    lua_pushnumber(L, number);
+    return 1;
+}
+
+/* send(to, delay, event, ...) returns a status. */
+static int send(lua_State *L) {
+    codec *codec = self(L);
+    if (!codec_encode(L, codec, 4, false)) return 0;
+    return push_number(L, mw_send_bytes(codec->context, (int32_t)lua_tointeger(L, 1),
+                                        lua_tonumber(L, 2), (int32_t)lua_tointeger(L, 3),
+                                        codec->bytes.at, codec->bytes.count));
+}
+
+/* after(delay, event, ...) returns a handle, or minus a status. */
+static int after(lua_State *L) {
+    codec *codec = self(L);
+    if (!codec_encode(L, codec, 3, false)) return 0;
+    return push_number(L, mw_after_bytes(codec->context, lua_tonumber(L, 1),
+                                         (int32_t)lua_tointeger(L, 2), codec->bytes.at,
+                                         codec->bytes.count));
+}
+
+/* write(channel, ...) returns a status. */
+static int write_values(lua_State *L) {
+    codec *codec = self(L);
+    if (!codec_encode(L, codec, 2, false)) return 0;
+    return push_number(L, mw_write(codec->context, (int32_t)lua_tointeger(L, 1), codec->bytes.at,
+                                   codec->bytes.count));
+}
+
+/* save(state) answers MW_SAVE, and returns a status. */
+static int save(lua_State *L) {
+    codec *codec = self(L);
+    if (!codec_encode(L, codec, 1, true)) return 0;
+    return push_number(L, mw_save(codec->context, codec->bytes.at, codec->bytes.count));
+}
+
+/* received() returns the values of the step's bytes: a payload, or a state to restore. */
+static int received(lua_State *L) {
+    const mw_context *context = self(L)->context;
+    return codec_decode(L, context->bytes, context->size);
+}
+
+/* encode(as_state, ...) returns a string. */
+static int encode(lua_State *L) {
+    codec *codec = self(L);
+    luaL_checkany(L, 1);
+    if (!codec_encode(L, codec, 2, lua_toboolean(L, 1))) return 0;
+    lua_pushlstring(L, (const char *)codec->bytes.at, codec->bytes.count);
+    return 1;
+}
+
+/* can_save(state) */
+static int can_save(lua_State *L) {
+    lua_pushboolean(L, codec_encode(L, self(L), 1, true));
+    return 1;
+}
+
+/* decode(string) returns the values. */
+static int decode(lua_State *L) {
+    size_t size;
+    const char *bytes = luaL_checklstring(L, 1, &size);
+    return codec_decode(L, bytes, size);
+}
+
+static int release(lua_State *L) {
+    codec *codec = lua_touserdata(L, 1);
+    free(codec->bytes.at);
+    free(codec->hints.at);
+    free(codec->keys.at);
+    free(codec->seen);
+    *codec = (struct codec){0};
+    return 0;
+}
+
+/* codec(numbers, constants [, context_address]) returns a table of functions. Those that reach the
+ * kernel need the context. */
+static int create(lua_State *L) {
+    static const luaL_Reg plain[] = {
+        {"encode", encode}, {"decode", decode}, {"can_save", can_save}, {NULL, NULL}};
+    static const luaL_Reg bound[] = {{"send", send},          {"after", after},
+                                     {"write", write_values}, {"save", save},
+                                     {"received", received},  {NULL, NULL}};
+    luaL_checktype(L, 1, LUA_TTABLE);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    mw_context *context = lua_isnoneornil(L, 3) ? NULL : native_check_address(L, 3);
+    lua_settop(L, 2);
+    *(codec *)lua_newuserdata(L, sizeof(codec)) = (codec){.context = context};
+    lua_newtable(L);
+    lua_pushcfunction(L, release);
+    lua_setfield(L, -2, "__gc");
+    lua_setmetatable(L, -2);
+    lua_insert(L, 1);
+    lua_newtable(L);
+    lua_newtable(L);
+    for (int set = 0; set < (context ? 2 : 1); set++) {
+        for (int upvalue = 1; upvalue <= 4; upvalue++) lua_pushvalue(L, upvalue);
+        luaL_setfuncs(L, set ? bound : plain, 4);
+    }
+    return 1;
+}
+
+void native_open_codec(lua_State *L) {
+    lua_pushcfunction(L, create);
+    lua_setfield(L, -2, "codec");
+}

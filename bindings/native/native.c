@@ -1,0 +1,25 @@
+/* The module's entry point. */
+#include "native.h"
+
+#include <dlfcn.h>
+#include <pthread.h>
+
+static const unsigned char declarations[] = {
+#include "declarations.inc"
+};
+
+__attribute__((visibility("default"))) int luaopen_moonwarp_bindings_native(lua_State *L) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, native_bind_pow);
+    Dl_info self;
+    if (!dladdr(declarations, &self)) return luaL_error(L, "cannot find the native module's file");
+    lua_newtable(L);
+    lua_pushstring(L, self.dli_fname);
+    lua_setfield(L, -2, "path");
+    lua_pushlstring(L, (const char *)declarations, sizeof declarations);
+    lua_setfield(L, -2, "declarations");
+    native_open_codec(L);
+    native_open_host(L);
+    native_open_system(L);
+    return 1;
+}

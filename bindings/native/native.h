@@ -1,0 +1,22 @@
+/* The parts of the Lua module moonwarp_bindings.native: what the FFI cannot do. */
+#ifndef MW_BINDINGS_NATIVE_H
+#define MW_BINDINGS_NATIVE_H
+
+#include <lauxlib.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Each adds its functions to the table on top of the stack. */
+void native_open_codec(lua_State *L);
+void native_open_host(lua_State *L);
+void native_open_system(lua_State *L);
+
+/* Makes x^2 the same compiled and interpreted, in every Lua state of the process. */
+void native_bind_pow(void);
+
+/* Pointers pass between the FFI and this module as numbers. */
+static inline void *native_check_address(lua_State *L, int index) {
+    return (void *)(uintptr_t)luaL_checknumber(L, index); // NOLINT(performance-no-int-to-ptr)
+}
+
+#endif

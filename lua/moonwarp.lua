@@ -1,0 +1,57 @@
+--- Moonwarp's public API. Everything is loaded on first use, so that a worker pays only for what
+--- its model needs.
+
+-- The other modules lie at a fixed place from this file: in an installed or built tree, or else in
+-- a checkout.
+local function add_search_paths()
+  local root = debug.getinfo(1, "S").source:match "^@(.-)moonwarp%.lua$"
+  if not root then return end
+  for _, prefix in ipairs { root .. "../../../", root .. "../build/" } do
+    local cpath = prefix .. "lib/lua/5.1/?.so"
+    if package.searchpath("moonwarp_bindings.native", cpath) then
+      package.cpath = cpath .. ";" .. package.cpath
+      if not package.searchpath("moonwarp_bindings.kernel", package.path) then
+        package.path = package.path .. ";" .. prefix .. "share/lua/5.1/?.lua"
+      end
+      return
+    end
+  end
+end
+
+if not jit then error("moonwarp needs LuaJIT, and this is " .. _VERSION, 0) end
+if not package.loaded["moonwarp_bindings.native"] then add_search_paths() end
+
+---@class moonwarp
+---@field version string
+---@field model fun(spec: mw.ModelSpec): mw.Model
+---@field param fun(spec: mw.Param): mw.Param
+---@field struct fun(fields: table<string, string>): mw.Struct
+---@field run fun(model: mw.Model|string, options?: mw.Options): mw.Result
+---@field simulation fun(model: mw.Model|string, options?: mw.Options): mw.Simulation
+local mw = {}
+
+--- Each public name: its module, and its field there unless it is the module itself.
+local exports = {
+  model = { "moonwarp.model", "define" },
+  param = { "moonwarp.params", "define" },
+  struct = { "moonwarp.struct", "define" },
+  run = { "moonwarp.simulation", "run_once" },
+  simulation = { "moonwarp.simulation", "open" },
+  version = { "moonwarp.version" },
+  topology = { "moonwarp.topology" },
+  queue = { "moonwarp.queue" },
+  experiment = { "moonwarp.experiment", "define" },
+  sweep = { "moonwarp.experiment", "sweep" },
+  plot = { "moonwarp.plot" },
+}
+
+return setmetatable(mw, {
+  __index = function(_, name)
+    local export = exports[name]
+    if not export then return nil end
+    local value = require(export[1])
+    if export[2] then value = value[export[2]] end
+    mw[name] = value
+    return value
+  end,
+})

@@ -1,0 +1,66 @@
+--- Runs a user's code and, if it fails, names the user's file and line rather than Moonwarp's.
+---
+--- The code runs in a coroutine, whose stack outlives an error. A message handler would have no
+--- room to work after a stack overflow.
+local getinfo = debug.getinfo
+
+local blame = {}
+
+local MAX_FRAMES = 60
+local own_folder = getinfo(1, "S").source:gsub("blame%.lua$", "")
+
+--- Whether a function's source is one of Moonwarp's own modules.
+---@param source string
+---@return boolean
+function blame.is_internal(source) return source:sub(1, #own_folder) == own_folder end
+
+local function place(frame, line)
+  return (frame.source:match "^@(.*)" or frame.short_src) .. ":" .. line .. ": "
+end
+
+local function text_of(problem)
+  local meta = getmetatable(problem)
+  if type(problem) == "string" or type(problem) == "number" then return tostring(problem) end
+  if type(meta) == "table" and meta.__tostring then return select(2, pcall(tostring, problem)) end
+  return "an error was raised with " .. require("moonwarp.errors").show(problem)
+end
+
+local function locate(thread, problem, culprit)
+  local message, first = text_of(problem), nil
+  for level = 0, MAX_FRAMES do
+    local frame = getinfo(thread, level, "Sl")
+    if not frame then break end
+    local users = frame.currentline > 0 and not blame.is_internal(frame.source)
+    local prefix = frame.short_src .. ":"
+    local line, rest = message:match("^(%d+): (.*)", #prefix + 1)
+    if line and message:sub(1, #prefix) == prefix then
+      if users then return place(frame, line) .. rest end
+      message = rest
+    end
+    first = first or users and place(frame, frame.currentline)
+  end
+  -- A tail call leaves no frame, so the function's first line is the best there is.
+  local fallback = not first and culprit and culprit()
+  if type(fallback) == "function" then
+    local info = getinfo(fallback, "S")
+    if info.linedefined >= 0 then first = place(info, math.max(info.linedefined, 1)) end
+  end
+  return (first or "") .. message
+end
+
+--- Calls `work(...)`, and returns true and its first result, or false, a message and the error
+--- itself.
+---@param work function
+---@param culprit? fun(): function? gives the user's function that was running, if `work` is not it
+---@return boolean, any, any
+function blame.call(work, culprit, ...)
+  local thread = coroutine.create(work)
+  local ok, result = coroutine.resume(thread, ...)
+  if coroutine.status(thread) ~= "dead" then
+    ok, result = false, "attempt to yield from outside a coroutine"
+  end
+  if ok then return true, result end
+  return false, locate(thread, result, culprit or function() return work end), result
+end
+
+return blame

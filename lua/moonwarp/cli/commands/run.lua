@@ -1,0 +1,40 @@
+--- `moonwarp run MODEL`
+local progress = require "moonwarp.cli.progress"
+local run_arguments = require "moonwarp.cli.run_arguments"
+local simulation = require "moonwarp.simulation"
+
+---@type mw.Command
+local run = { summary = "Run a model and print its result." }
+
+function run.configure(command)
+  run_arguments.declare(command)
+  command:flag("--json", "print the result as JSON; the model then prints to standard error")
+end
+
+--- What the model's file prints as it loads must stay out of the JSON too.
+local function divert_printing()
+  io.output(io.stderr)
+  function _G.print(...)
+    for i = 1, select("#", ...) do
+      io.stderr:write(i > 1 and "\t" or "", tostring((select(i, ...))))
+    end
+    io.stderr:write "\n"
+  end
+end
+
+function run.run(args)
+  local hooks = { console = args.json and io.stderr or nil }
+  if args.json then divert_printing() end
+  local model, options = run_arguments.read(args)
+  local erase = progress.attach(hooks)
+  local ok, result = pcall(simulation.run_once, model, options, hooks)
+  erase()
+  if not ok then error(result, 0) end
+  local text = args.json and require("moonwarp.util.json").encode(result) .. "\n"
+    or require "moonwarp.cli.summary"(result)
+  local written, problem = io.stdout:write(text)
+  if not written then require("moonwarp.errors").fail("cannot write the result: %s", problem) end
+  return result.reason == "interrupted" and 130 or 0
+end
+
+return run

@@ -1,0 +1,30 @@
+--- `moonwarp script FILE`
+local blame = require "moonwarp.blame"
+local errors = require "moonwarp.errors"
+local simulation = require "moonwarp.simulation"
+
+---@type mw.Command
+local script = { summary = "Run a Lua script that uses the moonwarp package." }
+
+function script.configure(command)
+  command:handle_options(false)
+  command:argument("file", "The script.")
+  command:argument("arguments", "Passed on as `arg` and `...`."):args "*"
+end
+
+function script.run(args)
+  if args.file == "--help" or args.file == "-h" then
+    print("Usage: moonwarp script <file> [<arguments>] ...\n\n" .. script.summary)
+    return 0
+  end
+  local chunk = setfenv(require("moonwarp.model").compile(args.file), _G)
+  _G.arg = { [0] = args.file, unpack(args.arguments) }
+  simulation.end_after_interrupt()
+  local ok, problem, raw = blame.call(chunk, nil, unpack(args.arguments))
+  if ok then return simulation.was_interrupted() and 130 or 0 end
+  local raise = { [2] = errors.usage, [130] = errors.interrupt }
+  local report = raise[errors.status(raw)] or errors.fail
+  report("%s", errors.status(raw) == 1 and raw or problem)
+end
+
+return script

@@ -1,0 +1,47 @@
+--- The progress line of a run, on a terminal's standard error.
+local format = require "moonwarp.cli.format"
+local native = require "moonwarp_bindings.native"
+
+local progress = {}
+
+local STANDARD_ERROR, QUIET_SECONDS, REDRAW_SECONDS = 2, 0.25, 0.2
+
+local function describe(now, until_time)
+  local stats = now.stats
+  local parts = {
+    "time " .. format.number(now.time) .. (until_time < math.huge and " of " .. format.number(
+      until_time
+    ) or ""),
+    format.scaled(stats.events_per_second) .. "events/s",
+    ("%.0f%% efficient"):format(stats.efficiency * 100),
+  }
+  if now.time > 0 and until_time < math.huge then
+    parts[4] = format.duration(math.ceil(stats.seconds * (until_time / now.time - 1))) .. " left"
+  end
+  return table.concat(parts, ", ")
+end
+
+--- Adds the line to a run's hooks, and returns a function that erases it.
+---@param hooks mw.Hooks
+---@return fun()
+function progress.attach(hooks)
+  local shown, due, line_open = false, QUIET_SECONDS, false
+  local function erase()
+    if shown then io.stderr:write "\r\27[K" end
+    shown = false
+  end
+  if not native.is_terminal(STANDARD_ERROR) or os.getenv "TERM" == "dumb" then return erase end
+  function hooks.before_print(text)
+    erase()
+    line_open = text:sub(-1) ~= "\n"
+  end
+  function hooks.progress(now, until_time)
+    if now.stats.seconds < due or line_open then return end
+    local stopping = native.interrupts() > 0 and "stopping; Ctrl-C again ends a stuck handler"
+    io.stderr:write("\r", stopping or describe(now, until_time), "\27[K")
+    shown, due = true, now.stats.seconds + REDRAW_SECONDS
+  end
+  return erase
+end
+
+return progress

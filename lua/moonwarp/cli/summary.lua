@@ -1,0 +1,53 @@
+--- A result as a few readable lines.
+local format = require "moonwarp.cli.format"
+
+local number = format.number
+
+local endings = {
+  end_time = "reached time %s",
+  drained = "ran out of events at time %s",
+  stopped = "stopped at time %s",
+  interrupted = "was interrupted at time %s",
+}
+
+local function describe_metric(metric)
+  if type(metric) == "number" then return number(metric) end
+  local parts = {}
+  for _, field in ipairs { "mean", "sd", "min", "max", "n" } do
+    parts[#parts + 1] = metric[field] and field .. " " .. number(metric[field])
+  end
+  return table.concat(parts, "  ")
+end
+
+---@param result mw.Result
+---@return string
+return function(result)
+  local stats, metrics = result.stats, {}
+  for i, name in ipairs(format.names(result.metrics)) do
+    metrics[i] = { name, describe_metric(result.metrics[name]) }
+  end
+  local speed = ("%s, %sevents/s, %sB peak memory"):format(
+    format.duration(stats.seconds),
+    format.scaled(stats.events_per_second),
+    format.scaled(stats.peak_memory)
+  )
+  local run = {
+    { "events", number(result.events) },
+    { "digest", ("%s (seed %.0f)"):format(result.digest, result.seed) },
+    { "speed", speed },
+  }
+  if stats.gvt_rounds > 0 then
+    local line = "%.1f%% efficient, %s rollbacks, %.1f%% of events remote"
+    run[4] = {
+      "time warp",
+      line:format(stats.efficiency * 100, number(stats.rollbacks), stats.remote_share * 100),
+    }
+  end
+  return ("%s %s\n%s%s%s"):format(
+    result.model,
+    endings[result.reason]:format(number(result.time)),
+    format.columns(run, "  "),
+    metrics[1] and "metrics\n" or "",
+    format.columns(metrics, "  ")
+  )
+end

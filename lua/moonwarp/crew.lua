@@ -1,0 +1,131 @@
+--- A kernel simulation with a Lua state on each of its workers, seen from the host's Lua state:
+--- sends them requests, passes on their output while it waits, and watches for Ctrl-C.
+local buffer = require "string.buffer"
+local errors = require "moonwarp.errors"
+local ffi = require "ffi"
+local kernel = require "moonwarp_bindings.kernel"
+local native = require "moonwarp_bindings.native"
+
+local C = kernel.C
+
+local TICK = 0.05
+local SMALLEST_WINDOW = 2 ^ -1074 -- to the kernel, 0 means automatic
+
+---@class mw.Crew
+---@field sim ffi.cdata* nil once closed
+---@field threads integer
+---@field store ffi.cdata* the topologies, which must outlive the workers
+---@field on_output fun(output: ffi.cdata*) takes each committed `mw_output`
+---@field on_tick? fun() is called a few times a second while a request is under way
+local Crew = {}
+Crew.__index = Crew
+
+local config_type, strings_type = ffi.typeof "mw_config", ffi.typeof "const char *[?]"
+local message_type, output_type = ffi.typeof "char[512]", ffi.typeof "mw_output"
+
+local function create_sim(options, traffic)
+  local queue_options = strings_type(#options.queue_option + 1, options.queue_option)
+  local config = config_type {
+    seed = options.seed,
+    threads = options.threads,
+    timewarp = options.engine == "timewarp",
+    queue = options.queue,
+    input_queue = options.input_queue,
+    compare = options.compare,
+    queue_options = queue_options,
+    queue_option_count = #options.queue_option,
+    warmup = options.warmup,
+    window = options.window and math.max(options.window, SMALLEST_WINDOW),
+    checkpoint_period = options.checkpoint_period,
+    gvt_period = options.gvt_period,
+    chaos = options.chaos,
+    traffic = traffic,
+  }
+  local message = message_type()
+  local sim = C.mw_sim_create(config, message, ffi.sizeof(message))
+  if sim == nil then errors.usage("%s", ffi.string(message)) end
+  return sim, queue_options -- returned so that it outlives the call
+end
+
+---@param options mw.Options resolved
+---@param traffic? ffi.cdata* an `mw_traffic` to count events into
+---@return mw.Crew
+function Crew.new(options, traffic)
+  local sim = create_sim(options, traffic)
+  local address, threads = kernel.address(sim), options.threads
+  local host = native.host(address, threads, "moonwarp.worker", package.path, package.cpath)
+  return setmetatable({ sim = sim, threads = threads, host = host }, Crew)
+end
+
+--- Runs `work` with Ctrl-C counted rather than fatal.
+---@param work function
+---@return any
+function Crew.catching_interrupts(work, ...)
+  native.catch_interrupts(true)
+  local ok, result = pcall(work, ...)
+  native.catch_interrupts(false)
+  if not ok then error(result, 0) end
+  return result
+end
+
+function Crew:abandon()
+  self.host:abandon()
+  ffi.gc(self.store, nil)
+  self.sim = nil
+  errors.interrupt "interrupted twice: the model's code was still running, so there is no result"
+end
+
+function Crew:attend()
+  local output = output_type()
+  repeat
+    local interrupts = native.interrupts()
+    if interrupts > 0 then C.mw_sim_interrupt(self.sim) end
+    local ended = C.mw_sim_wait(self.sim, TICK)
+    while C.mw_sim_read(self.sim, output) do
+      self.on_output(output)
+    end
+    if not ended and interrupts > 1 then self:abandon() end
+    if not ended and self.on_tick then self.on_tick() end
+  until ended
+end
+
+--- Raises the simulation's error, if it has one.
+function Crew:check()
+  local message = C.mw_sim_error(self.sim)
+  if message ~= nil then errors.fail("%s", ffi.string(message)) end
+end
+
+--- Has every worker run `require("moonwarp.worker." .. request.module)[request.action](request)` in
+--- a phase of the kernel, and returns what each returned, from index 1. Requests and replies are
+--- plain data.
+---@param request { module: string, action: string }
+---@param phase? integer by default, one without steps
+---@param until_time? number
+---@return table[]
+function Crew:call(request, phase, until_time)
+  local status = self.host:launch(phase or C.MW_PHASE_IDLE, until_time or 0, buffer.encode(request))
+  if status ~= C.MW_OK then
+    self:check()
+    errors.fail "the simulation is busy"
+  end
+  local ok, problem = pcall(Crew.catching_interrupts, self.attend, self)
+  if not ok then
+    self:close()
+    error(problem, 0)
+  end
+  local replies = {}
+  for worker = 1, self.threads do
+    local served, reply = self.host:reply(worker - 1)
+    if not served then errors.fail("%s", reply) end
+    replies[worker] = buffer.decode(reply)
+  end
+  if phase then self:check() end
+  return replies
+end
+
+function Crew:close()
+  self.sim = nil
+  self.host:close()
+end
+
+return Crew

@@ -1,0 +1,106 @@
+--- Errors are plain strings. This module remembers what kind the latest one was, so that the
+--- command line can choose its exit status.
+local number = require "moonwarp.util.number"
+
+local errors = {}
+
+local latest_message, latest_status
+
+local function raise(status, format, ...)
+  latest_message, latest_status = format:format(...), status
+  error(latest_message, 0)
+end
+
+--- Raises for a wrong option, parameter or argument.
+---@param format string
+function errors.usage(format, ...) raise(2, format, ...) end
+
+--- Raises for a model or a run that failed.
+---@param format string
+function errors.fail(format, ...) raise(1, format, ...) end
+
+--- Raises for work that Ctrl-C ended with nothing to show.
+---@param format string
+function errors.interrupt(format, ...) raise(130, format, ...) end
+
+--- The exit status for a caught error, or nil if this module did not raise it.
+---@param message any
+---@return integer?
+function errors.status(message) return message == latest_message and latest_status or nil end
+
+--- A value as a message shows it, the same in every run.
+---@param value any
+---@return string
+function errors.show(value)
+  local kind = type(value)
+  if kind == "string" then return "'" .. value .. "'" end
+  if kind == "number" then return number.format(value) end
+  if kind == "nil" or kind == "boolean" then return tostring(value) end
+  return kind == "thread" and "a coroutine" or "a " .. kind
+end
+
+--- Edits between two words, counting a swap of neighbours as one.
+local function distance(a, b)
+  local rows = {}
+  for i = 0, #a do
+    local row = { [0] = i }
+    rows[i] = row
+    for j = 1, #b do
+      if i == 0 then
+        row[j] = j
+      else
+        local change = a:byte(i) == b:byte(j) and 0 or 1
+        row[j] = math.min(rows[i - 1][j] + 1, row[j - 1] + 1, rows[i - 1][j - 1] + change)
+        if i > 1 and j > 1 and a:byte(i) == b:byte(j - 1) and a:byte(i - 1) == b:byte(j) then
+          row[j] = math.min(row[j], rows[i - 2][j - 2] + 1)
+        end
+      end
+    end
+  end
+  return rows[#a][#b]
+end
+
+--- The end of a message about an unknown name: the nearest known one, or else all of them.
+---@param name any
+---@param known table a list of names, or a table keyed by them
+---@return string
+function errors.suggest(name, known)
+  local names = {}
+  for key, value in pairs(known) do
+    names[#names + 1] = tostring(known[1] ~= nil and value or key)
+  end
+  if #names == 0 then return "; there are none" end
+  table.sort(names)
+  local word = type(name) == "string" and name:lower():sub(1, 64) or ""
+  local best, least = nil, math.max(1, math.floor(#word / 3)) + 1
+  for _, candidate in ipairs(names) do
+    local edits = distance(word, candidate:lower())
+    if #word > 2 and candidate:find(word, 1, true) then edits = math.min(edits, 1.5) end
+    if edits < least then
+      best, least = candidate, edits
+    end
+  end
+  if best then return "; did you mean '" .. best .. "'?" end
+  return "; choose from " .. table.concat(names, ", ")
+end
+
+--- Raises, at the line of the caller's caller, unless `spec` is a table whose fields have these
+--- types.
+---@param what string
+---@param spec any
+---@param types table<string, string> a Lua type for each field allowed, or "any"
+function errors.check_fields(what, spec, types)
+  if type(spec) ~= "table" then
+    error(("%s takes a table, not %s"):format(what, errors.show(spec)), 3)
+  end
+  for field, value in pairs(spec) do
+    local wanted = types[field]
+    if not wanted then
+      error(what .. " has no field " .. errors.show(field) .. errors.suggest(field, types), 3)
+    elseif wanted ~= "any" and type(value) ~= wanted then
+      error(("%s: %s must be a %s, not %s"):format(what, field, wanted, errors.show(value)), 3)
+    end
+  end
+end
+
+return errors

@@ -1,0 +1,127 @@
+--- Defining a model, and finding one by path or bundled name.
+local blame = require "moonwarp.blame"
+local errors = require "moonwarp.errors"
+local params = require "moonwarp.params"
+
+---@class mw.Preset
+---@field params? table<string, any>
+---@field end_time? number
+---@field help? string
+
+---@class mw.ModelSpec
+---@field name? string
+---@field help? string one line on what the model is
+---@field params? table<string, any> defaults, or descriptions from `mw.param`
+---@field presets? table<string, mw.Preset>
+---@field end_time? number
+---@field setup fun(world: mw.World, params: table<string, any>)
+
+---@class mw.Model: mw.ModelSpec
+---@field params table<string, mw.Param>
+---@field presets table<string, mw.Preset>
+---@field path? string the file that it came from
+
+local model = {}
+
+local fields = {
+  name = "string",
+  help = "string",
+  params = "table",
+  presets = "table",
+  end_time = "number",
+  setup = "function",
+}
+local preset_fields = { params = "table", end_time = "number", help = "string" }
+
+---@param spec mw.ModelSpec
+---@return mw.Model
+function model.define(spec)
+  errors.check_fields("mw.model", spec, fields)
+  if not spec.setup then error("mw.model needs a setup function", 2) end
+  if spec.end_time and (spec.end_time < 0 or spec.end_time ~= spec.end_time) then
+    error("mw.model: end_time must be at least 0", 2)
+  end
+  local defined = setmetatable({
+    name = spec.name or debug.getinfo(spec.setup, "S").source:match "([^/@]+)%.lua$" or "model",
+    help = spec.help,
+    params = {},
+    presets = spec.presets or {},
+    end_time = spec.end_time,
+    setup = spec.setup,
+  }, model)
+  for name, value in pairs(spec.params or {}) do
+    if type(name) ~= "string" then error("mw.model: every parameter needs a name", 2) end
+    defined.params[name] = params.description(value)
+  end
+  for name, preset in pairs(defined.presets) do
+    errors.check_fields("preset " .. errors.show(name), preset, preset_fields)
+    local ok, problem = pcall(params.resolve, defined, { preset.params })
+    if not ok then error("preset " .. errors.show(name) .. ": " .. problem, 2) end
+  end
+  return defined
+end
+
+--- Compiles a user's Lua file. The globals that it assigns stay its own.
+---@param path string
+---@return function
+function model.compile(path)
+  local source, unreadable = require("moonwarp.util.text").read(path)
+  if not source then errors.usage("%s", unreadable) end
+  local globals = setmetatable({}, { __index = _G })
+  local chunk, problem = load((source:gsub("^#[^\n]*", "")), "@" .. path, "t", globals)
+  if not chunk then errors.fail("%s%s", path, problem:match "^.-(:%d+: .*)" or ": " .. problem) end
+  -- The file may require the modules that lie beside it.
+  local beside = (path:match "^.*/" or "./") .. "?.lua"
+  if not (package.path .. ";"):find(";" .. beside .. ";", 1, true) then
+    package.path = package.path .. ";" .. beside
+  end
+  return chunk
+end
+
+local function bundled_path(name)
+  return name:match "^[%w_-]+$" and package.searchpath("moonwarp_models." .. name, package.path)
+end
+
+--- The names of the bundled models, in order.
+---@return string[]
+function model.bundled()
+  local names = {}
+  local folder = assert(bundled_path "phold", "the bundled models are missing"):match "^.*/"
+  for _, file in ipairs(assert(require("moonwarp_bindings.native").list_folder(folder))) do
+    names[#names + 1] = file:match "^(.+)%.lua$"
+  end
+  table.sort(names)
+  return names
+end
+
+local function path_of(name)
+  local path = bundled_path(name)
+  if path then return path end
+  if name:find "[./]" then return name end
+  local file = io.open(name)
+  if file then
+    file:close()
+    return name
+  end
+  local hint = errors.suggest(name, model.bundled())
+  errors.usage("there is no file or bundled model '%s'%s", name, hint)
+end
+
+---@param value mw.Model|string a model, a file's path or a bundled name
+---@return mw.Model
+function model.resolve(value)
+  if getmetatable(value) == model then return value end
+  if type(value) ~= "string" then
+    errors.usage("expected a model from mw.model, a path or a name, not %s", errors.show(value))
+  end
+  local path = path_of(value)
+  local ok, loaded = blame.call(model.compile(path))
+  if not ok then errors.fail("%s", loaded) end
+  if getmetatable(loaded) ~= model then
+    errors.fail("%s must end with `return mw.model { ... }`", path)
+  end
+  loaded.path = path
+  return loaded
+end
+
+return model

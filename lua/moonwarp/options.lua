@@ -1,0 +1,263 @@
+--- The run options: one schema for the Lua API and the command line, where `a_b` is `--a-b`.
+local errors = require "moonwarp.errors"
+local values = require "moonwarp.values"
+
+---@class mw.Options
+---@field params? table<string, any>
+---@field preset? string
+---@field end_time? number
+---@field seed? integer
+---@field warmup? number
+---@field output? string
+---@field log? string|fun(text: string)
+---@field threads? integer
+---@field engine? "sequential"|"timewarp"
+---@field queue? string
+---@field queue_option? string|string[]|table<string, any>
+---@field input_queue? "split"|"unified"
+---@field compare? "strict"|"relaxed"|"simd"
+---@field partition? string|fun(id: integer, workers: integer, lps: integer): integer
+---@field profile? string
+---@field window? number|"auto"
+---@field checkpoint_period? integer|"auto"
+---@field gvt_period? integer|"auto"
+---@field chaos? integer
+
+---@class mw.Option: mw.Description
+---@field name string
+---@field help string
+---@field argument? string what the command line calls its value; nil if it has no flag
+---@field default? any
+---@field also? table<string, true> other Lua types that it takes
+---@field automatic? boolean whether "auto" is the same as leaving it out
+---@field repeatable? boolean
+---@field timewarp? boolean whether it needs Time Warp
+---@field list_choices? fun(): string[] for choices that a registry holds
+
+local options = {}
+
+local function names_of(entries)
+  local names = {}
+  for i, entry in ipairs(entries) do
+    names[i] = entry.name
+  end
+  return names
+end
+
+local function whole(option, min, max)
+  option.type, option.integer, option.min, option.max = "number", true, min, max
+  return option
+end
+
+---@type mw.Option[]
+options.list = {
+  { name = "params", type = "table", help = "values for the model's parameters" },
+  {
+    name = "preset",
+    type = "string",
+    argument = "NAME",
+    help = "start from a preset of the model",
+  },
+  {
+    name = "end_time",
+    type = "number",
+    min = 0,
+    argument = "T",
+    help = "handle events up to this time (default: the model's)",
+  },
+  whole(
+    { name = "seed", default = 1, argument = "S", help = "seed of every random stream" },
+    0,
+    2 ^ 53
+  ),
+  {
+    name = "warmup",
+    type = "number",
+    min = 0,
+    argument = "T",
+    help = "leave earlier times out of metrics",
+  },
+  {
+    name = "output",
+    type = "string",
+    argument = "DIR",
+    help = "write emitted streams here as CSV",
+  },
+  {
+    name = "log",
+    type = "string",
+    also = { ["function"] = true },
+    argument = "FILE",
+    help = "write what the model prints here",
+  },
+  whole({ name = "threads", default = 1, argument = "N", help = "worker threads" }, 1, 1024),
+  {
+    name = "engine",
+    choices = { "sequential", "timewarp" },
+    argument = "NAME",
+    help = "default: sequential, unless another option needs Time Warp",
+  },
+  {
+    name = "queue",
+    type = "string",
+    default = "default",
+    list_choices = function() return names_of(require("moonwarp.registry").queues()) end,
+    argument = "NAME",
+    help = "pending-event structure; see `moonwarp list queues`",
+  },
+  {
+    name = "queue_option",
+    type = "string",
+    also = { table = true },
+    repeatable = true,
+    argument = "KEY=VALUE",
+    help = "a setting of the queue; repeatable",
+  },
+  {
+    name = "input_queue",
+    choices = { "split", "unified" },
+    argument = "NAME",
+    help = "how an LP's events are kept, in queues that schedule one head an LP",
+  },
+  {
+    name = "compare",
+    choices = { "strict", "relaxed", "simd" },
+    argument = "NAME",
+    help = "how such queues compare keys",
+  },
+  {
+    name = "partition",
+    type = "string",
+    also = { ["function"] = true },
+    list_choices = function() return names_of(require("moonwarp.partition").list()) end,
+    timewarp = true,
+    argument = "NAME",
+    help = "how LPs are dealt to workers (default: block); see `moonwarp list partitioners`",
+  },
+  {
+    name = "profile",
+    type = "string",
+    also = { table = true },
+    timewarp = true,
+    argument = "FILE",
+    help = "partition by the traffic that `moonwarp profile` recorded",
+  },
+  {
+    name = "window",
+    type = "number",
+    min = 0,
+    automatic = true,
+    timewarp = true,
+    argument = "T",
+    help = "run at most this far past GVT",
+  },
+  whole({
+    name = "checkpoint_period",
+    automatic = true,
+    timewarp = true,
+    argument = "N",
+    help = "save an LP's state every N of its events",
+  }, 1, 1e6),
+  whole({
+    name = "gvt_period",
+    automatic = true,
+    timewarp = true,
+    argument = "N",
+    help = "start a GVT round every N events of a worker",
+  }, 1, 1e9),
+  whole({
+    name = "chaos",
+    timewarp = true,
+    argument = "SEED",
+    help = "for testing: inject delays and force rollbacks",
+  }, 1, 2 ^ 32 - 1),
+}
+
+---@type table<string, mw.Option>
+options.by_name = {}
+for _, option in ipairs(options.list) do
+  options.by_name[option.name] = option
+end
+
+---@param name string
+---@return string
+function options.flag(name) return "--" .. name:gsub("_", "-") end
+
+--- Raises unless there is such an option and it can take this value.
+---@param name any
+---@param value any
+function options.check(name, value)
+  local option = options.by_name[name]
+  if not option then
+    errors.usage(
+      "there is no option %s%s",
+      errors.show(name),
+      errors.suggest(name, options.by_name)
+    )
+  end
+  if option.also and option.also[type(value)] or option.automatic and value == "auto" then
+    return
+  end
+  local problem =
+    values.problem(option.list_choices and { choices = option.list_choices() } or option, value)
+  if problem then errors.usage("option %s %s", name, problem) end
+end
+
+--- The option that makes this run need Time Warp, if one does.
+local function why_timewarp(chosen)
+  if chosen.threads > 1 then return "threads = " .. chosen.threads end
+  for _, option in ipairs(options.list) do
+    if option.timewarp and chosen[option.name] then return "option " .. option.name end
+  end
+  for _, queue in ipairs(chosen.queue ~= "default" and require("moonwarp.registry").queues() or {}) do
+    if queue.name == chosen.queue and queue.needs_timewarp then return "queue " .. queue.name end
+  end
+end
+
+local function list_queue_options(given)
+  if type(given) ~= "table" then return { given } end
+  local list = {}
+  for key, value in pairs(given) do
+    list[#list + 1] = (type(key) == "number" and "" or key .. "=") .. tostring(value)
+  end
+  return list
+end
+
+local function find_preset(model, name)
+  local preset = not name and {} or model.presets[name]
+  if preset then return preset end
+  errors.usage("%s has no preset '%s'%s", model.name, name, errors.suggest(name, model.presets))
+end
+
+--- Checks the options of a run, and returns them complete, with every parameter's value.
+---@param model mw.Model
+---@param given? mw.Options
+---@return mw.Options
+function options.resolve(model, given)
+  if given ~= nil and type(given) ~= "table" then
+    errors.usage("options must be a table, not %s", errors.show(given))
+  end
+  local chosen = {}
+  for _, option in ipairs(options.list) do
+    chosen[option.name] = option.default
+  end
+  for name, value in pairs(given or {}) do
+    if not options.by_name[name] and model.params[name] then
+      errors.usage("there is no option '%s'; put parameters in `params`", name)
+    end
+    options.check(name, value)
+    if value ~= "auto" or not options.by_name[name].automatic then chosen[name] = value end
+  end
+  local preset = find_preset(model, chosen.preset)
+  chosen.params = require("moonwarp.params").resolve(model, { preset.params or {}, chosen.params })
+  chosen.end_time = chosen.end_time or preset.end_time or model.end_time or math.huge
+  chosen.queue_option = list_queue_options(chosen.queue_option)
+  local reason = why_timewarp(chosen)
+  if reason and chosen.engine == "sequential" then
+    errors.usage("%s needs Time Warp, so it cannot go with the sequential engine", reason)
+  end
+  chosen.engine = chosen.engine or reason and "timewarp" or "sequential"
+  return chosen
+end
+
+return options

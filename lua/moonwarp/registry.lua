@@ -1,0 +1,46 @@
+--- The kernel's registries, as Lua lists.
+local ffi = require "ffi"
+local C = require("moonwarp_bindings.kernel").C
+
+local registry = {}
+
+---@class mw.RegistryEntry
+---@field name string
+---@field summary string
+---@field options? { name: string, default: string, help: string }[]
+---@field needs_timewarp? boolean
+
+local function options_of(list)
+  local options = {}
+  while list ~= nil and list[#options].name ~= nil do
+    local option = list[#options]
+    options[#options + 1] = {
+      name = ffi.string(option.name),
+      default = ffi.string(option.fallback),
+      help = ffi.string(option.help),
+    }
+  end
+  return options
+end
+
+---@return mw.RegistryEntry[]
+function registry.queues()
+  local queues = {}
+  while C.mw_queue_type_at(#queues) ~= nil do
+    local queue = C.mw_queue_type_at(#queues)
+    queues[#queues + 1] = {
+      name = ffi.string(queue.name),
+      summary = ffi.string(queue.summary),
+      options = options_of(queue.options),
+      needs_timewarp = queue.order == C.MW_ORDER_LOOSE,
+    }
+  end
+  return queues
+end
+
+---@return mw.RegistryEntry[]
+function registry.schedulers()
+  return { { name = "owned", summary = "each worker runs only its own LPs, with no lock" } }
+end
+
+return registry

@@ -1,0 +1,98 @@
+--- Reads a result out of the kernel.
+local ffi = require "ffi"
+local C = require("moonwarp_bindings.kernel").C
+local native = require "moonwarp_bindings.native"
+
+---@class mw.Summary of a sample or, without `n` and `sd`, of a level
+---@field n? integer
+---@field mean number
+---@field sd? number
+---@field min number
+---@field max number
+
+---@class mw.Result
+---@field model string
+---@field params table<string, any>
+---@field seed integer
+---@field time number
+---@field reason "end_time"|"drained"|"stopped"|"interrupted"
+---@field events integer committed
+---@field digest string
+---@field metrics table<string, number|mw.Summary>
+---@field stats table<string, number> the only part that may vary between runs
+
+local result = {}
+
+local result_type, summary_type = ffi.typeof "mw_result", ffi.typeof "mw_summary"
+
+local reasons = {
+  [C.MW_END_TIME] = "end_time",
+  [C.MW_DRAINED] = "drained",
+  [C.MW_STOPPED] = "stopped",
+  [C.MW_INTERRUPTED] = "interrupted",
+}
+local counts = {
+  "processed",
+  "rolled_back",
+  "rollbacks",
+  "anti_messages",
+  "gvt_rounds",
+  "checkpoints",
+  "coasted",
+}
+
+local function metric_of(summary)
+  if summary.kind == C.MW_COUNT then return summary.sum end
+  local metric = { mean = summary.mean, min = summary.min, max = summary.max }
+  if summary.kind == C.MW_OBSERVE then
+    metric.n, metric.sd = summary.n, summary.sd
+  end
+  return metric
+end
+
+local function stats_of(raw, seconds)
+  local stats = { seconds = seconds, peak_memory = native.peak_memory() }
+  for _, name in ipairs(counts) do
+    stats[name] = tonumber(raw.stats[name])
+  end
+  local events, sent = tonumber(raw.events), tonumber(raw.stats.sent)
+  stats.efficiency = stats.processed > 0 and events / stats.processed or 1
+  stats.events_per_second = seconds > 0 and events / seconds or 0
+  stats.remote_share = sent > 0 and tonumber(raw.stats.sent_remote) / sent or 0
+  stats.comparisons = raw.stats.comparisons > 0 and tonumber(raw.stats.comparisons) or nil
+  return stats
+end
+
+--- The time, reason, events and stats, which can be read at any moment.
+---@param sim ffi.cdata*
+---@param seconds number spent running so far
+---@return table progress, ffi.cdata* raw
+function result.progress(sim, seconds)
+  local raw = result_type()
+  C.mw_sim_result(sim, raw)
+  local stats = stats_of(raw, seconds)
+  return {
+    time = raw.time,
+    reason = reasons[raw.reason],
+    events = tonumber(raw.events),
+    stats = stats,
+  },
+    raw
+end
+
+--- Those, with the digest and metrics of the latest finish phase.
+---@param sim ffi.cdata*
+---@param seconds number
+---@return mw.Result
+function result.read(sim, seconds)
+  local read, raw = result.progress(sim, seconds)
+  read.digest, read.metrics = bit.tohex(raw.digest, 16), {}
+  local summary = summary_type()
+  for i = 0, tonumber(raw.metric_count) - 1 do
+    C.mw_sim_metric(sim, i, summary)
+    read.metrics[ffi.string(summary.name)] = metric_of(summary)
+  end
+  return read
+end
+
+return result

@@ -1,0 +1,195 @@
+--- Carries a value to another Lua state: tables with their sharing and metatables, and functions as
+--- bytecode with their upvalues and the globals that they read. Modules, their fields and the
+--- standard library go by name, so the other state uses its own.
+local buffer = require "string.buffer"
+local util = require "jit.util"
+
+local next = next
+local ship = {}
+
+local NAMED, TABLE, FUNCTION = 1, 2, 3
+
+local STANDARD = [[_G _VERSION assert bit collectgarbage coroutine debug dofile error gcinfo getfenv
+  getmetatable io ipairs jit load loadfile loadstring math module newproxy next os package pairs
+  pcall print rawequal rawget rawset require select setfenv setmetatable string table tonumber
+  tostring type unpack xpcall]]
+local standard = {}
+for name in STANDARD:gmatch "%S+" do
+  standard[name] = true
+end
+
+local plain = { ["nil"] = true, boolean = true, number = true, string = true }
+
+--- Standard libraries first, since another module may hold their functions.
+local function module_order(a, b)
+  if standard[a] ~= standard[b] then return standard[a] == true end
+  return a < b
+end
+
+--- Maps each object that has a name to {module, field}.
+local function gather_names()
+  local names, modules = {}, {}
+  for name, module in next, package.loaded do
+    if type(name) == "string" and not plain[type(module)] then modules[#modules + 1] = name end
+  end
+  table.sort(modules, module_order)
+  for _, name in ipairs(modules) do
+    names[package.loaded[name]] = names[package.loaded[name]] or { name }
+  end
+  for _, name in ipairs(modules) do
+    local module = package.loaded[name]
+    for field in next, name == "_G" and standard or type(module) == "table" and module or {} do
+      local value = module[field]
+      if plain[type(field)] and not plain[type(value)] and not names[value] then
+        names[value] = { name, field }
+      end
+    end
+  end
+  return names
+end
+
+local GET_GLOBAL = bit.band(util.funcbc(function() return _VERSION end, 1), 0xff)
+
+local function globals_read(prototype, found)
+  local info = util.funcinfo(prototype)
+  for pc = 1, info.bytecodes - 1 do
+    local instruction = util.funcbc(prototype, pc)
+    if bit.band(instruction, 0xff) == GET_GLOBAL then
+      found[util.funck(prototype, -bit.rshift(instruction, 16) - 1)] = true
+    end
+  end
+  for i = 1, info.children and info.gcconsts or 0 do
+    local constant = util.funck(prototype, -i)
+    if type(constant) == "proto" then globals_read(constant, found) end
+  end
+  return found
+end
+
+---@class mw.Packer
+local Packer = {}
+Packer.__index = Packer
+
+--- A plain value stands for itself, and an object for {its position in the list of nodes}.
+function Packer:refer(value, label)
+  if plain[type(value)] then return value end
+  local reference = self.references[value]
+  if reference then return reference end
+  local kind = type(value)
+  local is_lua = kind == "table" or kind == "function" and debug.getinfo(value, "S").what ~= "C"
+  if not is_lua and not self.names[value] then
+    local what = kind == "function" and "a C function" or require("moonwarp.errors").show(value)
+    if self.lenient then return "<" .. what .. ">" end
+    error(
+      ("'%s' is %s, which cannot be sent to a worker; create it inside setup"):format(label, what),
+      0
+    )
+  end
+  local position = #self.objects + 1
+  self.objects[position], self.labels[position] = value, label
+  self.references[value] = { position }
+  return self.references[value]
+end
+
+function Packer:table_node(object, label)
+  local node = { TABLE, self:refer(debug.getmetatable(object), label) or false }
+  local count = 2
+  for key, value in next, object do
+    node[count + 1], node[count + 2] = self:refer(key, label), self:refer(value, label)
+    count = count + 2
+  end
+  return node
+end
+
+function Packer:function_node(object, position)
+  local values, shares, globals = {}, {}, {}
+  for i = 1, debug.getinfo(object, "u").nups do
+    local id = debug.upvalueid(object, i)
+    shares[i] = self.upvalues[id]
+    if not shares[i] then
+      self.upvalues[id] = { position, i }
+      local name, value = debug.getupvalue(object, i)
+      values[i] = self:refer(value, name)
+    end
+  end
+  local environment = getfenv(object)
+  for name in next, globals_read(object, {}) do
+    local ok, value = pcall(function() return environment[name] end)
+    if ok and not (standard[name] and value == _G[name]) then
+      globals[name] = self:refer(value, name)
+    end
+  end
+  return { FUNCTION, string.dump(object), values, shares, globals }
+end
+
+--- Raises for a value that cannot travel, such as a file or FFI data, unless `lenient`, which puts
+--- a description in its place.
+---@param value any
+---@param lenient? boolean
+---@return string
+function ship.pack(value, lenient)
+  local packer = setmetatable({
+    names = gather_names(),
+    lenient = lenient,
+    references = {},
+    objects = {},
+    labels = {},
+    upvalues = {},
+  }, Packer)
+  local root, nodes = packer:refer(value, "the value"), {}
+  while #nodes < #packer.objects do
+    local position = #nodes + 1
+    local object = packer.objects[position]
+    local name = packer.names[object]
+    nodes[position] = name and { NAMED, name[1], name[2] }
+      or type(object) == "table" and packer:table_node(object, packer.labels[position])
+      or packer:function_node(object, position)
+  end
+  return buffer.encode { nodes, root }
+end
+
+local function create(node, globals)
+  if node[1] == TABLE then return {} end
+  if node[1] == FUNCTION then return assert(load(node[2], "=shipped", "b", globals)) end
+  local object = require(node[2])
+  if node[3] ~= nil then object = object[node[3]] end
+  if object ~= nil then return object end
+  error(("module '%s' has no field '%s' when it is loaded afresh"):format(node[2], node[3]), 0)
+end
+
+---@param bytes string
+---@param globals? table receives the globals that the functions read; by default, a new table
+---@return any
+function ship.unpack(bytes, globals)
+  globals = globals or setmetatable({}, { __index = _G })
+  local nodes, root = unpack(buffer.decode(bytes), 1, 2)
+  local objects = {}
+  local function resolve(value)
+    if type(value) == "table" then return objects[value[1]] end
+    return value
+  end
+  for i, node in ipairs(nodes) do
+    objects[i] = create(node, globals)
+  end
+  for i, node in ipairs(nodes) do
+    local object = objects[i]
+    if node[1] == TABLE then
+      for at = 3, #node, 2 do
+        object[resolve(node[at])] = resolve(node[at + 1])
+      end
+      setmetatable(object, resolve(node[2]) or nil)
+    elseif node[1] == FUNCTION then
+      for slot, value in next, node[3] do
+        debug.setupvalue(object, slot, resolve(value))
+      end
+      for slot, share in next, node[4] do
+        debug.upvaluejoin(object, slot, objects[share[1]], share[2])
+      end
+      for name, value in next, node[5] do
+        globals[name] = resolve(value)
+      end
+    end
+  end
+  return resolve(root)
+end
+
+return ship

@@ -1,0 +1,138 @@
+--- Numbers the functions and tables that exist when setup ends, so that states and payloads can
+--- refer to them. The walk is in a fixed order, so every worker gives the same numbers.
+local blame = require "moonwarp.blame"
+local errors = require "moonwarp.errors"
+local order = require "moonwarp.worker.order"
+local runtime = require "moonwarp.worker.runtime"
+
+local next, type, getmetatable = next, type, debug.getmetatable
+local numbers, list = runtime.constant_numbers, runtime.constants
+
+local constants = {}
+
+local plain = { ["nil"] = true, boolean = true, number = true, string = true }
+local libraries = { "math", "string", "table", "bit", "coroutine", "os", "io" }
+
+--- The plain keys under which a table holds objects, in order.
+local function object_keys(t)
+  local keys = {}
+  for key, value in next, t do
+    if plain[type(key)] and not plain[type(value)] then keys[key] = true end
+  end
+  return (order.keys(keys))
+end
+
+--- Moonwarp's own modules, the loader's tables and topologies fill up as they are used, so what
+--- they hold differs between workers.
+local function find_opaque()
+  local opaque, closed = {}, { [_G] = true, [package] = true, [package.loaded] = true }
+  for name, module in next, package.loaded do
+    if type(module) == "table" then
+      opaque[module] = true
+      if
+        name == "moonwarp"
+        or tostring(name):find "^moonwarp[._]" and not name:find "^moonwarp_models%."
+      then
+        closed[module] = true
+      end
+    end
+  end
+  return opaque, closed
+end
+
+--- Call once, when setup has ended.
+---@param roots any[] the model's own values
+---@param lp mw.LP
+function constants.register(roots, lp)
+  local opaque, closed = find_opaque()
+  local topology = package.loaded["moonwarp.topology"]
+  local function add(value)
+    local kind = type(value)
+    if kind ~= "table" and kind ~= "function" or numbers[value] then return end
+    if topology and topology.is(value) then closed[value] = true end
+    list[#list + 1] = value
+    numbers[value] = (opaque[value] or closed[value]) and -#list or #list
+  end
+  local function add_fields(t)
+    for _, key in ipairs(object_keys(t)) do
+      add(rawget(t, key))
+    end
+  end
+  local walked = 0
+  local function walk()
+    while walked < #list do
+      walked = walked + 1
+      local value = list[walked]
+      if type(value) == "table" and not closed[value] then
+        add(getmetatable(value))
+        add_fields(value)
+      elseif type(value) == "function" then
+        local info = debug.getinfo(value, "Su")
+        for i = 1, (info.what == "C" or blame.is_internal(info.source)) and 0 or info.nups do
+          add((select(2, debug.getupvalue(value, i))))
+        end
+      end
+    end
+  end
+  list[1], numbers[lp] = lp, -1
+  add_fields(roots)
+  walk()
+  for _, name in ipairs(libraries) do
+    add(package.loaded[name])
+  end
+  add_fields(_G)
+  for _, name in ipairs(object_keys(package.loaded)) do
+    if not closed[package.loaded[name]] and not name:find "^moonwarp[._]" then
+      add(package.loaded[name])
+    end
+  end
+  walk()
+end
+
+local function step_path(path, key)
+  if type(key) == "string" and key:find "^[%a_][%w_]*$" then return path .. "." .. key end
+  return path .. "[" .. errors.show(key) .. "]"
+end
+
+--- Says where in a value that the codec refused the trouble is; nil if there is none.
+---@param root any
+---@param name string what to call the value
+---@param as_state boolean
+---@return string?
+function constants.find_obstacle(root, name, as_state)
+  local queue, seen, problems = {}, {}, {}
+  local function visit(value, path)
+    local kind, number = type(value), numbers[value]
+    if plain[kind] or seen[value] or number and (kind ~= "table" or number < 0) then return end
+    if kind == "table" then
+      seen[value], queue[#queue + 1] = #path > 200 and "..." .. path:sub(-150) or path, value
+    else
+      local what = kind == "function" and "a function made after setup" or errors.show(value)
+      problems[#problems + 1] = ("%s is %s, which cannot be %s"):format(
+        path,
+        what,
+        as_state and "saved" or "sent"
+      )
+    end
+  end
+  visit(root, name)
+  for _, t in ipairs(queue) do
+    local path, meta = seen[t], getmetatable(t)
+    if meta and not numbers[meta] then visit(meta, "the metatable of " .. path) end
+    for _, key in ipairs(object_keys(t)) do
+      visit(rawget(t, key), step_path(path, key))
+    end
+    for key, value in next, t do
+      if not plain[type(key)] and not as_state then
+        problems[#problems + 1] = path .. " has a key that is not a number, a string or a boolean"
+      elseif not plain[type(key)] then
+        visit(key, "a key of " .. path)
+        visit(value, step_path(path, key))
+      end
+    end
+    if problems[1] then break end
+  end
+  return problems[1]
+end
+
+return constants

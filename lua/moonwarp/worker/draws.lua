@@ -1,0 +1,108 @@
+--- Random draws from the stream in focus: the LP's, or during setup the run's.
+local errors = require "moonwarp.errors"
+local ffi = require "ffi"
+local runtime = require "moonwarp.worker.runtime"
+
+local C = require("moonwarp_bindings.kernel").C
+local context = runtime.context
+local type, floor = type, math.floor
+
+local draws = {}
+
+local function refuse(name, needs, count, ...)
+  local given = {}
+  for i = 1, count do
+    given[i] = errors.show((select(i, ...)))
+  end
+  error(("%s(%s) needs %s"):format(name, table.concat(given, ", "), needs), 0)
+end
+
+--- As `math.random`: a fraction in [0, 1), or a whole number from 1 to `m`, or from `m` to `n`.
+---@param m? integer
+---@param n? integer
+---@return number
+function draws.random(m, n)
+  if m == nil and n == nil then return (C.mw_random_unit(context.random)) end
+  local low, high = m, n
+  if n == nil then
+    low, high = 1, m
+  end
+  if type(low) == "number" and type(high) == "number" then
+    local value = C.mw_random_integer(context.random, low, high)
+    if value == value then return value end
+  end
+  refuse("random", "a range of whole numbers that is not empty", n == nil and 1 or 2, m, n)
+end
+
+--- `math.randomseed`: moves the stream in focus to one that depends on `x` as well.
+---@param x number
+function draws.reseed(x)
+  if type(x) ~= "number" then refuse("randomseed", "a number", 1, x) end
+  local stream = context.random
+  C.mw_random_seed(stream, runtime.seed, context.id)
+  C.mw_random_seed(stream, C.mw_random_bits(stream), floor(x) % 2 ^ 53)
+end
+
+--- Each distribution's number of parameters, and what they must be.
+draws.distributions = {
+  uniform = { 2, "finite bounds, the lower first" },
+  exponential = { 1, "a finite mean of at least 0" },
+  normal = { 2, "a finite mean and a standard deviation of at least 0" },
+  lognormal = { 2, "a finite mu and a sigma of at least 0" },
+  gamma = { 2, "a positive shape and a scale" },
+  weibull = { 2, "a positive shape and a scale" },
+  triangular = { 3, "a low, a mode and a high, in that order" },
+  poisson = { 1, "a finite mean of at least 0" },
+  binomial = { 2, "a whole number of trials and a probability" },
+  geometric = { 1, "a probability above 0" },
+}
+
+-- Compiled afresh for each distribution: the JIT specialises on a function only if it is the sole
+-- closure of its code.
+local TEMPLATE = [[
+local C, context, lp, misused, refuse, name, needs = ...
+local type, rawequal = type, rawequal
+return function(self, ARGUMENTS)
+  if not rawequal(self, lp) then misused(name) end
+  if NUMBERS then
+    local value = C.mw_random_NAME(context.random, ARGUMENTS)
+    if value == value then return value end
+  end
+  refuse("lp:" .. name, needs, COUNT, ARGUMENTS)
+end]]
+
+--- The method of `lp` that draws from a distribution.
+---@param name string
+---@param lp mw.LP
+---@param misused fun(name: string) raises for a call with a dot
+---@return function
+function draws.method(name, lp, misused)
+  local count, needs = unpack(draws.distributions[name])
+  local arguments = ("a, b, c"):sub(1, count * 3 - 2)
+  local numbers = arguments:gsub("%a", "type(%0) == 'number'"):gsub(",", " and")
+  local words = { ARGUMENTS = arguments, NUMBERS = numbers, NAME = name, COUNT = count }
+  local chunk = assert(load(TEMPLATE:gsub("%u%u+", words), debug.getinfo(1, "S").source))
+  return chunk(C, context, lp, misused, refuse, name, needs)
+end
+
+local weights_type = ffi.typeof "double[?]"
+local weights, capacity = weights_type(16), 16
+
+--- An index from 1, drawn in proportion to a list of weights.
+---@param list number[]
+---@return integer
+function draws.weighted(list)
+  local count = (type(list) == "table" or type(list) == "cdata") and #list or 0
+  if count > capacity then
+    weights, capacity = weights_type(count * 2), count * 2
+  end
+  for i = 1, count do
+    local weight = list[i]
+    weights[i - 1] = type(weight) == "number" and weight or -1
+  end
+  local index = C.mw_random_weighted(context.random, weights, count)
+  if index == index then return index + 1 end
+  error("lp:weighted needs a list of finite weights of at least 0, not all 0", 0)
+end
+
+return draws

@@ -1,0 +1,145 @@
+--- The worker's loops. Lua asks the kernel for each step and calls the handler itself, so the JIT
+--- compiles the loop, the handler and its calls to the kernel into one trace.
+local blame = require "moonwarp.blame"
+local constants = require "moonwarp.worker.constants"
+local ffi = require "ffi"
+local lp = require "moonwarp.worker.lp"
+local number = require "moonwarp.util.number"
+local runtime = require "moonwarp.worker.runtime"
+local status = require "moonwarp.worker.status"
+
+local C = require("moonwarp_bindings.kernel").C
+local context, codec, groups, states =
+  runtime.context, runtime.codec, runtime.groups, runtime.states
+local cast, next, type = ffi.cast, next, type
+local received, save = codec.received, codec.save
+local getmetatable, setmetatable = debug.getmetatable, setmetatable
+
+local loop = {}
+
+local function refuse_state(state) error(constants.find_obstacle(state, "state", true), 0) end
+
+local function handle_events()
+  while true do
+    local step = C.mw_next(context)
+    if step == C.MW_EVENT then
+      local group = groups[context.group + 1]
+      local handler, reference, count = group[context.event + 1], group.reference, context.count
+      local state = reference and cast(reference, context.state) or states[context.id]
+      local numbers = context.numbers
+      if count == 0 then
+        handler(lp, state)
+      elseif count == 1 then
+        handler(lp, state, numbers[0])
+      elseif count == 2 then
+        handler(lp, state, numbers[0], numbers[1])
+      elseif count == 3 then
+        handler(lp, state, numbers[0], numbers[1], numbers[2])
+      elseif count == 4 then
+        handler(lp, state, numbers[0], numbers[1], numbers[2], numbers[3])
+      else
+        handler(lp, state, received())
+      end
+    elseif step == C.MW_SAVE then
+      status.check(save(states[context.id]) or refuse_state(states[context.id]))
+    elseif step == C.MW_RESTORE then
+      states[context.id] = received()
+    else
+      return
+    end
+  end
+end
+
+--- Copies every table but modules, topologies and metatables, keeping shared references.
+local function deep_copy(template)
+  local root = {}
+  local copies, pending = { [template] = root }, { template }
+  local function copy_of(value)
+    if type(value) ~= "table" or (runtime.constant_numbers[value] or 0) < 0 then return value end
+    if not copies[value] then
+      copies[value], pending[#pending + 1] = {}, value
+    end
+    return copies[value]
+  end
+  for _, original in ipairs(pending) do
+    local copy = copies[original]
+    for key, value in next, original do
+      copy[copy_of(key)] = copy_of(value)
+    end
+    setmetatable(copy, getmetatable(original))
+  end
+  return root
+end
+
+--- A function that makes an LP's first state. A flat template becomes a table constructor.
+local function make_copier(template)
+  local fields = {}
+  for key, value in next, template do
+    if type(key) ~= "string" or type(value) == "table" or #fields > 200 then
+      return function() return deep_copy(template) end
+    end
+    fields[#fields + 1] = ("[%q] = template[%q]"):format(key, key)
+  end
+  local source =
+    "local template, meta = ... return function() return setmetatable({ %s }, meta) end"
+  return assert(load(source:format(table.concat(fields, ", "))))(template, getmetatable(template))
+end
+
+local function initialise_lps()
+  while C.mw_next(context) == C.MW_INIT do
+    local group = groups[context.group + 1]
+    local init = group.spec.init
+    if group.reference then
+      if init then init(lp, cast(group.reference, context.state)) end
+    else
+      group.copier = group.copier or make_copier(group.spec.state or {})
+      local state = group.copier()
+      states[context.id] = state
+      if init then init(lp, state) end
+    end
+  end
+end
+
+--- Only Time Warp saves states, so every engine checks here that it could, to fail alike.
+local function finish_lps(final)
+  while C.mw_next(context) == C.MW_FINISH do
+    local group, id = groups[context.group + 1], context.id
+    local finish = group.spec.finish
+    if group.reference then
+      if finish then finish(lp, cast(group.reference, context.state)) end
+    elseif final or not finish then
+      if not codec.can_save(states[id]) then refuse_state(states[id]) end
+      if finish then finish(lp, states[id]) end
+    else
+      local saved = codec.encode(true, states[id]) or refuse_state(states[id])
+      finish(lp, states[id])
+      states[id] = codec.decode(saved)
+    end
+  end
+end
+
+--- Runs a loop to the end of the phase. A step that raises is reported to the kernel, which decides
+--- whether it counts.
+local function persevere(body, hook, ...)
+  local function culprit()
+    local group = groups[context.group + 1]
+    return group.spec[hook] or group[context.event + 1]
+  end
+  while true do
+    local ok, message = blame.call(body, culprit, ...)
+    if ok then return end
+    local group, time = groups[context.group + 1], number.format(context.now)
+    local step = hook or ("event '%s'"):format(runtime.event_names[context.event + 1])
+    local where = ("%s (%s LP %d, time %s, %s)"):format(message, group.kind, context.id, time, step)
+    C.mw_fail(context, (where:gsub("%z", "\\0")))
+  end
+end
+
+function loop.init() persevere(initialise_lps, "init") end
+
+function loop.run() persevere(handle_events) end
+
+---@param request { final: boolean } whether the simulation will be closed next
+function loop.finish(request) persevere(finish_lps, "finish", request.final) end
+
+return loop

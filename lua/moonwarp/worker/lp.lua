@@ -1,0 +1,256 @@
+--- The `lp` that handlers get: one object a worker, a read-only view of the kernel's context.
+local constants = require "moonwarp.worker.constants"
+local draws = require "moonwarp.worker.draws"
+local errors = require "moonwarp.errors"
+local ffi = require "ffi"
+local runtime = require "moonwarp.worker.runtime"
+local status = require "moonwarp.worker.status"
+
+local C = require("moonwarp_bindings.kernel").C
+local context, codec, groups = runtime.context, runtime.codec, runtime.groups
+local event_numbers = runtime.event_numbers
+local rawequal, select, type, next, tobit = rawequal, select, type, next, bit.tobit
+local show, check, refuse_send, random = errors.show, status.check, status.refuse_send, draws.random
+
+local ROWS = 1
+
+---@class mw.LP
+---@field id integer
+---@field index integer the position in its group, from 1
+---@field now number
+---@field uniform fun(self: mw.LP, low: number, high: number): number
+---@field exponential fun(self: mw.LP, mean: number): number
+---@field normal fun(self: mw.LP, mean: number, sd: number): number
+---@field lognormal fun(self: mw.LP, mu: number, sigma: number): number
+---@field gamma fun(self: mw.LP, shape: number, scale: number): number
+---@field weibull fun(self: mw.LP, shape: number, scale: number): number
+---@field triangular fun(self: mw.LP, low: number, mode: number, high: number): number
+---@field poisson fun(self: mw.LP, mean: number): integer
+---@field binomial fun(self: mw.LP, trials: integer, p: number): integer
+---@field geometric fun(self: mw.LP, p: number): integer
+local LP = {}
+
+local view = ffi.typeof "struct { const int32_t id, index; const double now; }"
+local lp = ffi.cast(ffi.typeof("$ *", view), context)[0]
+
+local function misused(name) error(("use lp:%s(...), with a colon"):format(name), 0) end
+
+--- Whether the values fit inside an event.
+local function are_numbers(count, a, b, c, d)
+  return count == 0
+    or count <= 4
+      and type(a) == "number"
+      and (count < 2 or type(b) == "number")
+      and (count < 3 or type(c) == "number")
+      and (count < 4 or type(d) == "number")
+end
+
+local function refuse_payload(method, ...)
+  for i = 1, select("#", ...) do
+    local problem = constants.find_obstacle((select(i, ...)), "value " .. i, false)
+    if problem then error(("lp:%s: %s"):format(method, problem), 0) end
+  end
+end
+
+--- Sends the event `name` to LP `to`, to arrive after `delay`. The values are copied now.
+---@param to integer
+---@param delay number
+---@param name string
+function LP:send(to, delay, name, ...)
+  if not rawequal(self, lp) then misused "send" end
+  local event, count, code = event_numbers[name], select("#", ...), nil
+  if event and type(to) == "number" and tobit(to) == to and type(delay) == "number" then
+    local a, b, c, d = ...
+    if are_numbers(count, a, b, c, d) then
+      code = C.mw_send(context, to, delay, event, count, a or 0, b or 0, c or 0, d or 0)
+    else
+      code = codec.send(to, delay, event, ...) or refuse_payload("send", ...)
+    end
+  end
+  if code ~= 0 then refuse_send("send", code, to, delay, name) end
+end
+
+--- Sends an event to this LP, and returns a handle with which to cancel it.
+---@param delay number
+---@param name string
+---@return number
+function LP:after(delay, name, ...)
+  if not rawequal(self, lp) then misused "after" end
+  local event, count, handle = event_numbers[name], select("#", ...), 0
+  if event and type(delay) == "number" then
+    local a, b, c, d = ...
+    if are_numbers(count, a, b, c, d) then
+      handle = C.mw_after(context, delay, event, count, a or 0, b or 0, c or 0, d or 0)
+    else
+      handle = codec.after(delay, event, ...) or refuse_payload("after", ...)
+    end
+  end
+  if handle <= 0 then refuse_send("after", -handle, context.id, delay, name) end
+  return handle
+end
+
+--- Cancels an event from `after`, and returns whether it was still pending. No handle is 0 or nil.
+---@param handle? number
+---@return boolean
+function LP:cancel(handle)
+  if not rawequal(self, lp) then misused "cancel" end
+  if not handle then return false end
+  if type(handle) ~= "number" then error("lp:cancel needs a handle, not " .. show(handle), 0) end
+  return (C.mw_cancel(context, handle))
+end
+
+--- Ends the run once every event with a time up to now is handled.
+function LP:stop()
+  if not rawequal(self, lp) then misused "stop" end
+  check(C.mw_stop(context))
+end
+
+--- A fraction in [0, 1), or a whole number from 1 to `m`, or from `m` to `n`.
+---@param m? integer
+---@param n? integer
+---@return number
+function LP:random(m, n)
+  if not rawequal(self, lp) then misused "random" end
+  return (random(m, n))
+end
+
+--- An index from 1, drawn in proportion to the weights.
+---@param weights number[]
+---@return integer
+function LP:weighted(weights)
+  if not rawequal(self, lp) then misused "weighted" end
+  return (draws.weighted(weights))
+end
+
+local function placed(self, method)
+  if not rawequal(self, lp) then misused(method) end
+  local group = groups[context.group + 1]
+  if not group.topology then
+    error(("lp:%s: %s was added with a count, not a topology"):format(method, group.kind), 0)
+  end
+  return group.topology, group.first - 1
+end
+
+--- The number of this LP's neighbours in its group's topology.
+---@return integer
+function LP:degree() return (placed(self, "degree"):degree(context.index)) end
+
+--- The id of the neighbour `i`, from 1 to the degree.
+---@param i integer
+---@return integer
+function LP:neighbor(i)
+  local topology, offset = placed(self, "neighbor")
+  local index = type(i) == "number" and tobit(i) == i and topology:neighbor(context.index, i)
+  if index then return offset + index end
+  local degree = topology:degree(context.index)
+  error(("lp:neighbor needs a number from 1 to the degree, %d, not %s"):format(degree, show(i)), 0)
+end
+
+---@return integer
+function LP:random_neighbor()
+  local topology, offset = placed(self, "random_neighbor")
+  local degree = topology:degree(context.index)
+  if degree == 0 then error("lp:random_neighbor: this LP has no neighbours", 0) end
+  return offset + topology:neighbor(context.index, random(1, degree))
+end
+
+local function measure(self, method, numbers, kind, name, value)
+  if not rawequal(self, lp) then misused(method) end
+  local metric = numbers[name]
+  if not metric then
+    if type(name) ~= "string" or name:find("\0", 1, true) then
+      error(("lp:%s needs a metric's name first, not %s"):format(method, show(name)), 0)
+    end
+    metric = C.mw_metric(context, name, kind)
+    numbers[name] = metric
+  end
+  if type(value) ~= "number" then
+    error(
+      ("lp:%s: the value of '%s' must be a number, not %s"):format(method, name, show(value)),
+      0
+    )
+  end
+  check(C.mw_measure(context, metric, value))
+end
+
+local counts, samples, levels = {}, {}, {}
+
+--- Adds `n`, or 1, to a metric.
+---@param name string
+---@param n? number
+function LP:count(name, n) measure(self, "count", counts, C.MW_COUNT, name, n == nil and 1 or n) end
+
+--- Takes a sample, for a metric with `n`, `mean`, `sd`, `min` and `max`.
+---@param name string
+---@param x number
+function LP:observe(name, x) measure(self, "observe", samples, C.MW_OBSERVE, name, x) end
+
+--- Sets this LP's value of a time-weighted metric, which has `mean`, `min` and `max`.
+---@param name string
+---@param x number
+function LP:level(name, x) measure(self, "level", levels, C.MW_LEVEL, name, x) end
+
+local good_streams, cells = {}, { number = true, string = true, boolean = true }
+
+local function row_problem(stream, row)
+  if not good_streams[stream] then
+    if type(stream) ~= "string" or not stream:find "^[%w_][%w_ .-]*$" then
+      return "a stream's name has letters, digits, spaces, '_', '-' and '.', unlike "
+        .. show(stream)
+    end
+    good_streams[stream] = true
+  end
+  if type(row) ~= "table" then return "the row must be a table, not " .. show(row) end
+  for field, value in next, row do
+    if not cells[type(value)] or type(field) ~= "string" and type(field) ~= "number" then
+      return "a row holds only numbers, strings and booleans, under names"
+    end
+  end
+  if
+    (rawget(row, "time") or context.now) ~= context.now
+    or (rawget(row, "lp") or context.id) ~= context.id
+  then
+    return "the columns 'time' and 'lp' are the event's own; choose other names"
+  end
+end
+
+--- Adds a row, with the time and this LP's id, to the stream's CSV file.
+---@param stream string
+---@param row table<string, number|string|boolean>
+function LP:emit(stream, row)
+  if not rawequal(self, lp) then misused "emit" end
+  local problem = row_problem(stream, row)
+  if problem then error("lp:emit: " .. problem, 0) end
+  if not runtime.emits then return end
+  local plain = {}
+  for field, value in next, row do
+    plain[field] = value
+  end
+  check(codec.write(ROWS, stream, plain))
+end
+
+setmetatable(LP, {
+  __index = function(_, name)
+    if draws.distributions[name] then
+      LP[name] = draws.method(name, lp, misused)
+      return LP[name]
+    end
+    local known = { id = true, index = true, now = true }
+    for _, names in ipairs { LP, draws.distributions } do
+      for other in next, names do
+        known[other] = true
+      end
+    end
+    error("lp has no field " .. show(name) .. errors.suggest(name, known), 0)
+  end,
+})
+
+ffi.metatype(view, {
+  __index = LP,
+  __newindex = function(_, name)
+    error(("cannot assign lp.%s; keep it in the state"):format(tostring(name)), 0)
+  end,
+  __tostring = function() return "LP " .. context.id end,
+})
+
+return lp

@@ -1,0 +1,41 @@
+--- What the modules of one worker share. A worker's Lua state serves one simulation, so modules
+--- that load after `attach` keep these values in upvalues, which the JIT treats as constants.
+local ffi = require "ffi"
+local native = require "moonwarp_bindings.native"
+require "moonwarp_bindings.kernel"
+
+---@class mw.WorkerGroup
+---@field kind string
+---@field first integer
+---@field count integer
+---@field spec mw.GroupSpec
+---@field topology? table
+---@field flat? mw.FlatType
+---@field reference ffi.ctype*|false the type of a reference to flat state
+---@field [integer] function the handler of each event, by the kernel's number plus 1
+
+local runtime = {
+  ---@type mw.WorkerGroup[] by the kernel's number plus 1
+  groups = {},
+  ---@type table<string, integer> the kernel's number of each event
+  event_numbers = {},
+  ---@type string[]
+  event_names = {},
+  ---@type table<integer, table> table state, by LP id
+  states = {},
+  ---@type table<any, integer> see moonwarp.worker.constants
+  constant_numbers = {},
+  constants = {},
+  lps = 0,
+  seed = 0,
+  emits = false,
+}
+
+---@param address number
+function runtime.attach(address)
+  if runtime.context then return end
+  runtime.context = ffi.cast("mw_context *", address)
+  runtime.codec = native.codec(runtime.constant_numbers, runtime.constants, address)
+end
+
+return runtime

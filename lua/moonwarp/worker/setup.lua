@@ -1,0 +1,147 @@
+--- Runs a model's `setup` in this worker, and offers it the world.
+local blame = require "moonwarp.blame"
+local constants = require "moonwarp.worker.constants"
+local errors = require "moonwarp.errors"
+local lp = require "moonwarp.worker.lp"
+local order = require "moonwarp.worker.order"
+local runtime = require "moonwarp.worker.runtime"
+local sandbox = require "moonwarp.worker.sandbox"
+local ship = require "moonwarp.ship"
+
+local C = require("moonwarp_bindings.kernel").C
+local groups, show = runtime.groups, errors.show
+
+---@class mw.GroupSpec
+---@field state? table|mw.Struct
+---@field init? fun(lp: mw.LP, state: any)
+---@field on table<string, fun(lp: mw.LP, state: any, ...)>
+---@field finish? fun(lp: mw.LP, state: any)
+
+---@class mw.Group
+---@field first integer
+---@field last integer
+---@field count integer
+
+---@class mw.World
+local world = {}
+
+local setup = {}
+
+local spec_fields = { state = "table", init = "function", on = "table", finish = "function" }
+local sealed = false
+
+local function refuse(format, ...) error("world:add: " .. format:format(...), 0) end
+
+local function count_of(size)
+  if type(size) == "table" and require("moonwarp.topology").is(size) then
+    size:prepare()
+    return size.count, size
+  end
+  if type(size) ~= "number" or size % 1 ~= 0 or size < 0 then
+    refuse("the count must be a whole number or a topology, not %s", show(size))
+  end
+  return size
+end
+
+--- Adds LPs of one kind. Their ids follow those added before.
+---@param kind string
+---@param size integer|table a count or a topology
+---@param spec mw.GroupSpec
+---@return mw.Group
+function world:add(kind, size, spec)
+  if self ~= world then error("use world:add(...), with a colon", 0) end
+  if sealed then refuse "LPs can be added only during setup" end
+  if type(kind) ~= "string" then refuse("the kind must be a string, not %s", show(kind)) end
+  local count, topology = count_of(size)
+  if count > C.MW_MAX_LPS - runtime.lps then
+    refuse("a model can have at most %d LPs", C.MW_MAX_LPS)
+  end
+  errors.check_fields("world:add", spec, spec_fields)
+  if not spec.on then refuse("%s needs `on`, a table of handlers", kind) end
+  for name, handler in pairs(spec.on) do
+    if type(name) ~= "string" or type(handler) ~= "function" then
+      refuse("`on` holds functions under names, but %s is %s", show(name), show(handler))
+    end
+  end
+  local first = runtime.lps + 1
+  runtime.lps = runtime.lps + count
+  groups[#groups + 1] =
+    { kind = kind, first = first, count = count, topology = topology, spec = spec }
+  return { first = first, last = runtime.lps, count = count }
+end
+
+--- Takes the group's handlers and state as they are now that setup has ended.
+local function describe(group)
+  local events, names, numbers = {}, runtime.event_names, runtime.event_numbers
+  for i, name in ipairs((order.keys(group.spec.on))) do
+    if not numbers[name] then
+      if #names == C.MW_MAX_EVENT_NAMES then
+        refuse("a model can have at most %d events", #names)
+      end
+      numbers[name], names[#names + 1] = #names, name
+    end
+    events[i], group[numbers[name] + 1] = numbers[name], group.spec.on[name]
+  end
+  local struct, state = package.loaded["moonwarp.struct"], group.spec.state
+  group.flat = struct and struct.is(state) and require("moonwarp.worker.flat").of(state) or nil
+  group.reference = group.flat and group.flat.reference or false
+  return {
+    kind = group.kind,
+    first = group.first,
+    count = group.count,
+    state_size = group.flat and group.flat.size or 0,
+    own_state = not group.flat,
+    events = events,
+  }
+end
+
+local function shape_of(model)
+  local shape = { events = runtime.event_names, lps = runtime.lps, groups = {} }
+  local roots, words = { model.setup, model.params }, {}
+  for i, group in ipairs(groups) do
+    local described = describe(group)
+    shape.groups[i], roots[#roots + 1] = described, group.spec
+    words[#words + 1] = ("%d %d %s"):format(
+      group.count,
+      described.state_size,
+      table.concat(described.events, ",")
+    )
+  end
+  constants.register(roots, lp)
+  shape.signature = table.concat(words, " ")
+    .. table.concat(shape.events, " ")
+    .. " "
+    .. #runtime.constants
+  return shape
+end
+
+--- Returns an `mw.Shape` with a signature that workers can compare, or `{ problem = message }`.
+---@param request { model: string, seed: integer, store: number, emits: boolean }
+---@return table
+function setup.setup(request)
+  runtime.seed, runtime.emits = request.seed, request.emits
+  require("moonwarp.topology.store").use(request.store, request.seed)
+  sandbox.open()
+  local model
+  local ok, shape = blame.call(function()
+    model = ship.unpack(request.model, _G)
+    model.setup(world, model.params)
+    sealed = true
+    return (shape_of(model))
+  end, function() return model and model.setup end)
+  if not ok then return { problem = shape .. " (in setup)" } end
+  shape.printed = sandbox.seal()
+  return shape
+end
+
+--- The topology of each group that has one, shipped.
+---@return string
+function setup.topologies()
+  local topologies = {}
+  for i, group in ipairs(groups) do
+    topologies[i] = group.topology
+  end
+  return ship.pack(topologies)
+end
+
+return setup
