@@ -229,7 +229,7 @@ local function find_preset(model, name)
   errors.usage("%s has no preset '%s'%s", model.name, name, errors.suggest(name, model.presets))
 end
 
---- Checks the options of a run, and returns them complete, with every parameter's value.
+--- Checks the options of a run, and returns them complete, parameters included.
 ---@param model mw.Model
 ---@param given? mw.Options
 ---@return mw.Options

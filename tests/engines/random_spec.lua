@@ -1,0 +1,28 @@
+local random_models = require "tests.support.random_models"
+
+local function pick(list) return list[math.random(#list)] or nil end
+
+local function choose(shape)
+  math.randomseed(shape)
+  return {
+    engine = "timewarp",
+    threads = math.random(4),
+    chaos = pick { false, shape, shape },
+    queue = pick { "default", "default", "heap" },
+    checkpoint_period = pick { false, false, 1, 3, 1000 },
+    gvt_period = pick { false, false, 1, 500 },
+    window = pick { false, false, false, 0, 0.5, 100 },
+    partition = pick { "block", "round-robin" },
+    warmup = pick { false, 7 },
+  }
+end
+
+describe("random models", function()
+  it("give one answer under Time Warp, however they end", function()
+    local seen = random_models.compare(1, tonumber(os.getenv "MOONWARP_SHAPES") or 60, choose)
+    for _, ending in ipairs { "error", "end_time", "drained", "stopped" } do
+      assert.is_true(seen[ending] > 0, ending)
+    end
+    assert.is_true(seen.rollbacks > 1000)
+  end)
+end)

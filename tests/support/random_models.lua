@@ -1,0 +1,38 @@
+-- Compares runs of the random models with the sequential engine's.
+local answers = require "tests.support.answers"
+local assert = require "luassert"
+local json = require "moonwarp.util.json"
+local shell = require "tests.support.shell"
+
+local random_models = {}
+
+local model = require("moonwarp.model").resolve "tests/models/random.lua"
+
+local function answer(shape, options)
+  local folder = shell.scratch "rows"
+  local common = { params = { shape = shape }, seed = shape, output = folder }
+  local got, result = answers.of(model, answers.merge(options, common))
+  got.rows = shell.read(folder .. "/rows.csv")
+  os.remove(folder .. "/rows.csv")
+  os.remove(folder)
+  return got, result
+end
+
+-- Runs each shape from `first` to `last` under `choose(shape)`, a table of options. Returns how
+-- many runs ended in each way, with the total of their `rollbacks`.
+function random_models.compare(first, last, choose)
+  local seen = { error = 0, end_time = 0, drained = 0, stopped = 0, rollbacks = 0 }
+  for shape = first, last do
+    local options = choose(shape)
+    local expected = answer(shape, { warmup = options.warmup })
+    assert.is_truthy(expected.result or expected.error:find "planted", expected.error)
+    local got, result = answer(shape, options)
+    assert.are.same(expected, got, ("shape %d with %s"):format(shape, json.encode(options)))
+    local ending = result and result.reason or "error"
+    seen[ending] = seen[ending] + 1
+    seen.rollbacks = seen.rollbacks + (result and result.stats.rollbacks or 0)
+  end
+  return seen
+end
+
+return random_models
