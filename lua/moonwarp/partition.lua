@@ -9,18 +9,18 @@ local profiles = require "moonwarp.profile"
 
 local partition = {}
 
----@class moonwarp.PartitionGroup
+---@class mw.PartitionGroup
 ---@field first integer
 ---@field count integer
----@field topology moonwarp.Topology?
+---@field topology mw.Topology?
 
----@class moonwarp.PartitionQuality
+---@class mw.PartitionQuality
 ---@field edge_weight number the edges of the topologies, or the profile's events between LPs
 ---@field edge_cut number how much of that joins two workers
 ---@field balance number the greatest load of a worker over the mean
 ---@field warning string?
 
----@alias moonwarp.PartitionFunction fun(id: integer, workers: integer, lps: integer): integer
+---@alias mw.PartitionFunction fun(id: integer, workers: integer, lps: integer): integer
 
 local function need_memory(ok)
   if not ok then errors.fail("not enough memory to partition the model") end
@@ -55,8 +55,8 @@ end
 --- The edges of a complete topology are too many to list, and favour no balanced partition.
 local function is_complete(group) return group.topology and group.topology.kind == "complete" end
 
----@param edges moonwarp.Edges
----@param group moonwarp.PartitionGroup
+---@param edges mw.Edges
+---@param group mw.PartitionGroup
 local function add_edges(edges, group)
   local topology, offset = group.topology, group.first - 2
   for index = 1, group.count do
@@ -68,8 +68,8 @@ local function add_edges(edges, group)
 end
 
 --- The undirected graph of a whole model, in which node n is the LP with id n + 1.
----@param groups moonwarp.PartitionGroup[]
----@param profile string|moonwarp.Profile? a path or a profile, to use instead of the topologies
+---@param groups mw.PartitionGroup[]
+---@param profile string|mw.Profile? a path or a profile, to use instead of the topologies
 ---@return ffi.cdata* graph mw_graph *
 function partition.graph(groups, profile)
   local lps = 0
@@ -94,7 +94,7 @@ function partition.graph(groups, profile)
   return edges:graph(lps)
 end
 
----@param choose moonwarp.PartitionFunction
+---@param choose mw.PartitionFunction
 local function ask(choose, owners, workers, lps)
   for id = 1, lps do
     local worker = choose(id, workers, lps)
@@ -118,13 +118,13 @@ local function add_complete(quality, group, owners)
 end
 
 --- Gives each LP, at index id - 1, the worker rank * threads + thread, all counted from 0.
----@param method string|moonwarp.PartitionFunction
+---@param method string|mw.PartitionFunction
 ---@param ranks integer
 ---@param threads integer in each rank
----@param groups moonwarp.PartitionGroup[]
----@param profile string|moonwarp.Profile?
+---@param groups mw.PartitionGroup[]
+---@param profile string|mw.Profile?
 ---@return ffi.cdata* owners uint32_t[]
----@return moonwarp.PartitionQuality quality
+---@return mw.PartitionQuality quality
 function partition.assign(method, ranks, threads, groups, profile)
   local partitioner = type(method) ~= "function" and find(method)
   local graph, workers = partition.graph(groups, profile), ranks * threads

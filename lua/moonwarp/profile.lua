@@ -4,6 +4,7 @@ local ffi = require "ffi"
 local C = require("moonwarp_bindings.kernel").C
 local Edges = require "moonwarp.topology.edges"
 local check = require "moonwarp.topology.check"
+local errors = require "moonwarp.errors"
 local fields = require "moonwarp.util.fields"
 local text = require "moonwarp.util.text"
 
@@ -12,31 +13,43 @@ local profile = {}
 local FORMAT, VERSION = "moonwarp-profile", 1
 local LIMITS = { lps = check.MAX_NODES, events = 2 ^ 53 }
 
----@class moonwarp.Profile
+---@class mw.Profile
 ---@field lps integer
 ---@field events integer
 ---@field traffic ffi.cdata* a directed mw_graph *, weighted by events
 
---- A counter for the sequential engine to fill.
----@return ffi.cdata* mw_traffic *
-function profile.counter()
+--- Runs a model on the sequential engine, counting its events.
+---@param model mw.Model|string
+---@param options mw.Options?
+---@param hooks mw.Hooks? is given the counter
+---@return mw.Profile
+---@return mw.Result
+function profile.record(model, options, hooks)
   local counter = C.mw_traffic_create()
-  if counter == nil then error("not enough memory", 0) end
-  return ffi.gc(counter, C.mw_traffic_destroy)
-end
-
----@param counter ffi.cdata*
----@param lps integer
----@return moonwarp.Profile
-function profile.from_counter(counter, lps)
+  if counter == nil then errors.fail "out of memory" end
+  hooks = hooks or {}
+  hooks.traffic = ffi.gc(counter, C.mw_traffic_destroy)
+  local sim = require("moonwarp.simulation").open(model, options, hooks)
+  local result, lps = sim:guard(function() return sim:run():result() end), sim.shape.lps
+  sim:close()
   local traffic, events = Edges.own(C.mw_traffic_graph(counter, lps)), 0
   for entry = 0, traffic.rows[lps] - 1 do
     events = events + traffic.weights[entry]
   end
-  return { lps = lps, events = events, traffic = traffic }
+  return { lps = lps, events = events, traffic = traffic }, result
 end
 
----@param recorded moonwarp.Profile
+--- Whether text starts as a profile of any version does.
+---@param content string
+---@return boolean
+function profile.is_profile(content)
+  for _, line in text.lines(content) do
+    if not fields.is_blank(line) then return line:sub(1, #FORMAT) == FORMAT end
+  end
+  return false
+end
+
+---@param recorded mw.Profile
 ---@param path string
 ---@param comment string?
 ---@return boolean? ok
@@ -105,7 +118,7 @@ end
 --- Parses a profile of a model with `lps` LPs, if that is given.
 ---@param content string decoded text
 ---@param lps integer?
----@return moonwarp.Profile? profile
+---@return mw.Profile? profile
 ---@return string? problem
 function profile.parse(content, lps)
   local state = { sum = 0 }
@@ -136,7 +149,7 @@ end
 
 ---@param path string
 ---@param lps integer? the model's
----@return moonwarp.Profile? profile
+---@return mw.Profile? profile
 ---@return string? message starts with the path
 function profile.read(path, lps)
   local content, message = text.read(path)

@@ -13,7 +13,7 @@ local BarabasiAlbert = base.class("barabasi_albert", require "moonwarp.topology.
 ---@param count integer
 ---@param m integer
 ---@param options { seed: integer? }?
----@return moonwarp.Topology
+---@return mw.Topology
 function BarabasiAlbert.new(count, m, options)
   check.whole("barabasi_albert: count", count, 2, Edges.LIMIT)
   check.whole("barabasi_albert: m", m, 1, math.min(count - 1, math.floor(Edges.LIMIT / count)))

@@ -7,12 +7,12 @@ local check = require "moonwarp.topology.check"
 
 local base = {}
 
----@class moonwarp.Topology
+---@class mw.Topology
 ---@field kind string the constructor's name
 ---@field count integer nodes are numbered from 1 to this
 ---@field directed boolean? an edge need not be returned
----@field degree fun(self: moonwarp.Topology, index: integer): integer
----@field neighbor fun(self: moonwarp.Topology, index: integer, i: integer): integer?
+---@field degree fun(self: mw.Topology, index: integer): integer
+---@field neighbor fun(self: mw.Topology, index: integer, i: integer): integer?
 local Topology = { is_topology = true }
 
 --- Builds now whatever the first query would.

@@ -8,7 +8,7 @@ local Complete = base.class "complete"
 local min, max = math.min, math.max
 
 ---@param count integer
----@return moonwarp.Topology
+---@return mw.Topology
 function Complete.new(count, ...)
   check.whole("complete: count", count, 1, check.MAX_NODES)
   check.no_options("complete", ...)

@@ -11,15 +11,15 @@ local text = require "moonwarp.util.text"
 
 local edge_list = {}
 
----@class moonwarp.EdgeListOptions
+---@class mw.EdgeListOptions
 ---@field count integer? the number of nodes, if the last have no edges
 ---@field directed boolean?
 ---@field header boolean?
 ---@field ids 0|1|"names"?
 
----@class moonwarp.EdgeList
+---@class mw.EdgeList
 ---@field count integer
----@field edges moonwarp.Edges
+---@field edges mw.Edges
 ---@field first_id integer? if the file numbers its nodes
 ---@field names string[]? otherwise
 
@@ -89,7 +89,7 @@ local function first_rows(content)
   return rows
 end
 
----@class moonwarp.EdgeLayout
+---@class mw.EdgeLayout
 ---@field start integer the line of the first edge
 ---@field separator string
 ---@field columns integer the most that a line may have
@@ -98,7 +98,7 @@ end
 ---@field numbered boolean
 ---@field guessed boolean the first line is an edge only because nothing says otherwise
 
----@return moonwarp.EdgeLayout
+---@return mw.EdgeLayout
 local function find_layout(content, options)
   local rows, may_be_numbered = first_rows(content), options.ids ~= "names"
   local has_header = options.header
@@ -183,7 +183,7 @@ local function each_edge(content, layout, visit)
   end
 end
 
----@return moonwarp.EdgeList
+---@return mw.EdgeList
 local function read_numbered(content, layout, options)
   local edges, lowest, highest, highest_line, seen = Edges.new(), 1, 0, nil, 0
   local function id_of(number, field)
@@ -230,7 +230,7 @@ local function first_stands_apart(edges, count)
   return count > 2 and edges.size > 1
 end
 
----@return moonwarp.EdgeList
+---@return mw.EdgeList
 local function read_named(content, layout, options)
   local edges, names, nodes = Edges.new(), {}, {}
   local function node_of(name)
@@ -264,8 +264,8 @@ local function read(content, options)
 end
 
 ---@param content string decoded text
----@param options moonwarp.EdgeListOptions
----@return moonwarp.EdgeList? list
+---@param options mw.EdgeListOptions
+---@return mw.EdgeList? list
 ---@return string? problem
 ---@return integer? line
 function edge_list.parse(content, options)

@@ -3,7 +3,7 @@
 local ffi = require "ffi"
 local C = require("moonwarp_bindings.kernel").C
 
----@class moonwarp.Edges
+---@class mw.Edges
 ---@field size integer
 ---@field room integer
 ---@field ends ffi.cdata* edge e, from 0, joins ends[2e] and ends[2e + 1]
@@ -14,7 +14,7 @@ Edges.__index = Edges
 -- An FFI array holds under 2 GiB.
 Edges.LIMIT = 250000000
 
----@param edges moonwarp.Edges
+---@param edges mw.Edges
 ---@param room integer
 ---@param weighted boolean?
 local function reserve(edges, room, weighted)
@@ -29,7 +29,7 @@ end
 
 ---@param room integer? how many edges to expect
 ---@param weighted boolean?
----@return moonwarp.Edges
+---@return mw.Edges
 function Edges.new(room, weighted)
   local edges = setmetatable({ size = 0 }, Edges)
   reserve(edges, math.max(room or 0, 64), weighted)

@@ -9,8 +9,8 @@ local text = require "moonwarp.util.text"
 local File = base.class("from_file", require "moonwarp.topology.stored")
 
 ---@param path string
----@param options moonwarp.EdgeListOptions?
----@return moonwarp.Topology
+---@param options mw.EdgeListOptions?
+---@return mw.Topology
 function File.new(path, options)
   if type(path) ~= "string" then
     check.fail("from_file: the path must be a string, not %s", check.describe(path))

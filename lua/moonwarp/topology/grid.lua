@@ -40,7 +40,7 @@ end
 ---@param width integer
 ---@param height integer
 ---@param options { neighbors: 4|8? }?
----@return moonwarp.Lattice
+---@return mw.Lattice
 function Grid.new(width, height, options) return Lattice.create(Grid, width, height, options) end
 
 --- The node at a position, or nil beyond the borders.

@@ -3,7 +3,7 @@
 local base = require "moonwarp.topology.base"
 local check = require "moonwarp.topology.check"
 
----@class moonwarp.Lattice: moonwarp.Topology
+---@class mw.Lattice: mw.Topology
 ---@field width integer
 ---@field height integer
 ---@field directions 4|8
@@ -19,7 +19,7 @@ Lattice.STEP_Y = { -1, 0, 1, 0, -1, 1, 1, -1 }
 ---@param width integer
 ---@param height integer
 ---@param options { neighbors: 4|8? }?
----@return moonwarp.Lattice
+---@return mw.Lattice
 function Lattice.create(class, width, height, options)
   local kind = class.kind
   check.whole(kind .. ": width", width, 1, check.MAX_NODES)

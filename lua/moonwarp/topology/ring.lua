@@ -6,7 +6,7 @@ local check = require "moonwarp.topology.check"
 local Ring = base.class "ring"
 
 ---@param count integer
----@return moonwarp.Topology
+---@return mw.Topology
 function Ring.new(count, ...)
   check.whole("ring: count", count, 1, check.MAX_NODES)
   check.no_options("ring", ...)

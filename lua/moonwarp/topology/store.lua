@@ -13,7 +13,7 @@ local DEFAULT_SEED = 1
 -- Far from the streams of LPs, which are numbered by id.
 local STREAM = 2 ^ 52
 
----@class moonwarp.Adjacency
+---@class mw.Adjacency
 ---@field count integer
 ---@field rows ffi.cdata*
 ---@field neighbors ffi.cdata*
@@ -26,7 +26,7 @@ local STREAM = 2 ^ 52
 local shared, by_key, run_seed = nil, {}, DEFAULT_SEED
 
 --- The adjacency of each topology that has been queried.
----@type table<table, moonwarp.Adjacency>
+---@type table<table, mw.Adjacency>
 store.ready = setmetatable({}, { __mode = "k" })
 
 --- A store for one simulation. It must stay referenced until the workers have ended.
@@ -57,7 +57,7 @@ function store.random(seed)
   return random
 end
 
----@return moonwarp.Adjacency
+---@return mw.Adjacency
 local function adjacency(graph, labels)
   return {
     graph = graph,
@@ -81,7 +81,7 @@ end
 
 --- Calls `topology:build()` for a graph and its labels, unless `topology.key` is in the store.
 ---@param topology table
----@return moonwarp.Adjacency
+---@return mw.Adjacency
 function store.fetch(topology)
   local key = topology.key
   if shared and not by_key[key] then

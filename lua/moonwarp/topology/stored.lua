@@ -4,14 +4,14 @@ local base = require "moonwarp.topology.base"
 local check = require "moonwarp.topology.check"
 local store = require "moonwarp.topology.store"
 
----@class moonwarp.StoredTopology: moonwarp.Topology
+---@class mw.StoredTopology: mw.Topology
 ---@field key string the same for two topologies only if, within a run, their edges are
----@field build fun(self: moonwarp.StoredTopology): ffi.cdata*, string?
+---@field build fun(self: mw.StoredTopology): ffi.cdata*, string?
 local Stored = base.class()
 
 local ready, fetch = store.ready, store.fetch
 
----@return moonwarp.Adjacency
+---@return mw.Adjacency
 function Stored:prepare() return ready[self] or fetch(self) end
 
 ---@param index integer

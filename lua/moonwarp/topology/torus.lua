@@ -12,7 +12,7 @@ local STEP_X, STEP_Y = Lattice.STEP_X, Lattice.STEP_Y
 ---@param width integer
 ---@param height integer
 ---@param options { neighbors: 4|8? }?
----@return moonwarp.Lattice
+---@return mw.Lattice
 function Torus.new(width, height, options) return Lattice.create(Torus, width, height, options) end
 
 local function wrapped(torus, x, y)

@@ -14,7 +14,7 @@ local WattsStrogatz = base.class("watts_strogatz", require "moonwarp.topology.st
 ---@param k integer
 ---@param beta number
 ---@param options { seed: integer? }?
----@return moonwarp.Topology
+---@return mw.Topology
 function WattsStrogatz.new(count, k, beta, options)
   check.whole("watts_strogatz: count", count, 1, check.MAX_NODES)
   check.whole("watts_strogatz: k", k, 0, math.min(count - 1, math.floor(2 * Edges.LIMIT / count)))

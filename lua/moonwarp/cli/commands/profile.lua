@@ -1,0 +1,62 @@
+--- `moonwarp profile MODEL`
+local errors = require "moonwarp.errors"
+local format = require "moonwarp.cli.format"
+local profile = require "moonwarp.profile"
+local progress = require "moonwarp.cli.progress"
+local run_arguments = require "moonwarp.cli.run_arguments"
+local text = require "moonwarp.util.text"
+
+---@type mw.Command
+local command = { summary = "Record how many events LPs send each other, for --profile." }
+
+function command.configure(parser)
+  run_arguments.declare(parser, { only = { "preset", "end_time", "seed", "log" } })
+  parser:option("-o --output", "the profile (default: NAME.profile)"):argname("FILE"):target "file"
+end
+
+--- Finds out before a long run whether the file can be written, and spares one that is no profile.
+local function check_destination(path)
+  local existed = io.open(path, "rb")
+  if existed then existed:close() end
+  local file, problem = io.open(path, "ab")
+  if not file then errors.usage("cannot write %s", problem) end
+  local size = file:seek "end" or 0
+  file:close()
+  if size == 0 and not existed then os.remove(path) end
+  if size > 0 and not profile.is_profile(text.read(path) or "") then
+    errors.usage("%s is not a profile, so it is not replaced; choose another --output", path)
+  end
+end
+
+function command.run(args)
+  args.profile = nil -- argparse marks the chosen command so, and an option has the same name
+  local model, options = run_arguments.read(args)
+  local path = args.file or model.name:gsub("[^%w_.-]", "_") .. ".profile"
+  check_destination(path)
+  local hooks = {}
+  local erase = progress.attach(hooks)
+  local ok, recorded, result = pcall(profile.record, model, options, hooks)
+  erase()
+  if not ok then error(recorded, 0) end
+
+  local origin = ("model %s, seed %.0f, until time %s"):format(
+    result.model,
+    result.seed,
+    errors.show(result.time)
+  )
+  local written, problem = profile.write(recorded, path, origin)
+  if not written then errors.fail("cannot write %s", problem) end
+  local interrupted = result.reason == "interrupted"
+  io.write(
+    ("%s: %s events among %s LPs, until time %s%s\n"):format(
+      path,
+      format.number(recorded.events),
+      format.number(recorded.lps),
+      format.number(result.time),
+      interrupted and " (interrupted)" or ""
+    )
+  )
+  return interrupted and 130 or 0
+end
+
+return command
