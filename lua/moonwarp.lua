@@ -28,6 +28,10 @@ if not package.loaded["moonwarp_bindings.native"] then add_search_paths() end
 ---@field struct fun(fields: table<string, string>): mw.Struct
 ---@field run fun(model: mw.Model|string, options?: mw.Options): mw.Result
 ---@field simulation fun(model: mw.Model|string, options?: mw.Options): mw.Simulation
+---@field fifo fun(): mw.Fifo
+---@field resource fun(lp: mw.LP, name: string, servers?: integer): mw.Resource
+---@field read_text fun(path: string): string
+---@field read_csv fun(path: string, columns: table<string, string|mw.Param>): table[], integer[]
 local mw = {}
 
 --- Each public name: its module, and its field there unless it is the module itself.
@@ -37,6 +41,10 @@ local exports = {
   struct = { "moonwarp.struct", "define" },
   run = { "moonwarp.simulation", "run_once" },
   simulation = { "moonwarp.simulation", "open" },
+  fifo = { "moonwarp.library.fifo", "new" },
+  resource = { "moonwarp.library.resource", "new" },
+  read_text = { "moonwarp.library.input", "read_text" },
+  read_csv = { "moonwarp.library.input", "read_csv" },
   version = { "moonwarp.version" },
   topology = { "moonwarp.topology" },
   queue = { "moonwarp.queue" },

@@ -14,6 +14,7 @@ local params = require "moonwarp.params"
 ---@field params? table<string, any> defaults, or descriptions from `mw.param`
 ---@field presets? table<string, mw.Preset>
 ---@field end_time? number
+---@field partition? fun(params: table<string, any>): string|function|nil the option's default
 ---@field setup fun(world: mw.World, params: table<string, any>)
 
 ---@class mw.Model: mw.ModelSpec
@@ -29,6 +30,7 @@ local fields = {
   params = "table",
   presets = "table",
   end_time = "number",
+  partition = "function",
   setup = "function",
 }
 local preset_fields = { params = "table", end_time = "number", help = "string" }
@@ -47,6 +49,7 @@ function model.define(spec)
     params = {},
     presets = spec.presets or {},
     end_time = spec.end_time,
+    partition = spec.partition,
     setup = spec.setup,
   }, model)
   for name, value in pairs(spec.params or {}) do

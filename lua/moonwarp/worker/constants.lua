@@ -44,6 +44,8 @@ end
 ---@param roots any[] the model's own values
 ---@param lp mw.LP
 function constants.register(roots, lp)
+  -- A handler may make the first of these objects, when it is too late to number its metatable.
+  local classes = { (require "moonwarp.library.fifo"), (require "moonwarp.library.resource") }
   local opaque, closed = find_opaque()
   local topology = package.loaded["moonwarp.topology"]
   local function add(value)
@@ -75,6 +77,7 @@ function constants.register(roots, lp)
     end
   end
   list[1], numbers[lp] = lp, -1
+  add_fields(classes)
   add_fields(roots)
   walk()
   for _, name in ipairs(libraries) do
