@@ -70,7 +70,7 @@ static bool push_value(decoder *in) {
     case TAG_DOUBLE: {
         double number;
         memcpy(&number, take(in, sizeof number), sizeof number);
-        lua_pushnumber(L, number);
+        lua_pushnumber(L, number); /* which makes a NaN canonical, so it cannot pose as a pointer */
         break;
     }
     case TAG_STRING: {

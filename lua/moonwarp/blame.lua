@@ -25,25 +25,42 @@ local function text_of(problem)
   return "an error was raised with " .. require("moonwarp.errors").show(problem)
 end
 
+--- A tail call leaves no frame. If the function has just one, that is the line; else its first is
+--- the best there is.
+local function tail_call_line(caller, first_line)
+  local util = require "jit.util"
+  local function opcode(of, pc) return bit.band(util.funcbc(of, pc), 0xff) end
+  local function plain(f) return f() end
+  local function spread(f, ...) return f(...) end
+  local tail_calls, lines = { [opcode(plain, 2)] = true, [opcode(spread, 3)] = true }, {}
+  for pc = 1, util.funcinfo(caller).bytecodes - 1 do
+    if tail_calls[opcode(caller, pc)] then
+      lines[#lines + 1] = util.funcinfo(caller, pc).currentline
+    end
+  end
+  return #lines == 1 and lines[1] or math.max(first_line, 1)
+end
+
 local function locate(thread, problem, culprit)
   local message, first = text_of(problem), nil
   for level = 0, MAX_FRAMES do
     local frame = getinfo(thread, level, "Sl")
     if not frame then break end
-    local users = frame.currentline > 0 and not blame.is_internal(frame.source)
+    local users = frame.what ~= "C" and not blame.is_internal(frame.source)
     local prefix = frame.short_src .. ":"
     local line, rest = message:match("^(%d+): (.*)", #prefix + 1)
     if line and message:sub(1, #prefix) == prefix then
       if users then return place(frame, line) .. rest end
       message = rest
     end
-    first = first or users and place(frame, frame.currentline)
+    first = first or users and frame.currentline > 0 and place(frame, frame.currentline)
   end
-  -- A tail call leaves no frame, so the function's first line is the best there is.
   local fallback = not first and culprit and culprit()
   if type(fallback) == "function" then
     local info = getinfo(fallback, "S")
-    if info.linedefined >= 0 then first = place(info, math.max(info.linedefined, 1)) end
+    if info.linedefined >= 0 then
+      first = place(info, tail_call_line(fallback, info.linedefined))
+    end
   end
   return (first or "") .. message
 end
