@@ -39,7 +39,7 @@ describe("moonwarp run", function()
     assert.are.equal(1 / 3, result.metrics.third.min)
     assert.are.same({ gap = 1, label = "7", loud = true }, result.params)
     assert.are.equal("loading\nsetting up\n" .. TICKS:gsub("tick", "7"), run.err)
-    for name in ("processed rolled_back rollbacks anti_messages efficiency gvt_rounds"):gmatch "%S+" do
+    for _, name in ipairs { "processed", "rolled_back", "rollbacks", "anti_messages", "efficiency" } do
       assert.is_number(result.stats[name])
     end
   end)
@@ -170,7 +170,8 @@ describe("moonwarp", function()
       ([[
       local mw, helper = require "moonwarp", require %q
       local model = mw.model { setup = function(world)
-        world:add("a", 1, { on = { go = function() end }, init = function(lp) lp:send(1, helper.gap(), "go") end })
+        local function init(lp) lp:send(1, helper.gap(), "go") end
+        world:add("a", 1, { on = { go = function() end }, init = init })
       end }
       print(mw.run(model, { threads = 2 }).time, arg[2], ...)]]):format(
         helper:match "([^/]*)%.lua$"

@@ -40,7 +40,7 @@ local function find_opaque()
   return opaque, closed
 end
 
---- Call once, when setup has ended.
+--- Call when setup has ended. After a reload, what is new follows what has a number already.
 ---@param roots any[] the model's own values
 ---@param lp mw.LP
 function constants.register(roots, lp)
@@ -60,7 +60,7 @@ function constants.register(roots, lp)
       add(rawget(t, key))
     end
   end
-  local walked = 0
+  local walked = #list
   local function walk()
     while walked < #list do
       walked = walked + 1

@@ -123,7 +123,7 @@ end
 local function persevere(body, hook, ...)
   local function culprit()
     local group = groups[context.group + 1]
-    return group.spec[hook] or group[context.event + 1]
+    return group.spec[hook] or group.spec.on[runtime.event_names[context.event + 1]]
   end
   while true do
     local ok, message = blame.call(body, culprit, ...)

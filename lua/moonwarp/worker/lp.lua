@@ -29,6 +29,7 @@ local ROWS = 1
 ---@field binomial fun(self: mw.LP, trials: integer, p: number): integer
 ---@field geometric fun(self: mw.LP, p: number): integer
 local LP = {}
+runtime.methods = LP
 
 local view = ffi.typeof "struct { const int32_t id, index; const double now; }"
 local lp = ffi.cast(ffi.typeof("$ *", view), context)[0]

@@ -29,6 +29,8 @@ local runtime = {
   lps = 0,
   seed = 0,
   emits = false,
+  --- Lua's own, for modules that load after the sandbox has replaced it.
+  next = next,
 }
 
 ---@param address number

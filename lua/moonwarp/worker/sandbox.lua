@@ -65,10 +65,21 @@ local function replace_output()
   end
 end
 
---- Call before any of the model's code or modules are loaded.
+local function unseal()
+  local globals = _G
+  local values = getmetatable(globals).__index
+  setmetatable(globals, getmetatable(values))
+  for name, value in raw_next, values do
+    globals[name] = value
+  end
+  setup_text = {}
+end
+
+--- Call before any of the model's code or modules are loaded, and again before a reload.
 function sandbox.open()
   C.mw_random_seed(setup_stream, runtime.seed, 0)
   context.random = setup_stream
+  if not setup_text then return unseal() end
   math.random = draws.random
   math.randomseed = draws.reseed
   pairs = order.pairs

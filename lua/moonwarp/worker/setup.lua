@@ -119,7 +119,7 @@ end
 ---@param request { model: string, seed: integer, store: number, emits: boolean }
 ---@return table
 function setup.setup(request)
-  runtime.seed, runtime.emits = request.seed, request.emits
+  runtime.seed, runtime.emits, sealed = request.seed, request.emits, false
   require("moonwarp.topology.store").use(request.store, request.seed)
   sandbox.open()
   local model
