@@ -74,11 +74,14 @@ local function find_header(path, lines, columns)
   error(("%s: no header line has the column '%s'"):format(path, names), 0)
 end
 
---- A decimal comma is read unless it could also separate thousands.
-local function to_number(cell)
+--- A decimal comma is read unless it could also separate thousands. So could a point, in the
+--- locales whose spreadsheets write semicolons.
+local function to_number(cell, separator)
   local plain = cell:gsub("^\226\136\146", "-")
-  if plain:find "^[+-]?[1-9]%d?%d?,%d%d%d$" then
-    return nil, "could have a decimal comma or a thousands separator; write it without a comma"
+  local mark = plain:match "^[+-]?[1-9]%d?%d?([,.])%d%d%d$"
+  if mark == "," or mark and separator == ";" then
+    local doubt = "could have a decimal %s or a thousands separator; add a 0 or remove the mark"
+    return nil, doubt:format(mark == "," and "comma" or "point")
   end
   plain = plain:gsub(",", ".", 1)
   local number = plain:find "^[%d.eE+-]+$" and tonumber(plain)
@@ -89,11 +92,11 @@ end
 local booleans = { ["true"] = true, yes = true, ["1"] = true }
 booleans["false"], booleans.no, booleans["0"] = false, false, false
 
-local function to_value(cell, param)
+local function to_value(cell, param, separator)
   if cell == "" then return param.default, param.default == nil and "is empty" or nil end
   local value = cell
   if param.type == "number" then
-    local number, problem = to_number(cell)
+    local number, problem = to_number(cell, separator)
     if not number then return nil, fields.excerpt(cell) .. " " .. problem end
     value = number
   elseif param.type == "boolean" and booleans[cell:lower()] ~= nil then
@@ -113,7 +116,7 @@ local function to_row(line, header, columns)
   end
   local row = {}
   for i, column in ipairs(columns) do
-    local value, problem = to_value(cells[header.places[i]] or "", column.param)
+    local value, problem = to_value(cells[header.places[i]] or "", column.param, header.separator)
     if problem then return nil, column.name .. " " .. problem end
     row[column.name] = value
   end
