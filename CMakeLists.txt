@@ -30,6 +30,7 @@ if(MOONWARP_SANITIZE)
 endif()
 
 find_package(Threads REQUIRED)
+find_program(LUAJIT_PROGRAM luajit REQUIRED)
 find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
 find_library(METIS_LIBRARY metis REQUIRED)
 
@@ -57,18 +58,11 @@ add_library(moonwarp SHARED)
 target_link_libraries(moonwarp PRIVATE moonwarp_objects)
 set_target_properties(moonwarp PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
+add_subdirectory(bindings)
+
 # All that a user needs, without the tests.
 add_custom_target(product)
-add_dependencies(product moonwarp)
-
-if(EXISTS ${PROJECT_SOURCE_DIR}/bindings/CMakeLists.txt)
-  add_subdirectory(bindings)
-  add_dependencies(product moonwarp_command moonwarp_native)
-else()
-  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/lua/5.1)
-  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/lua/moonwarp ${PROJECT_BINARY_DIR}/share/lua/5.1/moonwarp
-       SYMBOLIC)
-endif()
+add_dependencies(product moonwarp moonwarp_command moonwarp_native)
 
 # MPI is a plug-in, so that only the runs that use it load it, and the rest works without it.
 if(EXISTS ${PROJECT_SOURCE_DIR}/core/transport/mpi/CMakeLists.txt)
@@ -85,6 +79,8 @@ if(EXISTS ${PROJECT_SOURCE_DIR}/core/transport/mpi/CMakeLists.txt)
     file(REMOVE ${PROJECT_BINARY_DIR}/lib/moonwarp/mpi.so)
   endif()
 endif()
+
+include(.cmake/install.cmake)
 
 if(BUILD_TESTING)
   enable_testing()

@@ -3,7 +3,7 @@ local sandbox = {}
 sandbox.__index = sandbox
 
 -- Nothing may be found through the caller's search paths, nor built into the caller's tree.
-local clean = "unset LUA_PATH LUA_CPATH LD_LIBRARY_PATH MOONWARP_BUILD DESTDIR\n"
+local clean = "unset LUA_PATH LUA_CPATH LD_LIBRARY_PATH MOONWARP_BUILD DESTDIR GIT_INDEX_FILE\n"
 
 local function quote(text) return "'" .. text:gsub("'", "'\\''") .. "'" end
 

@@ -1,0 +1,77 @@
+-- The checks that every kind of installation must pass. Each takes a sandbox and the installation's
+-- prefix within it.
+local assert = require "luassert"
+local json = require "dkjson"
+
+local installed = {}
+
+local arguments = " run phold lps=64 --end-time 20 --json"
+
+-- What the build tree answers, sequentially.
+local function expected_digest(box)
+  return json.decode((box:run('"$BUILD/bin/moonwarp"' .. arguments))).digest
+end
+
+function installed.runs_from_command(box, prefix)
+  local command = ("'%s/bin/moonwarp'"):format(prefix)
+  local result = json.decode((box:run(command .. arguments .. " --threads 2")))
+  assert.equal(expected_digest(box), result.digest)
+  assert.is_true(result.stats.gvt_rounds > 0)
+  for _, listing in ipairs { " --help", " list models" } do
+    assert.equal(box:run('"$BUILD/bin/moonwarp"' .. listing), (box:run(command .. listing)))
+  end
+end
+
+function installed.runs_from_luajit(box, prefix)
+  box:write(
+    "script.lua",
+    [[
+    local options = { params = { lps = 64 }, end_time = 20, threads = 2 }
+    print(require("moonwarp").run("phold", options).digest)
+    for line in io.lines "/proc/self/maps" do
+      if line:find "libmoonwarp" or line:find "native%.so" then print(line:match "/.*") end
+    end]]
+  )
+  local out = box:run(("LUA_PATH='%s/share/lua/5.1/?.lua;;' luajit script.lua"):format(prefix))
+  local digest, libraries = out:match "^(%x+)\n(.+)"
+  assert.equal(expected_digest(box), digest)
+  local inside = box.path .. "/" .. prefix .. "/"
+  for library in libraries:gmatch "[^\n]+" do
+    assert.equal(inside, library:sub(1, #inside))
+  end
+end
+
+local consumer_project = [[
+cmake_minimum_required(VERSION 3.20)
+project(consumer C)
+find_package(moonwarp 0.1 REQUIRED)
+file(GLOB sources *.c)
+foreach(source ${sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE moonwarp::moonwarp m)
+endforeach()
+]]
+
+function installed.builds_with_cmake(box, prefix)
+  box:run [[
+    mkdir consumer
+    cp "$SOURCE/tests/packaging/consumer.c" consumer
+    [ ! -d "$SOURCE/examples" ] || find "$SOURCE/examples" -name '*.c' -exec cp {} consumer \;]]
+  box:write("consumer/CMakeLists.txt", consumer_project)
+  box:run(("cd consumer; cmake . -DCMAKE_PREFIX_PATH='%s/%s'; make"):format(box.path, prefix))
+  assert.equal("100 events\n", (box:run "consumer/consumer"))
+  box:run 'for source in consumer/*.c; do "${source%.c}"; done'
+end
+
+function installed.builds_with_pkg_config(box, prefix)
+  -- pkg-config escapes spaces for a shell to read, hence the eval.
+  local out = box:run(([[
+    export PKG_CONFIG_PATH='%s/lib/pkgconfig' LD_LIBRARY_PATH='%s/lib'
+    cp "$SOURCE/tests/packaging/consumer.c" .
+    eval "cc -std=c11 -pedantic-errors consumer.c -o ring $(pkg-config --cflags --libs moonwarp)"
+    ./ring]]):format(prefix, prefix))
+  assert.equal("100 events\n", out)
+end
+
+return installed
