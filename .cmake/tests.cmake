@@ -26,6 +26,13 @@ foreach(source ${c_tests})
   set_tests_properties(${name} PROPERTIES LABELS ${source} TIMEOUT 240)
 endforeach()
 
+# This test makes each allocation fail in turn.
+if(TARGET core_allocation_test)
+  foreach(allocator malloc calloc realloc aligned_alloc strdup mmap)
+    target_link_options(core_allocation_test PRIVATE LINKER:--wrap=${allocator})
+  endforeach()
+endif()
+
 find_sources(benchmarks tests/bench/*.c)
 list(FILTER benchmarks EXCLUDE REGEX "_test\\.c$")
 foreach(source ${benchmarks})
