@@ -14,7 +14,7 @@ return mw.model {
     species = mw.param { default = 22, min = 1, integer = true, help = "to generate" },
     flyways = mw.param { default = "", help = "a CSV file to use in place of generated flocks" },
     strains = mw.param { default = 4, min = 1, integer = true, help = "each starts in one flock" },
-    infected = mw.param { default = 20, min = 0, integer = true, help = "birds with each at first" },
+    infected = mw.param { default = 20, min = 0, integer = true, help = "birds with it at first" },
     transmission = mw.param { default = 0.3, min = 0, help = "infections a day by a sick bird" },
     mixing = mw.param { default = 0.02, min = 0, help = "the same between flocks, as a share" },
     sick_days = mw.param { default = 7, min = 1, help = "mean length of an infection" },

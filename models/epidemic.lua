@@ -39,6 +39,7 @@ local function location_state(room)
     susceptibility = each "float",
     stage = each "uint8",
     due = each "double",
+    active = "bool", -- false only if nobody here has the disease
     -- Since the last report.
     infections = "int32",
     onsets = "int32",
@@ -49,6 +50,7 @@ end
 local function admit(place, id, susceptibility, stage, due)
   local i = place.count + 1
   place.count = i
+  if stages[stage].next then place.active = true end
   place.id[i], place.susceptibility[i], place.stage[i], place.due[i] =
     id, susceptibility, stage, due
 end
@@ -69,10 +71,15 @@ end
 
 --- Moves on those whose stage has ended, and returns the sum of everyone's infectivity.
 local function progress(lp, place)
-  local now, pressure = lp.now, 0
+  local pressure = 0
+  place.active = false
   for i = 1, place.count do
-    if place.due[i] <= now then enter(lp, place, i, stages[place.stage[i]].next) end
-    pressure = pressure + stages[place.stage[i]].infectivity
+    local next_stage = stages[place.stage[i]].next
+    if next_stage then
+      place.active = true
+      if place.due[i] <= lp.now then enter(lp, place, i, next_stage) end
+      pressure = pressure + stages[place.stage[i]].infectivity
+    end
   end
   return pressure
 end
@@ -158,6 +165,14 @@ return mw.model {
       end
     end
 
+    -- Sent at a period's last refresh, so that it arrives as the period ends.
+    local function report(lp, place)
+      local infections, onsets, recoveries = place.infections, place.onsets, place.recoveries
+      if infections + onsets + recoveries == 0 then return end
+      lp:send(observer.first, p.refresh, "report", infections, onsets, recoveries)
+      place.infections, place.onsets, place.recoveries = 0, 0, 0
+    end
+
     local function travel(lp, id, susceptibility, stage, due)
       local time = lp:random(p.travel_min, p.travel_max)
       lp:send(lp:random_neighbor(), time, "arrive", id, susceptibility, stage, due)
@@ -179,20 +194,9 @@ return mw.model {
       end,
       on = {
         refresh = function(lp, place)
-          local pressure = progress(lp, place)
+          local pressure = place.active and progress(lp, place) or 0
           if pressure > 0 then expose(lp, place, pressure) end
-          local news = place.infections + place.onsets + place.recoveries
-          if (lp.now + p.refresh) % period == 0 and news > 0 then
-            lp:send(
-              observer.first,
-              p.refresh,
-              "report",
-              place.infections,
-              place.onsets,
-              place.recoveries
-            )
-            place.infections, place.onsets, place.recoveries = 0, 0, 0
-          end
+          if (lp.now + p.refresh) % period == 0 then report(lp, place) end
           lp:send(lp.id, p.refresh, "refresh")
         end,
         depart = function(lp, place)

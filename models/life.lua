@@ -33,7 +33,7 @@ return mw.model {
       choices = { "clocks", "synchronous" },
       help = "a cell's own clock ticks once a unit of time on average, or all tick together",
     },
-    notice = mw.param { default = 0.01, min = 0, help = "with clocks, a notification's mean delay" },
+    notice = mw.param { default = 0.01, min = 0, help = "with clocks, mean delay of a notice" },
     pattern = mw.param { default = "", help = "an RLE file, or blinker, glider or r-pentomino" },
     density = mw.param { default = 0.5, min = 0, max = 1, help = "share alive, with no pattern" },
   },

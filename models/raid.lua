@@ -17,7 +17,7 @@ return mw.model {
     sources = mw.param { default = 20, min = 0, integer = true, help = "of requests" },
     disks = mw.param { default = 8, min = 3, integer = true, help = "in the array" },
     stripes = mw.param { default = 100000, min = 1, integer = true, help = "blocks on a disk" },
-    interval = mw.param { default = 70, min = 1e-9, help = "a source's mean time between requests" },
+    interval = mw.param { default = 70, min = 1e-9, help = "a source's mean time to a request" },
     writes = mw.param { default = 0.3, min = 0, max = 1, help = "share of requests that write" },
     seek = mw.param { default = 5, min = 0, help = "a disk's mean time to reach a track" },
     rotation = mw.param { default = 8, min = 0, help = "the time of one turn of a disk" },

@@ -40,7 +40,10 @@ return mw.model {
       init = function(lp, state) state.port = mw.resource(lp, "cache") end,
       on = {
         request = function(lp, state, asked) state.port:request(lp, "start", asked) end,
-        start = function(lp, _, asked) lp:send(lp.id, lp:exponential(p.cache_time), "done", asked) end,
+        start = function(lp, _, asked)
+          local time = lp:exponential(p.cache_time)
+          lp:send(lp.id, time, "done", asked)
+        end,
         done = function(lp, state, asked)
           state.port:release(lp)
           local processor = processors.first + lp.index - 1
@@ -61,7 +64,8 @@ return mw.model {
           state.port:request(lp, "start", asked, processor)
         end,
         start = function(lp, _, asked, processor)
-          lp:send(lp.id, lp:exponential(p.memory_time), "done", asked, processor)
+          local time = lp:exponential(p.memory_time)
+          lp:send(lp.id, time, "done", asked, processor)
         end,
         done = function(lp, state, asked, processor)
           state.port:release(lp)

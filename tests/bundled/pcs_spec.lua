@@ -13,7 +13,8 @@ end
 local function blocking(params, end_time)
   params.rows, params.cols, params.move_interval = 1, 2, 0
   return function(seed)
-    return check.run("pcs", params, { seed = seed, warmup = 500, end_time = end_time }).blocking.mean
+    local options = { seed = seed, warmup = 500, end_time = end_time }
+    return check.run("pcs", params, options).blocking.mean
   end
 end
 

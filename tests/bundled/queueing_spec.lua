@@ -65,13 +65,10 @@ end)
 
 describe("raid", function()
   it("has the utilisation of its offered load, with four accesses a write", function()
-    check.mean(
-      20 / 70 * (0.7 + 0.3 * 4) * (5 + 4 + 0.5) / 8,
-      0.04,
-      function(seed)
-        return check.run("raid", nil, { seed = seed, end_time = 20000, warmup = 500 }).disk_utilization.mean
-      end
-    )
+    check.mean(20 / 70 * (0.7 + 0.3 * 4) * (5 + 4 + 0.5) / 8, 0.04, function(seed)
+      local options = { seed = seed, end_time = 20000, warmup = 500 }
+      return check.run("raid", nil, options).disk_utilization.mean
+    end)
   end)
 
   it("has the Pollaczek-Khinchine delay when it only reads", function()

@@ -31,10 +31,10 @@ describe("mw.read_csv", function()
     end
   end)
 
-  it(
-    "gives each row's line",
-    function() assert.are.same({ 3, 5 }, (select(2, read "Title\nsite_name,area\na,1\n\nb,2\n"))) end
-  )
+  it("gives each row's line", function()
+    local _, lines = read "Title\nsite_name,area\na,1\n\nb,2\n"
+    assert.are.same({ 3, 5 }, lines)
+  end)
 
   it("checks columns that mw.param describes, and fills in their defaults", function()
     local columns = {
