@@ -5,6 +5,7 @@ local errors = require "moonwarp.errors"
 local ffi = require "ffi"
 local kernel = require "moonwarp_bindings.kernel"
 local native = require "moonwarp_bindings.native"
+local result = require "moonwarp.result"
 
 local C = kernel.C
 
@@ -62,10 +63,10 @@ end
 ---@return any
 function Crew.catching_interrupts(work, ...)
   native.catch_interrupts(true)
-  local ok, result = pcall(work, ...)
+  local ok, value = pcall(work, ...)
   native.catch_interrupts(false)
-  if not ok then error(result, 0) end
-  return result
+  if not ok then error(value, 0) end
+  return value
 end
 
 function Crew:abandon()
@@ -122,6 +123,27 @@ function Crew:call(request, phase, until_time)
   if phase then self:check() end
   return replies
 end
+
+--- Has only the worker of one LP answer a request, to which the field `flat` is added: the address
+--- of the LP's flat state.
+---@param id integer
+---@param request { module: string, action: string }
+---@return any reply nil if another rank has the LP
+function Crew:ask(id, request)
+  request.worker = C.mw_sim_owner(self.sim, id)
+  request.flat = kernel.address(C.mw_sim_state(self.sim, id))
+  return self:call(request)[request.worker + 1]
+end
+
+--- The time, reason, events and stats, which can be read at any moment.
+---@param seconds number spent running so far
+---@return table
+function Crew:progress(seconds) return (result.progress(self.sim, seconds)) end
+
+--- Those, with the digest and metrics of the latest finish phase.
+---@param seconds number
+---@return mw.Result
+function Crew:result(seconds) return result.read(self.sim, seconds) end
 
 function Crew:close()
   self.sim = nil
