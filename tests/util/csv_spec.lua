@@ -1,9 +1,12 @@
 local csv = require "moonwarp.util.csv"
 
 describe("csv.line", function()
-  it("quotes only what needs it", function()
-    assert.equal('a,"b,c","d""e","f\ng",""\n', csv.line { "a", "b,c", 'd"e', "f\ng", "" })
-  end)
+  it(
+    "quotes only what needs it",
+    function()
+      assert.equal('a,"b,c","d""e","f\ng",""\n', csv.line { "a", "b,c", 'd"e', "f\ng", "" })
+    end
+  )
 
   it("writes exact numbers, booleans, gaps and tables", function()
     local values = { 1 / 3, -2, nil, false, { 1, 2 } }
@@ -12,6 +15,7 @@ describe("csv.line", function()
   end)
 
   it("keeps a spreadsheet from running text", function()
-    assert.equal("'=1+1,'@A1,'-x,'+y,-3\n", csv.line { "=1+1", "@A1", "-x", "+y", "-3" })
+    local line = csv.line { "=1+1", "@A1", "-x", "+y", "-3" }
+    assert.equal("'=1+1,'@A1,'-x,'+y,-3\n", line)
   end)
 end)

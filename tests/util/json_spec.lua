@@ -6,13 +6,17 @@ describe("json.encode", function()
     assert.equal('{"a":true,"a b":{"2":false},"b":[1,0.30000000000000004,"x"]}', json.encode(value))
   end)
 
-  it("writes null for what JSON has no number for", function()
-    assert.equal("[null,null,null,null]", json.encode { 0 / 0, 1 / 0, -1 / 0, json.null })
-  end)
+  it(
+    "writes null for what JSON has no number for",
+    function()
+      assert.equal("[null,null,null,null]", json.encode { 0 / 0, 1 / 0, -1 / 0, json.null })
+    end
+  )
 
-  it("tells an empty list from an empty object", function()
-    assert.equal("[{},[]]", json.encode { {}, json.array {} })
-  end)
+  it(
+    "tells an empty list from an empty object",
+    function() assert.equal("[{},[]]", json.encode { {}, json.array {} }) end
+  )
 
   it("makes any bytes valid", function()
     assert.equal([["\u0000\n\"\\"]], json.encode '\0\n"\\')

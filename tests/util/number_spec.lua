@@ -22,13 +22,16 @@ describe("number.format", function()
     assert.equal("1e+16", number.format(1e16))
   end)
 
-  it("names the values that are not finite", function()
-    assert.same({ "NaN", "Inf", "-Inf" }, {
-      number.format(0 / 0),
-      number.format(math.huge),
-      number.format(-math.huge),
-    })
-  end)
+  it(
+    "names the values that are not finite",
+    function()
+      assert.same({ "NaN", "Inf", "-Inf" }, {
+        number.format(0 / 0),
+        number.format(math.huge),
+        number.format(-math.huge),
+      })
+    end
+  )
 
   it("reads back exactly at every magnitude", function()
     for exponent = -1074, 1022 do

@@ -13,7 +13,9 @@ local function cell(value)
   local text = kind == "table" and require("moonwarp.util.json").encode(value) or tostring(value)
   if text:find "[\128-\255]" then text = require("moonwarp.util.utf8").repair(text) end
   -- A spreadsheet would run such text as a formula; the apostrophe keeps it text.
-  if text:find "^%s*[=+@-]" and not tonumber(text) or text:find "^[\t\r]" then text = "'" .. text end
+  if text:find "^%s*[=+@-]" and not tonumber(text) or text:find "^[\t\r]" then
+    text = "'" .. text
+  end
   if text == "" or text:find '[",;\t\r\n]' or text:find "^ " or text:find " $" then
     return '"' .. text:gsub('"', '""') .. '"'
   end
