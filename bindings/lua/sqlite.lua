@@ -1,0 +1,145 @@
+-- The little of SQLite that a result store needs. Values reach SQL only as bound parameters.
+-- A connection belongs to the process that opened it: a forked child must leave it alone.
+
+local ffi = require "ffi"
+
+ffi.cdef [[
+int sqlite3_open_v2(const char *path, void **db, int flags, const char *vfs);
+int sqlite3_close_v2(void *db);
+int sqlite3_busy_timeout(void *db, int milliseconds);
+int sqlite3_exec(void *db, const char *sql, void *callback, void *argument, char **message);
+const char *sqlite3_errmsg(void *db);
+int sqlite3_prepare_v2(void *db, const char *sql, int size, void **statement, const char **tail);
+int sqlite3_bind_null(void *statement, int index);
+int sqlite3_bind_double(void *statement, int index, double value);
+int sqlite3_bind_text(void *statement, int index, const char *text, int size, void *destructor);
+int sqlite3_step(void *statement);
+int sqlite3_reset(void *statement);
+int sqlite3_finalize(void *statement);
+int sqlite3_column_count(void *statement);
+const char *sqlite3_column_name(void *statement, int column);
+int sqlite3_column_type(void *statement, int column);
+double sqlite3_column_double(void *statement, int column);
+const char *sqlite3_column_text(void *statement, int column);
+int sqlite3_column_bytes(void *statement, int column);
+]]
+
+local found, lib = pcall(ffi.load, "libsqlite3.so.0")
+if not found then error("sweeps need SQLite (the Debian package libsqlite3-0): " .. lib, 0) end
+
+local OK, ROW, DONE = 0, 100, 101
+local INTEGER, FLOAT, NULL = 1, 2, 5
+local READ_WRITE, CREATE = 2, 4
+local TRANSIENT = ffi.cast("void *", -1)
+local BUSY_MILLISECONDS = 30000
+
+---@class mw.Database
+---@field private handle ffi.cdata*
+---@field private name string
+---@field private fail fun(format: string, ...)
+---@field private statements table<string, ffi.cdata*>
+local Database = {}
+Database.__index = Database
+
+---@private
+function Database:raise()
+  self.fail("%s: %s", self.name, ffi.string(lib.sqlite3_errmsg(self.handle)))
+end
+
+--- Runs statements that take no values and give no rows.
+---@param sql string
+function Database:execute(sql)
+  if lib.sqlite3_exec(self.handle, sql, nil, nil, nil) ~= OK then self:raise() end
+end
+
+---@param statement ffi.cdata*
+---@return table<string, number|string>
+local function read_row(statement)
+  local row = {}
+  for column = 0, lib.sqlite3_column_count(statement) - 1 do
+    local name = ffi.string(lib.sqlite3_column_name(statement, column))
+    local kind = lib.sqlite3_column_type(statement, column)
+    if kind == INTEGER or kind == FLOAT then
+      row[name] = lib.sqlite3_column_double(statement, column)
+    elseif kind ~= NULL then
+      local text = lib.sqlite3_column_text(statement, column)
+      row[name] = ffi.string(text, lib.sqlite3_column_bytes(statement, column))
+    end
+  end
+  return row
+end
+
+--- Runs one statement with a value for each `?`. SQLite stores NaN as NULL.
+---@param sql string
+---@param ... number|string|nil
+---@return table<string, number|string>[] rows
+function Database:query(sql, ...)
+  local statement = self.statements[sql]
+  if not statement then
+    local out = ffi.new "void *[1]"
+    if lib.sqlite3_prepare_v2(self.handle, sql, #sql, out, nil) ~= OK then self:raise() end
+    statement = out[0]
+    self.statements[sql] = statement
+  end
+  for i = 1, select("#", ...) do
+    local value = select(i, ...)
+    local status = value == nil and lib.sqlite3_bind_null(statement, i)
+      or type(value) == "number" and lib.sqlite3_bind_double(statement, i, value)
+      or lib.sqlite3_bind_text(statement, i, value, #value, TRANSIENT)
+    if status ~= OK then self:raise() end
+  end
+  local rows, status = {}, lib.sqlite3_step(statement)
+  while status == ROW do
+    rows[#rows + 1] = read_row(statement)
+    status = lib.sqlite3_step(statement)
+  end
+  lib.sqlite3_reset(statement)
+  if status ~= DONE then self:raise() end
+  return rows
+end
+
+--- Commits everything that `body` does, or nothing if it raises.
+---@param body fun()
+function Database:transaction(body)
+  self:query "BEGIN IMMEDIATE"
+  local ok, problem = pcall(function()
+    body()
+    self:query "COMMIT"
+  end)
+  if not ok then
+    pcall(self.query, self, "ROLLBACK")
+    error(problem, 0)
+  end
+end
+
+function Database:close()
+  for _, statement in pairs(self.statements) do
+    lib.sqlite3_finalize(statement)
+  end
+  lib.sqlite3_close_v2(self.handle)
+  self.statements, self.handle = {}, nil
+end
+
+local sqlite = {}
+
+---@param path string? nil for a database in memory
+---@param create boolean whether a missing file is made
+---@param fail fun(format: string, ...) raises the errors of SQLite
+---@return mw.Database
+function sqlite.open(path, create, fail)
+  -- With "./" in front, no name is taken for a URI or for ":memory:".
+  local file = not path and ":memory:" or path:find "^/" and path or "./" .. path
+  local out = ffi.new "void *[1]"
+  local status = lib.sqlite3_open_v2(file, out, READ_WRITE + (create and CREATE or 0), nil)
+  local database =
+    setmetatable({ handle = out[0], name = path or file, statements = {}, fail = fail }, Database)
+  if status ~= OK then
+    local _, problem = pcall(database.raise, database)
+    database:close()
+    error(problem, 0)
+  end
+  lib.sqlite3_busy_timeout(database.handle, BUSY_MILLISECONDS)
+  return database
+end
+
+return sqlite

@@ -1,0 +1,83 @@
+--- `moonwarp report STORE`
+local dataset = require "moonwarp.experiment.dataset"
+local errors = require "moonwarp.errors"
+local export = require "moonwarp.experiment.export"
+
+---@type mw.Command
+local report = { summary = "Print a sweep's tables, and write them with charts as an HTML page." }
+
+function report.configure(command)
+  command:argument("store", "The file that `moonwarp sweep` filled.")
+  command
+    :option("--html", "write the page here (default: the store's name with .html)")
+    :argname "FILE"
+  export.declare(command)
+  command:option("--measure", "show this column; repeatable"):argname("NAME"):count "*"
+  command:option("--compare", "compare the values of NAME with this one"):argname "NAME=VALUE"
+end
+
+---@param path string
+---@return mw.Dataset
+local function read(path)
+  if not require("moonwarp_bindings.process").is_regular_file(path) then
+    errors.usage("there is no store %s", path)
+  end
+  return require("moonwarp.experiment.store").with(path, false, function(store)
+    local description = store:description()
+    if not description then errors.fail("%s holds no experiment yet", path) end
+    return dataset.read(store, description)
+  end)
+end
+
+---@param data mw.Dataset
+---@param args table
+---@return mw.ReportChoices
+local function choices_of(data, args)
+  local choices = { measures = args.measure[1] and args.measure }
+  for _, name in ipairs(args.measure) do
+    if not data.column_of[name] then
+      local columns = require("moonwarp.util.tables").map(
+        data.measures,
+        function(m) return m.column end
+      )
+      errors.usage("there is no measure '%s'%s", name, errors.suggest(name, columns))
+    end
+  end
+  if args.compare then
+    local name, text = args.compare:match "^([^=]+)=(.*)$"
+    if not name then errors.usage("--compare takes NAME=VALUE, not '%s'", args.compare) end
+    local function same(label)
+      return tostring(label) == text or label ~= nil and label == tonumber(text)
+    end
+    local axes = require "moonwarp.experiment.axes"
+    local column, baseline =
+      next(axes.setting(data.description, "--compare", { [name] = text }, same))
+    choices.compare = { column = column, baseline = baseline }
+  end
+  return choices
+end
+
+function report.run(args)
+  local data, paths = read(args.store), export.read(args)
+  paths.html = args.html or args.store:gsub("%.db$", "") .. ".html"
+  export.check_paths {
+    ["the store"] = args.store,
+    ["the page"] = paths.html,
+    ["the CSV"] = paths.csv,
+    ["the JSON"] = paths.json,
+  }
+  local sections = require "moonwarp.experiment.report.sections"(data, choices_of(data, args))
+  export.all(data, paths)
+  if not export.uses_stdout(paths) then
+    io.stdout:write(require "moonwarp.experiment.report.text"(sections))
+    io.stdout:flush()
+  end
+  require "moonwarp.util.write_file"(
+    paths.html,
+    require "moonwarp.experiment.report.html"(sections)
+  )
+  if paths.html ~= "-" then io.stderr:write("moonwarp: wrote ", paths.html, "\n") end
+  return 0
+end
+
+return report

@@ -1,0 +1,28 @@
+-- `mw.experiment` and `mw.sweep`. The work is in the folder of this name:
+--   config -> design -> plan    what to run
+--   runner, dispatch, pool      running it, into the store
+--   dataset -> export, analysis, sensitivity, report    reading it back
+
+local config = require "moonwarp.experiment.config"
+
+local experiment = {}
+
+--- Checks an experiment's fields, and returns them with the defaults filled in.
+---@param fields mw.Experiment
+---@return mw.Experiment
+function experiment.define(fields) return config.check(fields) end
+
+--- Does the runs that the store lacks, and returns a row for every run of the experiment.
+--- Under mpirun every rank must call this, and rank 0 alone gets the rows.
+---@param source mw.Experiment|string an experiment, or the file that returns one
+---@param settings? mw.SweepSettings
+---@return mw.Row[]|mw.Result rows or, with `rerun`, that run's result
+function experiment.sweep(source, settings)
+  local runner = require "moonwarp.experiment.runner"
+  if type(settings) == "table" and settings.rerun then return runner.rerun(source, settings) end
+  local data, complete = runner.sweep(source, settings or {})
+  if not complete then require("moonwarp.errors").interrupt "mw.sweep: interrupted" end
+  return data and data.rows or {}
+end
+
+return experiment

@@ -1,0 +1,191 @@
+-- The fields of an experiment: their checks and defaults, and loading them from a file.
+-- Whatever depends on the model is checked later, by `plan`.
+
+local errors = require "moonwarp.errors"
+local rules = require "moonwarp.util.rules"
+local tables = require "moonwarp.util.tables"
+
+local config = {}
+
+---@class mw.Experiment
+---@field model any a model, a file or a bundled name
+---@field name? string
+---@field params? table<string, any>
+---@field options? table<string, any>
+---@field vary? table<string, any[]|mw.Range>
+---@field points? table<string, any>[]
+---@field design? "grid"|"lhs"|"sobol"
+---@field samples? integer
+---@field replications? integer
+---@field seed? integer
+---@field warmup? number
+---@field timeout? number
+---@field timing? boolean
+---@field measures? string[]
+---@field compare? table<string, any>
+---@field sensitivity? mw.SensitivitySpec
+---@field confidence? number
+---@field quick? table fields that replace these for a short trial
+
+local BOOLEAN, FINITE, NAMED, TEXT = rules.BOOLEAN, rules.FINITE, rules.NAMED, rules.TEXT
+local COUNT = rules.whole_from(1)
+
+local FIELDS = {
+  model = rules.new(
+    "a model, a file or a bundled model's name",
+    function(value) return type(value) == "table" or type(value) == "string" end
+  ),
+  name = TEXT,
+  params = NAMED,
+  options = NAMED,
+  vary = NAMED,
+  points = rules.list("a list of tables of names and values", NAMED),
+  design = rules.one_of("grid", "lhs", "sobol"),
+  samples = COUNT,
+  replications = COUNT,
+  seed = rules.whole_from(0),
+  warmup = FINITE,
+  timeout = rules.new(
+    "a positive number of seconds",
+    function(value) return type(value) == "number" and value > 0 end
+  ),
+  timing = BOOLEAN,
+  measures = rules.list("a list of column names", TEXT),
+  compare = rules.new(
+    'one varied name and its baseline, such as { queue = "ladder" }',
+    function(value) return NAMED.accepts(value) and #tables.sorted_keys(value) == 1 end
+  ),
+  sensitivity = NAMED,
+  confidence = rules.new(
+    "a number between 0 and 1",
+    function(value) return type(value) == "number" and value > 0 and value < 1 end
+  ),
+  quick = NAMED,
+}
+
+local RANGE_FIELDS = {
+  min = FINITE,
+  max = FINITE,
+  log = BOOLEAN,
+  integer = BOOLEAN,
+  steps = rules.whole_from(2),
+  choices = rules.list "a list of values",
+}
+
+local SENSITIVITY_FIELDS = {
+  success = rules.new("a function", function(value) return type(value) == "function" end),
+  measure = TEXT,
+  lower = NAMED,
+  higher = NAMED,
+  than = NAMED,
+}
+
+local SETTINGS = {
+  store = TEXT,
+  csv = TEXT,
+  json = TEXT,
+  jobs = COUNT,
+  retry = BOOLEAN,
+  rerun = COUNT,
+  quick = BOOLEAN,
+  progress = BOOLEAN,
+}
+
+---@param where string
+---@param range mw.Range
+---@param design string
+local function check_range(where, range, design)
+  rules.check(where, range, RANGE_FIELDS)
+  if range.choices then
+    if #tables.sorted_keys(range) > 1 then errors.usage("%s: choices must stand alone", where) end
+    return
+  end
+  if not (range.min and range.max and range.min < range.max) then
+    errors.usage("%s needs a min, and a max above it", where)
+  elseif range.log and range.min <= 0 then
+    errors.usage("%s: a logarithmic range needs a min above 0", where)
+  elseif range.integer and (range.min % 1 ~= 0 or range.max % 1 ~= 0) then
+    errors.usage("%s: an integer range needs a whole min and max", where)
+  elseif design == "grid" and not (range.steps or range.integer and not range.log) then
+    errors.usage('%s: give the range steps, or sample it with design = "sobol" or "lhs"', where)
+  end
+end
+
+---@param spec mw.SensitivitySpec
+local function check_sensitivity(spec)
+  rules.check("sensitivity", spec, SENSITIVITY_FIELDS)
+  local form = table.concat(tables.sorted_keys(spec), " ")
+  if form ~= "success" and form ~= "lower measure than" and form ~= "higher measure than" then
+    errors.usage "sensitivity takes either success, or measure with lower (or higher) and than"
+  end
+end
+
+--- Raises a usage error for anything wrong, and returns a copy with the defaults filled in.
+---@param given mw.Experiment
+---@return mw.Experiment
+function config.check(given)
+  rules.check("experiment", given, FIELDS)
+  local experiment = tables.merge({
+    params = {},
+    options = {},
+    vary = {},
+    design = "grid",
+    replications = 1,
+    confidence = 0.95,
+  }, given)
+  if not experiment.model then errors.usage "experiment: model is missing" end
+  for _, name in ipairs(tables.sorted_keys(experiment.vary)) do
+    local where, values = "vary." .. name, experiment.vary[name]
+    if not tables.is_list(values) and not NAMED.accepts(values) then
+      errors.usage("%s must be a list of values, or a range such as { min = 1, max = 9 }", where)
+    end
+    if next(values) == nil then errors.usage("%s has no values", where) end
+    if NAMED.accepts(values) then check_range(where, values, experiment.design) end
+  end
+  if (experiment.design == "grid") ~= (experiment.samples == nil) then
+    errors.usage 'experiment: samples and design = "sobol" or "lhs" go together'
+  end
+  if experiment.sensitivity then check_sensitivity(experiment.sensitivity) end
+  if experiment.quick then rules.check("quick", experiment.quick, FIELDS) end
+  return experiment
+end
+
+---@param settings mw.SweepSettings
+function config.check_settings(settings)
+  rules.check("sweep", settings, SETTINGS)
+  for name in pairs(settings.rerun and settings or {}) do
+    if name ~= "rerun" and name ~= "quick" then
+      errors.usage("rerun repeats one run and keeps nothing, so it cannot go with %s", name)
+    end
+  end
+end
+
+--- The experiment at its quick size: `params`, `options` and `vary` change name by name.
+---@param experiment mw.Experiment
+---@return mw.Experiment
+function config.quick(experiment)
+  if not experiment.quick then errors.usage "this experiment has no field named quick" end
+  local quick = tables.merge(experiment, experiment.quick)
+  for _, field in ipairs { "params", "options", "vary" } do
+    quick[field] = tables.merge(experiment[field], experiment.quick[field])
+  end
+  return config.check(quick)
+end
+
+--- Runs a file that returns an experiment.
+---@param path string
+---@return mw.Experiment
+function config.load(path)
+  local chunk = require("moonwarp.model").compile(path)
+  local ok, given, raised = require("moonwarp.blame").call(chunk)
+  if not ok then
+    local report = errors.status(raised) == 2 and errors.usage or errors.fail
+    report("%s", given)
+  end
+  if type(given) ~= "table" or given.model == nil then
+    errors.usage("%s must return mw.experiment { model = ... }", path)
+  end
+  return config.check(given)
+end
+
+return config

@@ -1,0 +1,124 @@
+-- An experiment's runs as one tidy table, read from a store: a row for each planned run, in the
+-- design's order whatever order they finished in.
+
+local tables = require "moonwarp.util.tables"
+
+local dataset = {}
+
+--- Columns that every table has. A varied name that clashes with one keeps its qualifier.
+dataset.FIXED_COLUMNS = { "run", "replication", "seed", "status", "error", "reason", "digest" }
+
+local SECTIONS = { "result", "metrics", "stats" }
+
+---@alias mw.Row table<string, any>
+
+---@class mw.Dataset
+---@field description mw.Study
+---@field columns string[]
+---@field rows mw.Row[]
+---@field points mw.Point[] those of the description, each with its `rows`
+---@field measures { section: string, name: string, field: string, column: string }[]
+---@field column_of table<string, string> from a measure's plain or qualified name
+
+--- Where one run writes its streams. The name stays the same when the design grows.
+---@param output string? the experiment's option
+---@param configuration string
+---@param seed integer
+---@return string?
+function dataset.output_folder(output, configuration, seed)
+  return output and ("%s/%s-%.0f"):format(output, configuration, seed)
+end
+
+--- Gives each measure the plain name if it is free, and else the qualified one.
+---@param data mw.Dataset
+---@param found table<string, table<string, mw.Measure>> by section and name
+local function name_columns(data, found)
+  local taken = { metrics = true, stats = true }
+  for _, column in ipairs(data.columns) do
+    taken[column] = true
+  end
+  for _, section in ipairs(SECTIONS) do
+    for _, plain in ipairs(tables.sorted_keys(found[section])) do
+      local measure, qualified = found[section][plain], section .. "." .. plain
+      local column = taken[plain] and qualified or plain
+      while taken[column] do
+        column = section .. "." .. column
+      end
+      taken[column], measure.column = true, column
+      data.column_of[column] = column
+      data.column_of[qualified] = data.column_of[qualified] or column
+      data.column_of[plain] = data.column_of[plain] or column
+      table.insert(data.columns, column)
+      table.insert(data.measures, measure)
+    end
+  end
+end
+
+--- Sets a measure under its column and, as in a result, under `metrics` or `stats`.
+---@param row mw.Row
+---@param measure { section: string, name: string, field: string, column: string }
+---@param value any
+function dataset.set(row, measure, value)
+  row[measure.column] = value
+  local section = measure.section ~= "result" and row[measure.section]
+  if section and measure.field == "" then
+    section[measure.name] = value
+  elseif section then
+    section[measure.name] = section[measure.name] or {}
+    section[measure.name][measure.field] = value
+  end
+end
+
+---@param store mw.Store
+---@param description mw.Study
+---@return mw.Dataset
+function dataset.read(store, description)
+  local data = { description = description, rows = {}, points = {}, measures = {}, column_of = {} }
+  data.columns = tables.merge(dataset.FIXED_COLUMNS)
+  for i, axis in ipairs(description.axes) do
+    table.insert(data.columns, 1 + i, axis.column)
+  end
+
+  if description.output then table.insert(data.columns, "output") end
+
+  local found, values_of = { result = {}, metrics = {}, stats = {} }, {}
+  for i, point in ipairs(description.points) do
+    data.points[i] = tables.merge(point, { rows = {} })
+    for replication = 1, description.replications do
+      local seed = description.seed + replication - 1
+      local run = store:find(point.configuration, seed) or { status = "missing" }
+      local row = tables.merge(point.values, { metrics = {}, stats = {} })
+      row.run, row.replication, row.seed = #data.rows + 1, replication, seed
+      row.status, row.error, row.reason, row.digest = run.status, run.error, run.reason, run.digest
+      row.output = dataset.output_folder(description.output, point.configuration, seed)
+        or row.output
+      data.rows[row.run], data.points[i].rows[replication], values_of[row] = row, row, {}
+      for _, m in ipairs(run.id and store:measures(run.id) or {}) do
+        local plain = m.field == "" and m.name or m.name .. "." .. m.field
+        found[m.section][plain] = found[m.section][plain] or m
+        values_of[row][found[m.section][plain]] = m.value
+      end
+    end
+  end
+
+  name_columns(data, found)
+  for row, values in pairs(values_of) do
+    for measure, value in pairs(values) do
+      dataset.set(row, measure, value)
+    end
+  end
+  return data
+end
+
+--- How many rows have each status.
+---@param data mw.Dataset
+---@return { ok: integer, failed: integer, missing: integer }
+function dataset.count(data)
+  local counts = { ok = 0, failed = 0, missing = 0 }
+  for _, row in ipairs(data.rows) do
+    counts[row.status] = counts[row.status] + 1
+  end
+  return counts
+end
+
+return dataset

@@ -1,0 +1,152 @@
+-- Hashes a model or a run's settings, so that a store can tell which rows are still valid.
+-- Equal values hash alike in every process, which `string.dump` does not promise: it writes
+-- constant tables in hash order. Moonwarp's own code counts by name; its version covers it.
+
+local bit = require "bit"
+local blame = require "moonwarp.blame"
+local hash = require "moonwarp.experiment.hash"
+local inspect = require "jit.util"
+local number = require "moonwarp.util.number"
+
+local fingerprint = {}
+
+local BUILT_IN = " _G bit coroutine debug ffi io jit math os package string table "
+  .. "moonwarp moonwarp_bindings "
+-- Opcodes differ between releases of LuaJIT; this one reads a global.
+local GLOBAL_GET = bit.band(inspect.funcbc(load "return x", 1), 0xff)
+
+---@param module string
+---@return boolean
+local function is_built_in(module)
+  return BUILT_IN:find(" " .. module:match "^[^.]*" .. " ", 1, true) ~= nil
+end
+
+---@param value table|function
+---@return string?
+local function built_in_name(value)
+  local first
+  for name, module in next, package.loaded do
+    if rawequal(module, value) and is_built_in(name) and not (first and first < name) then
+      first = name
+    end
+  end
+  return first
+end
+
+--- The hash of a file's bytes, if there is such a file. Pipes and devices are left unread.
+---@param path string
+---@return string?
+function fingerprint.file(path)
+  local file = require("moonwarp_bindings.process").is_regular_file(path) and io.open(path, "rb")
+  if not file then return nil end
+  local digest = ""
+  for block in file:lines(2 ^ 20) do
+    digest = hash.hex(digest .. block)
+  end
+  file:close()
+  return digest
+end
+
+---@class mw.Walk
+---@field [integer] string
+---@field seen table<any, string>
+
+local visit
+
+---@param key any
+---@return string
+local function sort_key(key)
+  local kind = type(key)
+  if kind == "table" or kind == "function" then return fingerprint.of(key) end
+  return kind .. (kind == "number" and number.format(key) or tostring(key))
+end
+
+---@param walk mw.Walk
+---@param value table
+local function visit_table(walk, value)
+  local entries = {}
+  for key, item in next, value do
+    entries[#entries + 1] = { order = sort_key(key), item = item }
+  end
+  table.sort(entries, function(a, b) return a.order < b.order end)
+  for _, entry in ipairs(entries) do
+    visit(walk, entry.order)
+    visit(walk, entry.item)
+  end
+  visit(walk, debug.getmetatable(value))
+end
+
+--- Instructions and constants, the globals that they read and the modules that they may require.
+---@param walk mw.Walk
+---@param code function|userdata a function or a nested prototype
+---@param globals table
+local function visit_code(walk, code, globals)
+  local info, requires = inspect.funcinfo(code), false
+  for pc = 1, info.bytecodes - 1 do
+    local instruction = inspect.funcbc(code, pc)
+    walk[#walk + 1] = tostring(instruction)
+    if bit.band(instruction, 0xff) == GLOBAL_GET then
+      local name = inspect.funck(code, -bit.rshift(instruction, 16) - 1)
+      requires = requires or name == "require"
+      visit(walk, rawget(globals, name) or rawget(_G, name))
+    end
+  end
+  for index = -info.gcconsts, info.nconsts - 1 do
+    local constant = inspect.funck(code, index)
+    if type(constant) == "proto" then
+      visit_code(walk, constant, globals)
+    else
+      visit(walk, constant)
+    end
+    if requires and type(constant) == "string" and not is_built_in(constant) then
+      local path = package.searchpath(constant, package.path)
+      visit(walk, path and fingerprint.file(path))
+    end
+  end
+end
+
+---@param walk mw.Walk
+---@param value function
+local function visit_function(walk, value)
+  local info = debug.getinfo(value, "Su")
+  local dumped, bytes = pcall(string.dump, value)
+  if not dumped or info.what == "C" or blame.is_internal(info.source) then
+    return visit(walk, inspect.funcinfo(value).ffid or info.linedefined)
+  end
+  visit_code(walk, load(bytes), getfenv(value)) -- a copy, since the JIT patches code that has run
+  for i = 1, info.nups do
+    visit(walk, (select(2, debug.getupvalue(value, i))))
+  end
+end
+
+---@param walk mw.Walk
+---@param value any
+function visit(walk, value)
+  local kind = type(value)
+  if kind == "string" then
+    walk[#walk + 1] = #value .. ":" .. value
+  elseif kind == "number" then
+    walk[#walk + 1] = number.format(value)
+  elseif kind ~= "table" and kind ~= "function" then
+    walk[#walk + 1] = tostring(value):match "^[%w-]*" -- never an address
+  elseif walk.seen[value] or built_in_name(value) then
+    walk[#walk + 1] = walk.seen[value] or built_in_name(value)
+  else
+    walk.seen[value] = "#" .. #walk
+    walk[#walk + 1] = kind
+    local visit_parts = kind == "table" and visit_table or visit_function
+    visit_parts(walk, value)
+    walk[#walk + 1] = "end"
+  end
+end
+
+--- Covers tables, metatables, code, upvalues, globals and the user's modules.
+---@param value any
+---@return string
+function fingerprint.of(value)
+  local walk = { seen = {} }
+  visit(walk, value)
+  return hash.hex(table.concat(walk, " "))
+end
+
+return fingerprint

@@ -1,0 +1,273 @@
+-- Makes an experiment concrete: its model, the checked settings of every point, and the
+-- description that a store keeps so that a report needs neither the model nor the experiment.
+
+local axes = require "moonwarp.experiment.axes"
+local command = require "moonwarp.experiment.command"
+local config = require "moonwarp.experiment.config"
+local dataset = require "moonwarp.experiment.dataset"
+local design = require "moonwarp.experiment.design"
+local errors = require "moonwarp.errors"
+local fingerprint = require "moonwarp.experiment.fingerprint"
+local hash = require "moonwarp.experiment.hash"
+local json = require "moonwarp.util.json"
+local options = require "moonwarp.options"
+local process = require "moonwarp_bindings.process"
+local tables = require "moonwarp.util.tables"
+
+local planner = {}
+
+---@class mw.Setup
+---@field params table<string, any>
+---@field options table<string, any>
+---@field all_params table<string, any> with the preset's and the model's defaults
+---@field configuration string a hash of everything but the seed that decides a run
+
+---@class mw.Job
+---@field setup mw.Setup
+---@field seed integer
+
+---@class mw.Point
+---@field values table<string, number|boolean|string> by column
+---@field configuration string
+---@field sample? integer
+---@field command? string
+---@field rows? mw.Row[]
+
+---@class mw.Study plain data
+---@field name string
+---@field file? string
+---@field directory string
+---@field quick? boolean
+---@field model string
+---@field model_hash string
+---@field version string
+---@field design string
+---@field replications integer
+---@field seed integer of the first replication
+---@field confidence number
+---@field timing? boolean
+---@field output? string
+---@field fixed table<string, any>
+---@field axes mw.Axis[]
+---@field points mw.Point[]
+---@field measures? string[]
+---@field compare? { column: string, baseline: any }
+---@field sensitivity? mw.SensitivitySpec|{ cases: mw.Case[]? }
+
+---@class mw.Plan
+---@field experiment mw.Experiment
+---@field model mw.Model
+---@field setups mw.Setup[] one for each point
+---@field description mw.Study
+---@field cores_per_run integer
+---@field identity string
+
+--- A file's path is taken from the experiment's folder first.
+---@param experiment mw.Experiment
+---@param file string?
+---@return mw.Model
+---@return string? word what names it on the command line
+local function find_model(experiment, file)
+  local given = experiment.model
+  if type(given) == "string" and given:find "^[^/]" and given:find "[./]" and file then
+    local beside = (file:match "^.*/" or "") .. given
+    if process.is_regular_file(beside) then given = beside end
+  end
+  local model = require("moonwarp.model").resolve(given)
+  return model, type(given) == "string" and given or model.path
+end
+
+--- The run options that every point shares, and the first seed.
+---@param experiment mw.Experiment
+---@return table<string, any>
+---@return integer
+local function shared_options(experiment)
+  local shared = tables.merge(experiment.options)
+  if shared.params then errors.usage "experiment: params goes beside options, not inside" end
+  for _, name in ipairs { "seed", "warmup" } do
+    if shared[name] and experiment[name] then
+      errors.usage("experiment: %s is given twice", name)
+    end
+    shared[name] = shared[name] or experiment[name]
+  end
+  local seed = shared.seed or options.by_name.seed.default
+  options.check("seed", seed)
+  if seed > options.by_name.seed.max - (experiment.replications - 1) then
+    errors.usage "experiment: seed leaves no room for the replications' seeds"
+  end
+  shared.seed = nil
+  return shared, seed
+end
+
+--- Checks each value, and fills in the rest of a setup. Options that do not go together are left
+--- to fail their own runs.
+---@param plan mw.Plan
+---@param setup mw.Setup
+---@param files table<string, string|false> remembers the hashes of files
+local function complete(plan, setup, files)
+  if setup.options.log then
+    errors.usage "a sweep takes no log option; what its runs print goes to standard error"
+  end
+  for name, value in pairs(setup.options) do
+    options.check(name, value)
+  end
+  local given = { preset = setup.options.preset, params = setup.params }
+  setup.all_params = options.resolve(plan.model, given).params
+
+  local inputs = {} -- a file that a setting names is part of the run
+  for _, settings in ipairs { setup.all_params, setup.options } do
+    for _, value in pairs(settings) do
+      if type(value) == "string" then
+        if files[value] == nil then files[value] = fingerprint.file(value) or false end
+        inputs[value] = files[value] or nil
+      end
+    end
+  end
+  local d = plan.description
+  setup.configuration = fingerprint.of {
+    d.model_hash,
+    d.version,
+    d.timing or false,
+    setup.all_params,
+    setup.options,
+    inputs,
+  }
+end
+
+--- A listed point may leave an axis out, which then has its default.
+---@param setup mw.Setup
+---@param axis mw.Axis
+---@return any
+local function value_at(setup, axis)
+  if axis.section == "params" then return setup.all_params[axis.name] end
+  local value = setup.options[axis.name]
+  if value == nil then return options.by_name[axis.name].default end
+  return value
+end
+
+---@param plan mw.Plan
+---@param shared mw.Setup
+---@param word string?
+local function add_points(plan, shared, word)
+  local model, d, files = plan.model, plan.description, {}
+  local points, factors = design.points(plan.experiment)
+  d.axes = axes.bind(model, factors)
+  for i, point in ipairs(points) do
+    local setup = { params = tables.merge(shared.params), options = tables.merge(shared.options) }
+    for _, axis in ipairs(d.axes) do
+      local value = point.values[axis.given]
+      if value ~= nil then setup[axis.section][axis.name] = value end
+    end
+    complete(plan, setup, files)
+    local labels = {}
+    for _, axis in ipairs(d.axes) do
+      labels[axis.column] = axes.label(value_at(setup, axis))
+      axis.numeric = axis.numeric ~= false and type(labels[axis.column]) == "number"
+    end
+    plan.setups[i] = setup
+    d.points[i] = {
+      values = labels,
+      sample = point.sample,
+      configuration = setup.configuration,
+      command = command.of_setup(model, word, setup),
+    }
+    local cores = (setup.options.threads or 1) * (setup.options.ranks or 1)
+    plan.cores_per_run = math.max(plan.cores_per_run, cores)
+  end
+  for _, axis in ipairs(d.axes) do
+    shared[axis.section][axis.name] = nil
+  end
+  for _, section in ipairs { "params", "options" } do
+    for name, value in pairs(shared[section]) do
+      d.fixed[d.fixed[name] == nil and name or section .. "." .. name] = axes.label(value)
+    end
+  end
+end
+
+--- Unless told otherwise, the last listed axis of names is compared with its first value.
+---@param experiment mw.Experiment
+---@param d mw.Study
+local function add_analyses(experiment, d)
+  for _, axis in ipairs(d.axes) do
+    local first = d.points[1].values[axis.column]
+    if not axis.sampled and not axis.numeric then
+      d.compare = { column = axis.column, baseline = first }
+    end
+  end
+  if experiment.compare then
+    local column, baseline = next(axes.setting(d, "compare", experiment.compare))
+    d.compare = { column = column, baseline = baseline }
+  end
+  local spec = experiment.sensitivity
+  d.sensitivity = spec and { measure = spec.measure }
+  if not (spec and spec.than) then return end
+  local side = spec.lower and "lower" or "higher"
+  local first, second = axes.setting(d, side, spec[side]), axes.setting(d, "than", spec.than)
+  local same_names = json.encode(tables.sorted_keys(first))
+    == json.encode(tables.sorted_keys(second))
+  if not same_names or json.encode(first) == json.encode(second) then
+    errors.usage("sensitivity: %s and than must give the same names different values", side)
+  end
+  d.sensitivity[side], d.sensitivity.than = first, second
+end
+
+---@param source mw.Experiment|string
+---@param quick boolean?
+---@return mw.Plan
+function planner.make(source, quick)
+  local file = type(source) == "string" and source or nil
+  local experiment = file and config.load(file) or config.check(source)
+  if quick then experiment = config.quick(experiment) end
+  local model, word = find_model(experiment, file)
+  local shared, seed = shared_options(experiment)
+  local code = { model.name, model.params, model.presets, model.end_time, model.setup }
+  code.file = model.path and fingerprint.file(model.path)
+
+  local plan = { experiment = experiment, model = model, setups = {}, cores_per_run = 1 }
+  plan.description = {
+    name = experiment.name or file and file:gsub("%.lua$", ""):match "[^/]*$" or model.name,
+    file = file,
+    directory = process.real_path ".",
+    quick = quick,
+    model = model.name,
+    model_hash = fingerprint.of(code),
+    version = require "moonwarp.version",
+    design = experiment.design,
+    replications = experiment.replications,
+    seed = seed,
+    confidence = experiment.confidence,
+    timing = experiment.timing,
+    output = shared.output,
+    measures = experiment.measures,
+    fixed = {},
+    points = {},
+  }
+  add_points(plan, { params = tables.merge(experiment.params), options = shared }, word)
+  add_analyses(experiment, plan.description)
+  local configurations = tables.map(plan.setups, function(setup) return setup.configuration end)
+  plan.identity = hash.hex(json.encode { configurations, seed, experiment.replications })
+  return plan
+end
+
+--- Runs are numbered from 1, point by point. Replication k has the same seed at every point.
+---@param plan mw.Plan
+---@param run integer
+---@return mw.Job
+function planner.job(plan, run)
+  local d = plan.description
+  return {
+    setup = plan.setups[math.ceil(run / d.replications)],
+    seed = d.seed + (run - 1) % d.replications,
+  }
+end
+
+--- What `mw.run` takes.
+---@param job mw.Job
+---@return mw.Options
+function planner.options(job)
+  local setup = job.setup
+  local output = dataset.output_folder(setup.options.output, setup.configuration, job.seed)
+  return tables.merge(setup.options, { params = setup.params, seed = job.seed, output = output })
+end
+
+return planner

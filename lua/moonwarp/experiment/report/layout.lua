@@ -1,0 +1,21 @@
+-- What the text and the page share in laying out a table.
+
+local layout = {}
+
+--- The columns that hold anything. Those that hold only figures are aligned to the right.
+---@param section mw.Section
+---@return { index: integer, right: boolean }[]
+function layout.columns(section)
+  local columns = {}
+  for index = 1, #section.header do
+    local filled, right = false, true
+    for _, row in ipairs(section.rows) do
+      filled = filled or row[index] ~= ""
+      right = right and (row[index] == "" or tonumber(row[index]:match "^<?(.*)") ~= nil)
+    end
+    if filled then columns[#columns + 1] = { index = index, right = right } end
+  end
+  return columns
+end
+
+return layout

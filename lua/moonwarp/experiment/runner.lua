@@ -1,0 +1,206 @@
+-- Runs a sweep: finds what the store lacks, has it done, commits each run as it ends, and exports.
+
+local config = require "moonwarp.experiment.config"
+local dataset = require "moonwarp.experiment.dataset"
+local dispatch = require "moonwarp.experiment.dispatch"
+local errors = require "moonwarp.errors"
+local export = require "moonwarp.experiment.export"
+local measure = require "moonwarp.experiment.measure"
+local native = require "moonwarp_bindings.native"
+local planner = require "moonwarp.experiment.plan"
+local plural = require("moonwarp.experiment.report.format").plural
+local pool = require "moonwarp.experiment.pool"
+local process = require "moonwarp_bindings.process"
+local progress = require "moonwarp.experiment.progress"
+local sensitivity = require "moonwarp.experiment.sensitivity"
+local stores = require "moonwarp.experiment.store"
+
+local runner = {}
+
+---@class mw.SweepSettings
+---@field store? string an SQLite file; without it nothing is kept
+---@field csv? string
+---@field json? string
+---@field jobs? integer runs at a time; under mpirun, on each rank
+---@field retry? boolean whether failed runs are done again
+---@field rerun? integer do only the run of this number, in this process, and keep nothing
+---@field quick? boolean whether to use the experiment's quick size
+---@field progress? boolean by default, whether stderr is a terminal
+
+---@param format string
+---@param ... any
+local function say(format, ...) io.stderr:write("moonwarp: ", format:format(...), "\n") end
+
+--- The jobs to do, a replication at a time. Every other replication goes backwards, so that a
+--- machine that drifts in speed favours no point.
+---@param plan mw.Plan
+---@param store mw.Store
+---@param retry boolean?
+---@return integer[] jobs
+---@return integer stored
+local function missing_jobs(plan, store, retry)
+  local jobs, stored, seen = {}, 0, {}
+  local points, replications = #plan.setups, plan.description.replications
+  for replication = 1, replications do
+    for step = 1, points do
+      local point = replication % 2 == 1 and step or points + 1 - step
+      local index = (point - 1) * replications + replication
+      local job = planner.job(plan, index)
+      local key = job.setup.configuration .. replication
+      if not seen[key] then -- samples of whole numbers can coincide
+        seen[key] = true
+        local run = store:find(job.setup.configuration, job.seed)
+        if run and not (retry and run.status == "failed") then
+          stored = stored + 1
+        else
+          jobs[#jobs + 1] = index
+        end
+      end
+    end
+  end
+  return jobs, stored
+end
+
+---@class mw.Sweep
+---@field plan mw.Plan
+---@field settings mw.SweepSettings
+---@field channel? mw.Channel
+---@field size integer runs at a time in this process
+---@field verbose? boolean
+
+---@generic T
+---@param sweep mw.Sweep
+---@param body fun(pool: mw.Pool): T
+---@return T
+local function with_pool(sweep, body)
+  local plan = sweep.plan
+  local function work(index)
+    local job = planner.job(plan, index)
+    return measure(plan.model, planner.options(job))
+  end
+  local workers = pool.new(work, sweep.size, plan.experiment.timeout)
+  local ok, result = pcall(body, workers)
+  workers:close()
+  if not ok then error(result, 0) end
+  return result
+end
+
+---@param sweep mw.Sweep
+---@param store mw.Store
+---@return boolean complete
+local function fill(sweep, store)
+  local plan, settings, channel = sweep.plan, sweep.settings, sweep.channel
+  local description = plan.description
+  local jobs, stored = missing_jobs(plan, store, settings.retry)
+  local foreign = store:count_foreign(description)
+  if foreign > 0 then
+    local message = "the model or Moonwarp has changed since %s in %s: kept there, but not used"
+    say(message, plural(foreign, "run"), settings.store)
+  end
+  -- Times from different machines do not compare, so a timing study stays on rank 0.
+  local slots = channel and not description.timing and sweep.size or 0
+  if channel and slots == 0 then say "a timing study runs on rank 0 alone" end
+  if sweep.verbose then
+    local width = sweep.size + (channel and slots * (channel.size - 1) or 0)
+    say(
+      "%s to do, %d at a time; %d already in %s",
+      plural(#jobs, "run"),
+      width,
+      stored,
+      settings.store
+    )
+  end
+  store:describe(description)
+
+  local visible = settings.progress or settings.progress == nil and native.is_terminal(2)
+  local bar = progress.new(#jobs, visible)
+  local complete = with_pool(sweep, function(workers)
+    return dispatch.lead {
+      jobs = jobs,
+      pool = workers,
+      channel = channel,
+      slots = slots,
+      identity = plan.identity,
+      tick = function() bar:draw() end,
+      deliver = function(index, outcome)
+        store:record(description, planner.job(plan, index), outcome)
+        bar.done, bar.failed = bar.done + 1, bar.failed + (outcome.status == "ok" and 0 or 1)
+      end,
+    }
+  end)
+  bar:clear()
+  return complete
+end
+
+---@param sweep mw.Sweep
+---@return { data: mw.Dataset, complete: boolean }
+local function lead(sweep)
+  local plan, settings = sweep.plan, sweep.settings
+  export.check_paths {
+    ["the experiment"] = plan.description.file,
+    ["the model"] = plan.model.path ~= plan.description.file and plan.model.path or nil,
+    ["the store"] = settings.store,
+    ["the CSV"] = settings.csv,
+    ["the JSON"] = settings.json,
+  }
+  return stores.with(settings.store, true, function(store)
+    local complete = fill(sweep, store)
+    local data = dataset.read(store, plan.description)
+    local predicate = (plan.experiment.sensitivity or {}).success
+    if predicate then -- a report has only the store, so the classes are kept there
+      plan.description.sensitivity.cases = sensitivity.classify(data, predicate)
+      store:describe(plan.description)
+    end
+    if complete then export.all(data, settings) end
+    return { data = data, complete = complete }
+  end)
+end
+
+---@param source mw.Experiment|string
+---@param settings mw.SweepSettings
+---@param verbose? boolean whether to say at the start what is to do
+---@return mw.Dataset? data nil on ranks other than 0
+---@return boolean complete false after Ctrl-C
+function runner.sweep(source, settings, verbose)
+  config.check_settings(settings)
+  local plan = planner.make(source, settings.quick)
+  local timing = plan.description.timing
+  if timing and (settings.jobs or 1) > 1 then
+    errors.usage("a timing study runs one at a time, so jobs cannot be %d", settings.jobs)
+  end
+  local channel = os.getenv "OMPI_COMM_WORLD_SIZE" and require("moonwarp_bindings.channel").open()
+  local size = settings.jobs
+    or (timing or channel) and 1
+    or math.max(math.floor(process.cores() / plan.cores_per_run), 1)
+  local sweep =
+    { plan = plan, settings = settings, channel = channel, size = size, verbose = verbose }
+
+  if channel and channel.rank > 0 then
+    with_pool(sweep, function(workers) dispatch.serve(channel, workers, plan.identity) end)
+    channel:close()
+    return nil, true
+  end
+  local ok, result = pcall(lead, sweep)
+  if channel then
+    dispatch.dismiss(channel)
+    channel:close()
+  end
+  if not ok then error(result, 0) end
+  return result.data, result.complete
+end
+
+--- One run alone, for settings that the command line cannot spell.
+---@param source mw.Experiment|string
+---@param settings mw.SweepSettings
+---@return mw.Result
+function runner.rerun(source, settings)
+  config.check_settings(settings)
+  local plan = planner.make(source, settings.quick)
+  local runs = #plan.setups * plan.description.replications
+  if settings.rerun > runs then errors.usage("the experiment has only %d runs", runs) end
+  local options = planner.options(planner.job(plan, settings.rerun))
+  options.output = nil
+  return require("moonwarp").run(plan.model, options)
+end
+
+return runner

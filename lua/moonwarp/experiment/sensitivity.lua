@@ -1,0 +1,181 @@
+-- Generalized Sensitivity Analysis, as in Rao and Higiro, "Managing Pending Events in Sequential
+-- & Parallel Simulations using 3-Tier Heap & 2-Tier-Ladder Queue", section 6. Each case is a
+-- success or a failure; a parameter matters as far as its values differ between the two classes.
+
+local analysis = require "moonwarp.experiment.analysis"
+local dataset = require "moonwarp.experiment.dataset"
+local hash = require "moonwarp.experiment.hash"
+local statistics = require "moonwarp.experiment.statistics"
+local tables = require "moonwarp.util.tables"
+
+local sensitivity = {}
+
+local RESAMPLES = 2000
+
+---@class mw.SensitivitySpec
+---@field success? fun(point: mw.Row, rows: mw.Row[]): any
+---@field measure? string
+---@field lower? table<string, any>
+---@field higher? table<string, any>
+---@field than? table<string, any>
+
+---@class mw.Case
+---@field point integer a position in the description's points
+---@field success? boolean
+---@field problem? string why it is in neither class
+
+---@param rows mw.Row[]
+---@param column string
+---@return number? mean
+---@return string? problem
+local function mean_of(rows, column)
+  local values = {}
+  for i, row in ipairs(rows) do
+    local defect = analysis.defect(row, column)
+    if defect then return nil, ("%s: a run is %s"):format(column, defect) end
+    values[i] = row[column]
+  end
+  return statistics.mean(values)
+end
+
+--- The predicate sees a row of means. NaN would make any comparison false without a word, so
+--- such values are withheld, and a case whose predicate asks for one is set aside.
+---@param data mw.Dataset
+---@param point mw.Point
+---@param predicate fun(point: mw.Row, rows: mw.Row[]): any
+---@return boolean? success
+---@return string? problem
+local function ask(data, point, predicate)
+  local means, withheld = tables.merge(point.values, { metrics = {}, stats = {} }), {}
+  local function withhold(owner, key, problem)
+    withheld[owner] = withheld[owner] or {}
+    withheld[owner][key] = problem
+  end
+  for _, measure in ipairs(data.measures) do
+    local mean, problem = mean_of(point.rows, measure.column)
+    dataset.set(means, measure, mean)
+    local section = measure.section ~= "result" and means[measure.section]
+    withhold(means, measure.column, problem)
+    if section and measure.field == "" then withhold(section, measure.name, problem) end
+    if section and measure.field ~= "" then
+      withhold(section[measure.name], measure.field, problem)
+    end
+  end
+  local asked
+  for owner, problems in pairs(withheld) do
+    setmetatable(owner, { __index = function(_, key) asked = asked or problems[key] end })
+  end
+  local ok, answer = pcall(predicate, means, point.rows)
+  if asked or not ok then return nil, asked or "success raised: " .. tostring(answer) end
+  return answer and true or false
+end
+
+---@param point mw.Point
+---@param setting table<string, any>
+---@return boolean
+function sensitivity.matches(point, setting)
+  for column, value in pairs(setting) do
+    if point.values[column] ~= value then return false end
+  end
+  return true
+end
+
+--- A tie is a failure.
+---@param spec mw.SensitivitySpec
+---@param column string
+---@param point mw.Point
+---@param rival mw.Point?
+---@return boolean? success
+---@return string? problem
+local function contest(spec, column, point, rival)
+  if not rival then return nil, "there is no point to compare it with" end
+  local mine, my_problem = mean_of(point.rows, column)
+  local theirs, their_problem = mean_of(rival.rows, column)
+  if not (mine and theirs) then return nil, my_problem or their_problem end
+  return spec.lower and mine < theirs or spec.higher ~= nil and mine > theirs
+end
+
+--- A case is a point if there is a predicate, and else a pair of points that differ only in the
+--- two settings compared.
+---@param data mw.Dataset
+---@param predicate? fun(point: mw.Row, rows: mw.Row[]): any
+---@return mw.Case[]
+function sensitivity.classify(data, predicate)
+  local spec, rivals = data.description.sensitivity, {}
+  local others = analysis.listed_axes(data.description, spec.than)
+  local function place(point) return analysis.key(point, others) .. "/" .. (point.sample or "") end
+  for _, point in ipairs(spec.than and data.points or {}) do
+    if sensitivity.matches(point, spec.than) then rivals[place(point)] = point end
+  end
+  return tables.map(data.points, function(point, index)
+    local case = { point = index }
+    if predicate then
+      for _, row in ipairs(point.rows) do
+        if row.status ~= "ok" then return { point = index, problem = "a run is " .. row.status } end
+      end
+      case.success, case.problem = ask(data, point, predicate)
+    elseif sensitivity.matches(point, spec.lower or spec.higher) then
+      local column = data.column_of[spec.measure] or spec.measure
+      case.success, case.problem = contest(spec, column, point, rivals[place(point)])
+    else
+      return nil
+    end
+    return case
+  end)
+end
+
+---@class mw.Influence
+---@field axis mw.Axis
+---@field d number
+---@field low number
+---@field high number
+---@field success any[] the axis's values in each class
+---@field failure any[]
+
+---@class mw.Ranking
+---@field [integer] mw.Influence the strongest first; none if a class is empty
+---@field successes integer
+---@field failures integer
+---@field left_out table<string, integer> cases by problem
+---@field threshold? number what d stays under, at the confidence, for a parameter with no effect
+
+---@param description mw.Study
+---@param cases mw.Case[]
+---@return mw.Ranking
+function sensitivity.rank(description, cases)
+  local classes, ranking = { [true] = {}, [false] = {} }, { left_out = {} }
+  for _, case in ipairs(cases) do
+    if case.problem then
+      ranking.left_out[case.problem] = (ranking.left_out[case.problem] or 0) + 1
+    else
+      table.insert(classes[case.success], description.points[case.point])
+    end
+  end
+  ranking.successes, ranking.failures = #classes[true], #classes[false]
+  if ranking.successes == 0 or ranking.failures == 0 then return ranking end
+
+  local confidence, compared = description.confidence, description.sensitivity.than or {}
+  ranking.threshold = statistics.ks_critical(ranking.successes, ranking.failures, confidence)
+  for _, axis in ipairs(description.axes) do
+    if compared[axis.column] == nil then
+      local function value_of(point)
+        return axis.numeric and point.values[axis.column] or analysis.key(point, { axis })
+      end
+      local a, b = tables.map(classes[true], value_of), tables.map(classes[false], value_of)
+      local influence = statistics.ks(a, b, {
+        confidence = confidence,
+        resamples = RESAMPLES,
+        random = hash.stream(axis.column),
+        unordered = not axis.numeric,
+      })
+      ranking[#ranking + 1] = tables.merge(influence, { axis = axis, success = a, failure = b })
+    end
+  end
+  table.sort(ranking, function(a, b)
+    if a.d ~= b.d then return a.d > b.d end
+    return a.axis.column < b.axis.column
+  end)
+  return ranking
+end
+
+return sensitivity

@@ -1,0 +1,55 @@
+local fingerprint = require "moonwarp.experiment.fingerprint"
+local support = require "tests.experiment.support"
+
+local function of(source)
+  return fingerprint.of(assert(load(source, "=test", "t", setmetatable({}, { __index = _G })))())
+end
+
+describe("a fingerprint", function()
+  it("changes with code, constants, upvalues, globals and metatables", function()
+    for _, template in ipairs {
+      "return function(x) return x + %d end",
+      "return function() return 0.5 + 0.%d1 end",
+      "return function() return function() return 's%d' end end",
+      "return function() return { speed = %d } end",
+      "local rate = %d; return function() return rate end",
+      "local t = { deep = { %d } }; t.t = t; return function() return t end",
+      "function helper() return %d end; return function() return helper() end",
+      "return setmetatable({}, { __index = { %d } })",
+      "return ({ math.min, math.max })[%d]",
+    } do
+      assert.equal(of(template:format(1)), of(template:format(1)), template)
+      assert.not_equal(of(template:format(1)), of(template:format(2)), template)
+    end
+  end)
+
+  it("stays the same once the JIT has compiled the code", function()
+    local function sum(t)
+      local total = 0
+      for i = 1, 1000 do
+        total = total + i * #t
+      end
+      return total
+    end
+    local before = fingerprint.of(sum)
+    assert.equal(500500, sum { 1 })
+    assert.equal(before, fingerprint.of(sum))
+  end)
+
+  it("lets a model written in the experiment resume, until a module of its changes", function()
+    local folder = support.folder()
+    local function sweep(replications, early, late)
+      folder:write("early.lua", "return { value = " .. early .. " }")
+      folder:write("late.lua", "return " .. late)
+      folder:write("e.lua", [[
+        local mw, early = require "moonwarp", require "early"
+        return mw.experiment { replications = ]] .. replications .. [[, model = mw.model {
+          setup = function(world)
+            world:add("n", 1, { state = { a = 1, b = 2, c = 3, d = 4, e = 5 }, on = {},
+              init = function(lp) lp:count("v", early.value + require "late") end })
+          end } }]])
+      return tonumber(select(2, folder:run "moonwarp sweep e.lua"):match "(%d+) runs? to do")
+    end
+    assert.same({ 2, 1, 3, 3 }, { sweep(2, 1, 1), sweep(3, 1, 1), sweep(3, 2, 1), sweep(3, 2, 2) })
+  end)
+end)
