@@ -12,8 +12,8 @@ local draw = {
 
 local STEP_X, STEP_Y = { 0, 1, 0, -1 }, { -1, 0, 1, 0 }
 
-local function preset(rows, cols, end_time, kind)
-  local help = ("%d LPs, to the end time of the paper's %s runs"):format(rows * cols, kind)
+local function preset(rows, cols, end_time)
+  local help = ("the paper's %d LPs"):format(rows * cols)
   return { params = { rows = rows, cols = cols }, end_time = end_time, help = help }
 end
 
@@ -57,12 +57,9 @@ return mw.model {
     },
   },
   presets = {
-    ph3 = preset(100, 10, 5000, "sequential"),
-    ph4 = preset(100, 100, 500, "sequential"),
-    ph5 = preset(1000, 100, 100, "sequential"),
-    ["ph3-parallel"] = preset(100, 10, 20000, "parallel"),
-    ["ph4-parallel"] = preset(100, 100, 5000, "parallel"),
-    ["ph5-parallel"] = preset(1000, 100, 1000, "parallel"),
+    ph3 = preset(100, 10, 5000),
+    ph4 = preset(100, 100, 500),
+    ph5 = preset(1000, 100, 100),
   },
   end_time = 100,
 

@@ -60,6 +60,15 @@ function flyways.generate(count, species_count)
   return flocks
 end
 
+--- Two spellings of one site would silently keep its flocks apart.
+local function check_spelling(spellings, column, name, where)
+  local key = column .. name:lower():gsub("[%s.]", "")
+  spellings[key] = spellings[key] or name
+  if spellings[key] ~= name then
+    error(("%s: %s '%s' is spelled '%s' above"):format(where, column, name, spellings[key]), 0)
+  end
+end
+
 --- Reads one row for each stay. Flocks are numbered as they first appear.
 ---@param path string
 ---@return avian.Flock[]
@@ -74,17 +83,22 @@ function flyways.read(path)
     leave = day,
   })
   if #rows == 0 then error(path .. ": there are no flocks", 0) end
-  local flocks, by_name = {}, {}
+  local flocks, by_name, spellings = {}, {}, {}
   for i, row in ipairs(rows) do
-    local flock, where = by_name[row.flock], ("%s:%d: flock %s"):format(path, lines[i], row.flock)
+    local flock, where = by_name[row.flock], path .. ":" .. lines[i]
+    check_spelling(spellings, "flock", row.flock, where)
+    check_spelling(spellings, "site", row.site, where)
     if not flock then
       flock = { name = row.flock, species = row.species, birds = row.birds, site = {} }
       by_name[row.flock], flocks[#flocks + 1] = flock, flock
     elseif flock.species ~= row.species or flock.birds ~= row.birds then
-      error(where .. " has another species or number of birds in an earlier row", 0)
+      local problem = "%s: flock %s is %d %s above, but %d %s here"
+      error(problem:format(where, row.flock, flock.birds, flock.species, row.birds, row.species), 0)
     end
     local clash = add_stay(flock, row.site, row.arrive, row.leave)
-    if clash then error(("%s has two stays on day %d"):format(where, clash), 0) end
+    if clash then
+      error(("%s: flock %s has two stays on day %d"):format(where, row.flock, clash), 0)
+    end
   end
   return flocks
 end

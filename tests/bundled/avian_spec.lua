@@ -72,7 +72,8 @@ apart,goose,5000,island,1,365
     for rows, problem in pairs {
       [""] = "there are no flocks",
       ["a,teal,5,lake,1,366\n"] = ":2: leave must be a whole number from 1 to 365",
-      ["a,teal,5,lake,1,9\na,teal,6,sea,20,30\n"] = ":3: flock a has another species or number",
+      ["a,teal,5,lake,1,9\na,teal,6,sea,20,30\n"] = ":3: flock a is 5 teal above, but 6 teal here",
+      ["a,teal,5,lake,1,9\nb,teal,5,Lake,1,9\n"] = ":3: site 'Lake' is spelled 'lake' above",
       ["a,teal,5,lake,1,9\na,teal,5,sea,300,1\n"] = ":3: flock a has two stays on day 1",
     } do
       check.refuses(problem, check.run, "avian", from_csv(rows))
