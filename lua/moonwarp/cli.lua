@@ -38,12 +38,21 @@ local function make_parser(first_word)
   return parser
 end
 
+--- argparse would take a value that starts with a dash for another option.
+local function join_mpi_args(words)
+  for i = words[1] == "script" and 0 or #words - 1, 1, -1 do
+    if words[i] == "--mpi-args" then words[i] = words[i] .. "=" .. table.remove(words, i + 1) end
+  end
+end
+
 local function dispatch(words)
+  join_mpi_args(words)
   local ok, args = make_parser(words[1]):pparse(words)
   if not ok then
     local known = words[1] and not args:find "^unknown command" and not words[1]:find "^%-"
     errors.usage("%s\nTry 'moonwarp %s--help'.", args, known and words[1] .. " " or "")
   end
+  args[args.command] = nil -- argparse's mark, which an option of the same name would read
   local status = load_command(args.command).run(args)
   local flushed, problem = io.stdout:flush()
   if not flushed then errors.fail("cannot write to standard output: %s", problem) end

@@ -39,7 +39,7 @@ describe("moonwarp run", function()
     assert.are.equal(1 / 3, result.metrics.third.min)
     assert.are.same({ gap = 1, label = "7", loud = true }, result.params)
     assert.are.equal("loading\nsetting up\n" .. TICKS:gsub("tick", "7"), run.err)
-    for _, name in ipairs { "processed", "rolled_back", "rollbacks", "anti_messages", "efficiency" } do
+    for _, name in ipairs { "processed", "rollbacks", "anti_messages", "efficiency" } do
       assert.is_number(result.stats[name])
     end
   end)

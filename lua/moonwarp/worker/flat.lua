@@ -94,6 +94,11 @@ local function accessors(fields)
       sets[#sets + 1] = test
         .. (field.length and "refuse(key)" or store_code(field.type, place))
         .. " return end"
+    else
+      -- A trace that took `state[key]` to a metamethod does so for every later key, plain ones too.
+      local name = field.name
+      gets[#gets + 1] = ("if key == %q then return (self[%q]) end"):format(name, name)
+      sets[#sets + 1] = ("if key == %q then self[%q] = value return end"):format(name, name)
     end
   end
   local function refuse(key, value)

@@ -146,6 +146,17 @@ describe("struct state", function()
     sim:close()
   end)
 
+  it("takes computed keys in compiled code", function()
+    local names = { "whole", "real", "whole" }
+    local model = stepping(mw.struct { whole = "int32", real = "double" }, function(lp, state)
+      local name = names[math.floor(lp.now / 101) + 1]
+      state[name] = state[name] + 1
+      return 1
+    end)
+    local result = mw.run(model)
+    assert.are.equal(result.events, result.metrics.sum)
+  end)
+
   it("survives rollback, and can be walked", function()
     survives(stepping(mw.struct { n = "int32", recent = "double[100]" }, function(lp, state)
       state.n = state.n + 1

@@ -29,7 +29,6 @@ local function check_destination(path)
 end
 
 function command.run(args)
-  args.profile = nil -- argparse marks the chosen command so, and an option has the same name
   local model, options = run_arguments.read(args)
   local path = args.file or model.name:gsub("[^%w_.-]", "_") .. ".profile"
   check_destination(path)
