@@ -80,7 +80,7 @@ local function plot(data, options)
     width = options.width or format == "text" and 79 or 800,
     height = options.height or format == "text" and 24 or 500,
   }, format)
-  if format == "text" then picture = picture:gsub(" +\n", "\n") end
+  if format == "text" then picture = picture:gsub(" +\n", "\n"):match "^\n*(.*%S)" .. "\n" end
   require "moonwarp.util.write_file"(options.output or "-", picture)
 end
 

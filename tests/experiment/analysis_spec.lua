@@ -13,10 +13,20 @@ describe("analysis", function()
       {}
     )
     assert.is_true(analysis.means(data, "y")[1].sd > 0.01)
-    local results = analysis.compare(data, "y", { column = "a", baseline = 3 })
+    local results = analysis.compare(data, "y", { a = 3 })
     assert.same({ 1, 4, 1 }, { #results, results[1].n, results[1].point.values.a })
     assert.near(-2, results[1].low, 1e-12)
     assert.near(-2, results[1].high, 1e-12)
+  end)
+
+  it("compares listed points with a baseline of several names", function()
+    local points = { { a = 1, label = "p" }, { a = 4, label = "q" }, { a = 6, label = "p" } }
+    local data = runner.sweep({ model = folder:path "model.lua", points = points }, {})
+    local results = analysis.compare(data, "z.mean", points[1])
+    assert.same(
+      { 3, 4, 5, 6 },
+      { results[1].mean, results[1].ratio, results[2].mean, results[2].ratio }
+    )
   end)
 
   it("counts the runs that it leaves out", function()

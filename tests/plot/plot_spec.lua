@@ -34,6 +34,7 @@ describe("mw.plot", function()
   it("reads a CSV file as a spreadsheet saves it", function()
     local text = '\239\187\191time;note;n\r\n1;"a;""b""\r\nc";2\r\n;;\r\n3;; 4 \r\n'
     assert.same({ { { 1, 2 }, { 3, 4 } } }, from_csv(text))
+    assert.error_matches(function() from_csv "time,n\n1,2\nn/a,3\n" end, "among numbers")
     assert.error_matches(function() from_csv "time;n\n1;2,5\n" end, "holds '2,5'")
     assert.matches("data.csv:3: 3 cells", select(2, pcall(from_csv, "time,n\n1,2\n3,4,5\n")))
   end)

@@ -30,6 +30,16 @@ function analysis.key(point, axes)
   )
 end
 
+---@param point mw.Point
+---@param setting table<string, any> by column
+---@return boolean
+function analysis.matches(point, setting)
+  for column, value in pairs(setting) do
+    if point.values[column] ~= value then return false end
+  end
+  return true
+end
+
 --- The axes whose values are listed and not sampled, but for those in `except`.
 ---@param description mw.Study
 ---@param except? table<string, any> by column
@@ -84,18 +94,18 @@ end
 ---@field ratio? number of the mean to the baseline's
 ---@field left_out integer pairs
 
---- Compares each value of one axis with its baseline, the other listed axes being equal.
+--- Compares each setting of some axes with their baseline, the other listed axes being equal.
 --- A pair is a replication, whose seed both sides share; in a sampled design it is a sample.
 ---@param data mw.Dataset
 ---@param column string the measure
----@param compare { column: string, baseline: any }
+---@param compare table<string, any> the baseline
 ---@return mw.Comparison[]
 function analysis.compare(data, column, compare)
   local description, baselines, rivals = data.description, {}, {}
-  local others = analysis.listed_axes(description, { [compare.column] = true })
+  local others = analysis.listed_axes(description, compare)
   local function place(point) return analysis.key(point, others) .. "/" .. (point.sample or "") end
   for _, point in ipairs(data.points) do
-    if point.values[compare.column] == compare.baseline then
+    if analysis.matches(point, compare) then
       baselines[place(point)] = point
     else
       rivals[#rivals + 1] = point

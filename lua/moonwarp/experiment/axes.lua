@@ -16,6 +16,7 @@ local axes = {}
 ---@field section "params"|"options"
 ---@field name string
 ---@field sampled boolean
+---@field joint boolean whether it comes from `points`, and so changes with the others that do
 ---@field log? boolean
 ---@field numeric boolean whether its values are numbers, and so have an order
 
@@ -88,6 +89,7 @@ function axes.bind(model, factors)
       section = section,
       name = name,
       sampled = factor.range ~= nil,
+      joint = not factor.range and not factor.values,
       log = factor.range and factor.range.log,
     }
   end)

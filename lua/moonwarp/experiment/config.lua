@@ -52,8 +52,8 @@ local FIELDS = {
   timing = BOOLEAN,
   measures = rules.list("a list of column names", TEXT),
   compare = rules.new(
-    'one varied name and its baseline, such as { queue = "ladder" }',
-    function(value) return NAMED.accepts(value) and #tables.sorted_keys(value) == 1 end
+    'varied names and their baseline, such as { queue = "ladder" }',
+    function(value) return NAMED.accepts(value) and next(value) end
   ),
   sensitivity = NAMED,
   confidence = rules.new(

@@ -51,7 +51,7 @@ local planner = {}
 ---@field axes mw.Axis[]
 ---@field points mw.Point[]
 ---@field measures? string[]
----@field compare? { column: string, baseline: any }
+---@field compare? table<string, any> the baseline
 ---@field sensitivity? mw.SensitivitySpec|{ cases: mw.Case[]? }
 
 ---@class mw.Plan
@@ -190,14 +190,11 @@ end
 local function add_analyses(experiment, d)
   for _, axis in ipairs(d.axes) do
     local first = d.points[1].values[axis.column]
-    if not axis.sampled and not axis.numeric then
-      d.compare = { column = axis.column, baseline = first }
+    if not axis.sampled and not axis.numeric and first ~= nil then
+      d.compare = { [axis.column] = first }
     end
   end
-  if experiment.compare then
-    local column, baseline = next(axes.setting(d, "compare", experiment.compare))
-    d.compare = { column = column, baseline = baseline }
-  end
+  if experiment.compare then d.compare = axes.setting(d, "compare", experiment.compare) end
   local spec = experiment.sensitivity
   d.sensitivity = spec and { measure = spec.measure }
   if not (spec and spec.than) then return end

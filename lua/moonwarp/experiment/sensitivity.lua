@@ -70,16 +70,6 @@ local function ask(data, point, predicate)
   return answer and true or false
 end
 
----@param point mw.Point
----@param setting table<string, any>
----@return boolean
-function sensitivity.matches(point, setting)
-  for column, value in pairs(setting) do
-    if point.values[column] ~= value then return false end
-  end
-  return true
-end
-
 --- A tie is a failure.
 ---@param spec mw.SensitivitySpec
 ---@param column string
@@ -105,7 +95,7 @@ function sensitivity.classify(data, predicate)
   local others = analysis.listed_axes(data.description, spec.than)
   local function place(point) return analysis.key(point, others) .. "/" .. (point.sample or "") end
   for _, point in ipairs(spec.than and data.points or {}) do
-    if sensitivity.matches(point, spec.than) then rivals[place(point)] = point end
+    if analysis.matches(point, spec.than) then rivals[place(point)] = point end
   end
   return tables.map(data.points, function(point, index)
     local case = { point = index }
@@ -114,7 +104,7 @@ function sensitivity.classify(data, predicate)
         if row.status ~= "ok" then return { point = index, problem = "a run is " .. row.status } end
       end
       case.success, case.problem = ask(data, point, predicate)
-    elseif sensitivity.matches(point, spec.lower or spec.higher) then
+    elseif analysis.matches(point, spec.lower or spec.higher) then
       local column = data.column_of[spec.measure] or spec.measure
       case.success, case.problem = contest(spec, column, point, rivals[place(point)])
     else

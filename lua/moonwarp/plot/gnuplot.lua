@@ -180,7 +180,7 @@ local function add_series(chart, index, text, add)
     )
   end
   add("set boxwidth %.17e absolute", width * 0.92)
-  local title = series.name and "title " .. quote(series.name) or "notitle"
+  local title = series.name and "title " .. quote((text and " " or "") .. series.name) or "notitle"
   local clause = ("$s%d using 1:2 with %s%s %s"):format(index, look, colour, title)
   if not has_bars then return clause end
   if style == "bars" then colour = ' linecolor rgb "#222222"' end

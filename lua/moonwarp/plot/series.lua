@@ -78,9 +78,9 @@ local function choose_columns(rows, columns, options)
   local ys = type(options.y) == "string" and { options.y }
     or options.y
     or tables.map(columns, function(column)
-      if column == x or column == options.by or column == "lp" then return nil end
-      -- Text that starts like a number is a number in a form that we cannot read.
-      if numeric[column] or tostring(rows[1][column]):find "^%W*%d" then return column end
+      if column == x or column == options.by or column:lower() == "lp" then return nil end
+      -- Text of digits and signs is a number in a form that we cannot read.
+      if numeric[column] or tostring(rows[1][column]):find "^%A*%d%A*$" then return column end
     end)
   if #ys == 0 then errors.usage("mw.plot: no column has numbers to draw against %s", x) end
   for _, column in ipairs { x, options.by or x, unpack(ys) } do
@@ -94,15 +94,20 @@ end
 --- Where each row stands on the x axis. Text gets the places 1, 2, ... as it first appears.
 ---@param rows table[]
 ---@param x string
+---@param style mw.ChartStyle?
 ---@return fun(value: any): number
 ---@return { [1]: number, [2]: string }[]? ticks
-local function x_axis(rows, x)
-  local ticks, place, has_text = {}, {}, false
+local function x_axis(rows, x, style)
+  local ticks, place, text, has_number = {}, {}, nil, false
   for _, row in ipairs(rows) do
-    has_text = has_text or row[x] ~= nil and type(row[x]) ~= "number"
+    has_number = has_number or type(row[x]) == "number"
+    text = text or row[x] ~= nil and type(row[x]) ~= "number" and label(row[x])
+  end
+  if text and has_number and style ~= "bars" then
+    errors.usage("mw.plot: column %s holds '%s' among numbers; only bars can show that", x, text)
   end
   local function position(value)
-    if not has_text then return value end
+    if not text then return value end
     local name = label(value)
     if not place[name] then
       place[name] = #ticks + 1
@@ -110,7 +115,7 @@ local function x_axis(rows, x)
     end
     return place[name]
   end
-  return position, has_text and ticks or nil
+  return position, text and ticks or nil
 end
 
 ---@param rows table[]
@@ -119,7 +124,7 @@ end
 ---@return mw.Plotted
 local function from_rows(rows, columns, options)
   local x, ys = choose_columns(rows, columns, options)
-  local position, ticks = x_axis(rows, x)
+  local position, ticks = x_axis(rows, x, options.style)
   local plotted = { series = {}, xlabel = x, ylabel = #ys == 1 and ys[1] or "value", ticks = ticks }
   local function group_of(row)
     return options.by and options.by .. " = " .. label(row[options.by]) or ""

@@ -50,9 +50,7 @@ local function choices_of(data, args)
       return tostring(label) == text or label ~= nil and label == tonumber(text)
     end
     local axes = require "moonwarp.experiment.axes"
-    local column, baseline =
-      next(axes.setting(data.description, "--compare", { [name] = text }, same))
-    choices.compare = { column = column, baseline = baseline }
+    choices.compare = axes.setting(data.description, "--compare", { [name] = text }, same)
   end
   return choices
 end

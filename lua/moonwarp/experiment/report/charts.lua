@@ -97,13 +97,33 @@ local function panels_of(estimates, x, others, ylabel)
   end)
 end
 
+--- Listed points that differ in several names are alternatives: one axis, not a sparse grid.
+---@param estimates mw.PointEstimate[]
+---@param axes mw.Axis[]
+---@return mw.PointEstimate[]
+---@return mw.Axis[]
+local function join_axes(estimates, axes)
+  local joint = tables.map(axes, function(a) return a.joint and a or nil end)
+  local numeric = tables.map(joint, function(a) return a.numeric or nil end)
+  if #joint < 2 or #numeric == #joint then return estimates, axes end
+  local column = table.concat(tables.map(joint, function(a) return a.column end), " / ")
+  axes = tables.map(axes, function(a) return not a.joint and a or nil end)
+  axes[#axes + 1] = { column = column }
+  return tables.map(estimates, function(e)
+    local words = tables.map(joint, function(a) return format.value(e.point, a) end)
+    local values = tables.merge(e.point.values, { [column] = table.concat(words, " / ") })
+    return tables.merge(e, { point = { values = values } })
+  end),
+    axes
+end
+
 --- Lines over the numeric axis with the most values, or bars if none is numeric.
 ---@param estimates mw.PointEstimate[]
 ---@param axes mw.Axis[]
 ---@param ylabel string
 ---@return mw.Chart[]
 function charts.listed(estimates, axes, ylabel)
-  estimates = tables.map(estimates, function(e) return e.mean and e end)
+  estimates, axes = join_axes(tables.map(estimates, function(e) return e.mean and e end), axes)
   local x, best = nil, 0
   for _, axis in ipairs(axes) do
     local levels = #split(estimates, { axis })

@@ -102,16 +102,19 @@ end
 
 ---@param data mw.Dataset
 ---@param column string
----@param compare { column: string, baseline: any }
----@return mw.Section?
+---@param compare table<string, any> the baseline
+---@return mw.Section
 local function comparison(data, column, compare)
   local d, results = data.description, analysis.compare(data, column, compare)
-  if #results == 0 then return nil end
   local axes, percent = analysis.listed_axes(d), format.confidence(d)
-  local baseline = format.named { [compare.column] = compare.baseline }
+  local baseline = format.named(compare)
+  local title = ("%s compared with %s"):format(column, baseline)
+  if #results == 0 then
+    return { title = title, notes = { "No point has a baseline that is like it in all else." } }
+  end
   local note = "Each value minus the baseline's, paired by %s. The ratio is of the two means."
   return {
-    title = ("%s compared with %s"):format(column, baseline),
+    title = title,
     notes = { note:format(d.design == "grid" and "seed" or "sample") },
     header = cells(axes, nil, "pairs", "difference", "± " .. percent, "p", "ratio", "left out"),
     rows = tables.map(results, function(r)
@@ -194,7 +197,7 @@ end
 
 ---@class mw.ReportChoices
 ---@field measures? string[]
----@field compare? { column: string, baseline: any }
+---@field compare? table<string, any> the baseline
 
 ---@param data mw.Dataset
 ---@param choices mw.ReportChoices in place of the experiment's own
