@@ -48,6 +48,7 @@ for _, name in ipairs(words[1] and words or models.bundled()) do
   for _, preset in ipairs(presets) do
     local run = shell.run(shell.line { "script", arg[0], "row", name, preset, length }, 3600)
     assert(run.status == 0, run.err)
-    io.stdout:write(run.out):flush()
+    io.write(run.out)
+    io.flush()
   end
 end
