@@ -39,11 +39,11 @@ static inline void mw_list_link(mw_list *list, mw_node *next, mw_node *node) {
     mw_node *follower = next ? next : first;
     node->previous = follower->previous;
     follower->previous = node;
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): `previous` is never NULL */
     *(next == first ? &list->first : &node->previous->next) = node;
 }
 
 static inline void mw_list_unlink(mw_list *list, mw_node *node) {
-    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the node is in the list */
     (node->next ? node->next : list->first)->previous = node->previous;
     *(node == list->first ? &list->first : &node->previous->next) = node->next;
 }

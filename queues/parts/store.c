@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-enum { LINE = 64, PAGE = 4096, FIRST_SLAB = 16 << 10, HUGE_PAGE = 2 << 20, LAST_SLAB = 8 << 20 };
+enum { LINE = 64, LEAST_SLAB = MW_STORE_SMALL, HUGE_PAGE = 2 << 20 };
 
 /* Sits in the cache line before the block. */
 typedef struct mw_region {
@@ -25,7 +25,6 @@ void *mw_store_create(const mw_queue_type *type, size_t size, char *error, size_
     store->queue.type = &store->variant;
     store->bytes = size;
     store->limit = SIZE_MAX / 2;
-    store->slab_size = FIRST_SLAB;
     return store;
 }
 
@@ -51,15 +50,15 @@ size_t mw_store_memory(const mw_queue *queue) {
 
 static void *take_region(mw_store *store, size_t size) {
     size = (size + LINE - 1) / LINE * LINE + LINE;
-    region *added = store->bytes + size <= store->limit ? aligned_alloc(LINE, size) : NULL;
-    if (!added) {
+    bool huge = size >= HUGE_PAGE;
+    void *memory = NULL;
+    if (store->bytes + size > store->limit ||
+        posix_memalign(&memory, huge ? HUGE_PAGE : LINE, size)) {
         store->queue.failed = true;
         return NULL;
     }
-    if (size > (size_t)2 * HUGE_PAGE) {
-        size_t skip = -(uintptr_t)added % PAGE;
-        (void)madvise((char *)added + skip, (size - skip) / PAGE * PAGE, MADV_HUGEPAGE);
-    }
+    if (huge) (void)madvise(memory, size, MADV_HUGEPAGE);
+    region *added = memory;
     *added = (region){.next = store->regions, .size = size};
     if (added->next) added->next->previous = added;
     store->regions = added;
@@ -82,12 +81,15 @@ void *mw_store_take_fresh(mw_store *store, size_t size) {
     /* Arrays of events start on a cache line. */
     size_t skip = rounded % LINE ? 0 : -(uintptr_t)store->slab % LINE;
     if ((uintptr_t)store->slab_end - (uintptr_t)store->slab < skip + rounded) {
-        char *slab = take_region(store, store->slab_size);
+        /* Slabs grow with the queue until each is one huge page. */
+        size_t slab_size = LEAST_SLAB + store->slab_bytes / 4;
+ if (store->slab_bytes >= HUGE_PAGE) slab_size = HUGE_PAGE - LINE;
+        char *slab = take_region(store, slab_size);
         if (!slab) return NULL;
-        MW_STORE_POISON(slab, store->slab_size);
+        MW_STORE_POISON(slab, slab_size);
+        store->slab_bytes += slab_size;
         store->slab = slab;
-        store->slab_end = slab + store->slab_size;
-        if (store->slab_size < LAST_SLAB) store->slab_size *= 2;
+        store->slab_end = slab + slab_size;
         skip = 0;
     }
     char *block = store->slab + skip;

@@ -27,7 +27,7 @@ typedef struct mw_store {
     size_t limit; /* an allocation that would take `bytes` past this fails */
     void *recycled[MW_STORE_CLASSES];
     char *slab, *slab_end;
-    size_t slab_size;
+    size_t slab_bytes; /* of all slabs */
     struct mw_region *regions;
 } mw_store;
 

@@ -129,6 +129,7 @@ static void tiers_collect(mw_queue *queue, const mw_key *gvt) {
     ((mw_tiers *)queue)->gvt = *gvt;
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): attributes cannot take them */
 #define TIERS_INSTANCE(name, attributes, how)                                                      \
     static attributes bool name##_push(mw_queue *queue, const mw_event *event) {                   \
         return tiers_push((mw_order){(mw_store *)queue, how}, event);                              \
@@ -139,12 +140,17 @@ static void tiers_collect(mw_queue *queue, const mw_key *gvt) {
     static attributes void name##_pop(mw_queue *queue) {                                           \
         tiers_pop((mw_order){(mw_store *)queue, how});                                             \
     }
+/* NOLINTEND(bugprone-macro-parentheses) */
 #define TIERS_HOT_METHODS(type, name)                                                              \
     ((type)->push = name##_push, (type)->peek = name##_peek, (type)->pop = name##_pop)
 
 TIERS_INSTANCE(tiers_any, , tiers_order(queue).how)
 #ifndef MW_COUNTING
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define TIERS_FLAT /* instrumented copies take minutes to compile */
+#else
 #define TIERS_FLAT __attribute__((flatten))
+#endif
 TIERS_INSTANCE(tiers_strict, TIERS_FLAT, MW_COMPARE_STRICT)
 TIERS_INSTANCE(tiers_relaxed, TIERS_FLAT,
                tiers_order(queue).how == MW_COMPARE_TIME ? MW_COMPARE_TIME : MW_COMPARE_WAVE)
