@@ -83,7 +83,7 @@ void *mw_store_take_fresh(mw_store *store, size_t size) {
     if ((uintptr_t)store->slab_end - (uintptr_t)store->slab < skip + rounded) {
         /* Slabs grow with the queue until each is one huge page. */
         size_t slab_size = LEAST_SLAB + store->slab_bytes / 4;
- if (store->slab_bytes >= HUGE_PAGE) slab_size = HUGE_PAGE - LINE;
+        if (store->slab_bytes >= HUGE_PAGE) slab_size = HUGE_PAGE - LINE;
         char *slab = take_region(store, slab_size);
         if (!slab) return NULL;
         MW_STORE_POISON(slab, slab_size);

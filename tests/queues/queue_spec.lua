@@ -1,5 +1,5 @@
 local ffi = require "ffi"
-local queue = require "moonwarp.queue"
+local queue = require("moonwarp").queue
 local C = require("moonwarp_bindings.kernel").C
 
 local function refuses(text, action, ...)

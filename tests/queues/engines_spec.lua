@@ -1,0 +1,83 @@
+-- Every registered queue, in every setting, gives the default queue's answer under each engine.
+local answers = require "tests.support.answers"
+local random_models = require "tests.support.random_models"
+local registry = require "moonwarp.registry"
+local C = require("moonwarp_bindings.kernel").C
+
+-- The acceptance models are cut short, since there are some sixty configurations.
+local models = {
+  ["tests/models/ties.lua"] = { end_time = 50 },
+  ["tests/models/tables.lua"] = { end_time = 12 },
+  ["tests/models/speculation.lua"] = { params = { rounds = 15 } },
+}
+
+local variants = {
+  ladder = {
+    { "heads=true" },
+    { "threshold=4", "buckets=list", "bottom=list" },
+    { "threshold=4", "bottom=heap", "split=false" },
+    { "threshold=4", "bottom=tree", "rungs=2" },
+  },
+  ["2t-ladder"] = { { "threshold=4", "sub_buckets=4" } },
+  loct = { { "arity=2", "blocks=2", "max_collisions=2" } },
+  splay = { { "count_comparisons=true" } },
+}
+
+local function configurations(queue, schedules_heads)
+  local list = {}
+  for _, input_queue in ipairs(schedules_heads and { "split", "unified" } or { "split" }) do
+    for _, compare in ipairs(schedules_heads and { "strict", "relaxed", "simd" } or { "strict" }) do
+      if not (queue.needs_timewarp and compare == "relaxed") then
+        list[#list + 1] = { queue = queue.name, input_queue = input_queue, compare = compare }
+      end
+    end
+  end
+  for _, options in ipairs(variants[queue.name] or {}) do
+    list[#list + 1] = { queue = queue.name, queue_option = options }
+  end
+  return list
+end
+
+describe("under the engines", function()
+  local expected, all = {}, {}
+
+  setup(function()
+    for path, options in pairs(models) do
+      expected[path] = answers.of(path, options)
+      assert.is_string(expected[path].result)
+    end
+  end)
+
+  -- Returns the number of rollbacks.
+  local function check(configuration, engine)
+    local rollbacks = 0
+    for path, options in pairs(models) do
+      local got, result =
+        answers.of(path, answers.merge(answers.merge(options, configuration), engine))
+      assert.are.same(expected[path], got)
+      rollbacks = rollbacks + result.stats.rollbacks
+    end
+    return rollbacks
+  end
+
+  for index, queue in ipairs(registry.queues()) do
+    local kind = C.mw_queue_type_at(index - 1)
+    for seed, each in ipairs(configurations(queue, kind.schedules_heads)) do
+      all[#all + 1] = each
+      local setting = table.concat(each.queue_option or { each.input_queue, each.compare }, " ")
+      it(queue.name .. " " .. setting .. " gives the default's answer", function()
+        if not queue.needs_timewarp then check(each, { engine = "sequential" }) end
+        assert.is_true(check(each, { threads = 2, chaos = seed }) > 0)
+      end)
+    end
+  end
+
+  it("random models end in the same way, in errors and stops too", function()
+    local shapes = tonumber(os.getenv "MOONWARP_SHAPES") or #all
+    local seen = random_models.compare(1, shapes, function(shape)
+      local engine = shape % 7 > 1 and { threads = 1 + shape % 3, chaos = shape } or {}
+      return answers.merge(all[1 + shape % #all], engine)
+    end)
+    assert.is_true(seen.error > 0 and seen.stopped > 0 and seen.rollbacks > 0)
+  end)
+end)
