@@ -65,6 +65,19 @@ enum {
 
 const char *mw_version(void);
 
+/* ---- Ranks ---- */
+
+/* The processes of an MPI job. To run on them, every rank describes the same model to a simulation
+ * with a network of its own, and launches the same phases, though MW_PHASE_IDLE is each rank's own
+ * affair. Rank 0 gets the output, the metrics and the total counts. */
+typedef struct mw_network mw_network;
+
+/* Every rank must call these two in the same order. The first initialises MPI if need be, and
+ * returns NULL, with the reason in `error`, if it fails. Destroy the simulation before closing. */
+mw_network *mw_network_open(char *error, size_t error_size);
+void mw_network_close(mw_network *network);
+uint32_t mw_network_rank(const mw_network *network);
+
 /* ---- Describing a model ---- */
 
 typedef struct mw_sim mw_sim;
@@ -72,8 +85,11 @@ typedef struct mw_sim mw_sim;
 /* Zero means the default in every field. */
 typedef struct mw_config {
     uint64_t seed;
-    uint32_t threads;
-    bool timewarp; /* implied by more than one thread */
+    uint32_t threads; /* on each rank */
+    mw_network *network;
+    bool timewarp;     /* implied by more than one thread or rank */
+    bool sync_gvt;     /* workers stop for each GVT round */
+    bool cancel_range; /* one anti-message for each sender and receiver, not for each event */
     const char *queue, *input_queue, *compare;
     const char *const *queue_options; /* "key=value" */
     size_t queue_option_count;
@@ -100,7 +116,8 @@ void mw_sim_destroy(mw_sim *sim);
 /* Events and groups are numbered from 0, and LPs from 1, in the order added. */
 mw_status mw_sim_add_event(mw_sim *sim, const char *name);
 mw_status mw_sim_add_group(mw_sim *sim, const mw_group *group);
-/* The worker of each LP, at index id - 1, after the last group. The default is equal blocks. */
+/* The worker of each LP, at index id - 1, after the last group. Workers are numbered rank by
+ * rank. The default is equal blocks. */
 mw_status mw_sim_set_owners(mw_sim *sim, const uint32_t *owners);
 
 /* ---- A worker's loop ---- */
@@ -188,6 +205,7 @@ typedef struct mw_stats {
     uint64_t processed, rolled_back, rollbacks, anti_messages, gvt_rounds;
     uint64_t checkpoints, coasted; /* saves of state; events replayed after a restore */
     uint64_t sent, sent_remote;    /* under Time Warp, without those cancelled */
+    uint64_t packets;              /* of events, between ranks */
     uint64_t comparisons;          /* of keys, if the queue was asked to count them */
 } mw_stats;
 
@@ -223,7 +241,7 @@ const char *mw_sim_error(mw_sim *sim);
 void mw_sim_result(mw_sim *sim, mw_result *result);
 /* Metrics are in order of name. */
 mw_status mw_sim_metric(const mw_sim *sim, size_t index, mw_summary *summary);
-/* Between phases: an LP's flat state (NULL if there is no such LP), and its worker (or -1). */
+/* Between phases: an LP's flat state and its worker; NULL and -1 unless this rank has the LP. */
 void *mw_sim_state(mw_sim *sim, int32_t id);
 int32_t mw_sim_owner(const mw_sim *sim, int32_t id);
 

@@ -1,6 +1,9 @@
 /* Commit and fossil collection. */
 #include "rollback.h"
 
+/* A prime, so that the sample does not fall in step with a model's own cycle. */
+enum { SAMPLE_EVERY = 31 };
+
 static void commit_effects(mw_worker *worker, const mw_record *record) {
     for (const mw_entry *entry = record->newest; entry; entry = entry->previous) {
         if (entry->type == MW_WROTE) mw_lines_add(&worker->lines, entry->line);
@@ -26,6 +29,10 @@ void mw_commit(mw_worker *worker) {
             log->live.at[kept++] = record;
             ahead += mw_key_less(key, &next);
             continue;
+        }
+        if (MW_UNLIKELY(++worker->optimism.unsampled == SAMPLE_EVERY)) {
+            worker->optimism.unsampled = 0;
+            worker->sim->load[record->event.target - 1]++;
         }
         if (record->flags & MW_HAS_EFFECTS) commit_effects(worker, record);
         if (!(record->flags & MW_SKIPPED) && key->time > last_time) last_time = key->time;

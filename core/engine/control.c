@@ -1,4 +1,5 @@
 /* Launching a phase on the workers' threads, and watching it from the controlling thread. */
+#include "cluster.h"
 #include "core/support/clock.h"
 #include "worker.h"
 
@@ -91,6 +92,11 @@ static void start_threads(mw_sim *sim) {
     pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
+/* Whether the other ranks take part in the phase. */
+static bool is_shared(const mw_sim *sim, mw_phase phase) {
+    return sim->cluster && phase != MW_PHASE_IDLE;
+}
+
 static mw_status admit(mw_sim *sim, mw_phase phase, double until) {
     if (sim->launched || phase < MW_PHASE_IDLE || phase > MW_PHASE_FINISH) return MW_INVALID;
     if (phase == MW_PHASE_IDLE) return MW_OK;
@@ -104,14 +110,14 @@ static mw_status admit(mw_sim *sim, mw_phase phase, double until) {
 
 mw_status mw_sim_launch(mw_sim *sim, mw_phase phase, double until, mw_body *body, void *argument) {
     mw_status status = admit(sim, phase, until);
-    if (status != MW_OK) return status;
+    /* A rank that has failed by itself must still take part, to tell the others. */
+    if (status == MW_INVALID || (status != MW_OK && !is_shared(sim, phase))) return status;
     sim->phase = phase;
     sim->bound = phase == MW_PHASE_RUN ? mw_key_after_time(until + 0.0) : mw_key_after_all();
     sim->body = body;
     sim->argument = argument;
     sim->launched = true;
     atomic_store(&sim->interrupt, false);
-    atomic_store(&sim->settled, 0);
     mw_gvt_reset(&sim->gvt);
     for (uint32_t i = 0; i < sim->config.threads; i++) {
         mw_worker *worker = sim->workers[i];
@@ -122,35 +128,39 @@ mw_status mw_sim_launch(mw_sim *sim, mw_phase phase, double until, mw_body *body
         worker->published.watermark = mw_key_before_all();
         mw_worker_limit(worker);
     }
-    start_threads(sim);
+    sim->started = 0;
+    if (status != MW_OK) mw_sim_abort(sim, sim->error);
+    if (is_shared(sim, phase)) mw_cluster_start(sim);
+    if (status == MW_OK) start_threads(sim);
     return MW_OK;
 }
 
-bool mw_sim_wait(mw_sim *sim, double seconds) {
-    if (!sim->launched) return true;
-    int64_t end = mw_nanoseconds() + (int64_t)(fmin(fmax(seconds, 0), 1e9) * MW_SECOND);
+/* Returns whether the phase has been concluded. */
+static bool wait_alone(mw_sim *sim, int64_t end) {
     struct timespec deadline = {end / MW_SECOND, end % MW_SECOND};
     pthread_mutex_lock(&sim->lock);
     while (sim->running && sim->lines.bytes <= MW_OUTPUT_BATCH)
         if (pthread_cond_timedwait(&sim->changed, &sim->lock, &deadline)) break;
     bool ended = !sim->running;
-    mw_lines lines = {0};
-    mw_lines_move(&lines, &sim->lines);
-    mw_key watermark = mw_key_after_all();
-    for (uint32_t i = 0; i < sim->config.threads; i++)
-        mw_key_lower(&watermark, &sim->workers[i]->published.watermark);
-    pthread_cond_broadcast(&sim->changed);
     pthread_mutex_unlock(&sim->lock);
+    mw_lines lines = {0};
+    mw_progress progress = mw_sim_collect(sim, &lines);
+    mw_sim_merge(sim, &lines, &progress.watermark);
+    if (!ended) return false;
+    mw_outcome outcome = mw_outcome_survey(sim);
+    mw_sim_conclude(sim, &outcome, &(mw_tallies){0});
+    return true;
+}
 
-    if (!mw_merger_add(&sim->merger, &lines)) mw_sim_abort(sim, "out of memory");
-    mw_merger_advance(&sim->merger, &watermark);
-    if (!ended) {
+bool mw_sim_wait(mw_sim *sim, double seconds) {
+    if (!sim->launched) return true;
+    int64_t end = mw_nanoseconds() + (int64_t)(fmin(fmax(seconds, 0), 1e9) * MW_SECOND);
+    if (!(is_shared(sim, sim->phase) ? mw_tree_wait(sim, end) : wait_alone(sim, end))) {
         mw_sim_poke(sim);
         return false;
     }
     for (uint32_t i = 0; i < sim->started; i++) pthread_join(sim->workers[i]->thread, NULL);
     sim->launched = false;
-    mw_sim_conclude(sim);
     return true;
 }
 
@@ -167,15 +177,18 @@ static mw_status run_phase(mw_sim *sim, mw_phase phase, double until, mw_body *b
     if (status != MW_OK) return status;
     for (bool ended = false; !ended;) {
         ended = mw_sim_wait(sim, 0.05);
+        /* Other ranks learn of a later failure only in the next phase, so that must be launched. */
+        if (ended && sim->error) status = MW_FAILED;
         for (mw_output output; mw_sim_read(sim, &output);)
             if (output.channel == 0 && fwrite(output.bytes, 1, output.size, stdout) != output.size)
                 mw_sim_abort(sim, "cannot write to standard output");
     }
-    return sim->error ? MW_FAILED : MW_OK;
+    return status;
 }
 
 mw_status mw_sim_run(mw_sim *sim, double until, mw_body *body, void *argument) {
     mw_status status = sim->world.lps ? MW_OK : run_phase(sim, MW_PHASE_INIT, 0, body, argument);
     if (status == MW_OK) status = run_phase(sim, MW_PHASE_RUN, until, body, argument);
-    return status == MW_OK ? run_phase(sim, MW_PHASE_FINISH, 0, body, argument) : status;
+    if (status == MW_OK) status = run_phase(sim, MW_PHASE_FINISH, 0, body, argument);
+    return status == MW_OK && sim->error ? MW_FAILED : status;
 }

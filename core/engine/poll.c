@@ -1,5 +1,6 @@
 #include "poll.h"
 
+#include "cluster.h"
 #include "core/support/clock.h"
 #include "rollback.h"
 
@@ -59,6 +60,20 @@ static bool adopt_gvt(mw_worker *worker) {
     return final;
 }
 
+static bool is_halted(const mw_optimism *optimism) {
+    return optimism->turn % 2 && optimism->turn == optimism->halted_turn;
+}
+
+/* Stops for a synchronous round. Returns whether every message has been delivered. */
+static bool halt(mw_worker *worker) {
+    mw_gvt *gvt = &worker->sim->gvt;
+    if (!is_halted(&worker->optimism)) {
+        worker->optimism.halted_turn = worker->optimism.turn;
+        if (mw_gvt_arrive(gvt, &gvt->halt)) mw_sim_wake(worker->sim);
+    }
+    return atomic_load(&gvt->halt.drained);
+}
+
 /* One pass over messages and GVT. Returns whether the run is over. */
 static bool exchange(mw_worker *worker, bool wants_round) {
     mw_sim *sim = worker->sim;
@@ -67,13 +82,20 @@ static bool exchange(mw_worker *worker, bool wants_round) {
     mw_outbox_flush(&worker->outbox);
     bool opened = wants_round && mw_gvt_open(&sim->gvt, optimism->rounds * 2);
     if (opened) mw_sim_wake(sim);
+    if (sim->cluster) mw_cluster_pump(sim);
     optimism->turn = atomic_load(&sim->gvt.turn);
+    bool closed = optimism->turn / 2 != optimism->rounds;
+    /* Between two synchronous rounds a worker must get a turn, however soon the second opens. */
+    if (closed && sim->config.sync_gvt) optimism->turn -= optimism->turn % 2;
     bool must_report = optimism->turn % 2 && optimism->turn != optimism->reported_turn;
     /* What has been posted so far was posted before any round that still awaits this worker. */
     if (opened || !must_report) worker->outbox.least = mw_key_after_all();
-    if (optimism->turn / 2 != optimism->rounds && adopt_gvt(worker)) return true;
-    optimism->news |= mw_receive(worker);
-    if (must_report) report(worker);
+    if (closed && adopt_gvt(worker)) return true;
+    if (!must_report || !sim->config.sync_gvt || halt(worker)) {
+        optimism->news |= mw_receive(worker);
+        if (must_report) report(worker);
+        if (must_report && sim->cluster) mw_cluster_pump(sim);
+    }
     if (atomic_load_explicit(&worker->inbox->poked, memory_order_relaxed)) {
         atomic_store(&worker->inbox->poked, false);
         mw_worker_publish(worker, &optimism->gvt);
@@ -91,7 +113,7 @@ static int64_t allowance(mw_worker *worker, const mw_key *next) {
         mw_key edge = mw_key_after_time(optimism->gvt.time + config->window);
         mw_key_lower(&optimism->horizon, &edge);
     }
-    if (!mw_key_less(next, &optimism->horizon)) return 0;
+    if (is_halted(optimism) || !mw_key_less(next, &optimism->horizon)) return 0;
     int64_t room = optimism->tuning.budget - optimism->ahead;
     if (room <= 0) optimism->tuning.throttled = true;
     if (worker->log.live.count > (size_t)optimism->tuning.budget * MOST_LIVE_BUDGETS ||
@@ -105,8 +127,13 @@ static int64_t allowance(mw_worker *worker, const mw_key *next) {
 
 static bool has_news(void *argument) {
     mw_worker *worker = argument;
-    return atomic_load(&worker->inbox->newest) || atomic_load(&worker->inbox->poked) ||
-           atomic_load(&worker->sim->gvt.turn) != worker->optimism.turn;
+    const mw_optimism *optimism = &worker->optimism;
+    mw_gvt *gvt = &worker->sim->gvt;
+    if (atomic_load(&worker->inbox->poked) || atomic_load(&gvt->turn) != optimism->turn)
+        return true;
+    if (is_halted(optimism) && optimism->turn != optimism->reported_turn)
+        return atomic_load(&gvt->halt.drained);
+    return atomic_load(&worker->inbox->newest);
 }
 
 static void end_burst(mw_worker *worker) {
@@ -142,7 +169,7 @@ mw_poll_outcome mw_poll(mw_worker *worker) {
         /* An idle worker asks for a round if it is held back, or its last report is out of date. */
         wants_round = optimism->news || mw_key_less(&next, &worker->limit);
         if (worker->outbox.touched_count || (wants_round && optimism->turn % 2 == 0)) continue;
-        mw_doorbell_wait(&worker->inbox->bell, has_news, worker, &optimism->patience);
+        mw_worker_wait(worker, has_news, worker);
     }
     optimism->news = true;
     optimism->burst_clock = mw_nanoseconds();

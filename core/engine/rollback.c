@@ -4,18 +4,7 @@
  * always finds its event, and finds it before any second send with the same key. */
 #include "rollback.h"
 
-static void retract(mw_worker *worker, const mw_key *key, uint32_t target) {
-    uint32_t owner = mw_world_owner(&worker->world, target);
-    worker->stats.anti_messages++;
-    worker->stats.sent--;
-    if (owner != worker->number) {
-        worker->stats.sent_remote--;
-        mw_worker_post(worker, owner,
-                       &(mw_event){.key = *key, .target = target, .flags = MW_IS_ANTI});
-    } else if (!MW_PUSH(worker->optimism.retractions, ((mw_retraction){*key, target}))) {
-        mw_out_of_memory(worker);
-    }
-}
+#include "cancel.h"
 
 static void release_hold(mw_worker *worker, mw_hold *hold) {
     mw_hold **link = &worker->holds;
@@ -28,7 +17,7 @@ static void release_hold(mw_worker *worker, mw_hold *hold) {
 static void undo_entry(mw_worker *worker, mw_lp *lp, const mw_entry *entry) {
     mw_timer unused;
     switch (entry->type) {
-    case MW_SENT: retract(worker, &entry->key, entry->subject); break;
+    case MW_SENT: mw_retract(worker, &entry->key, entry->subject); break;
     case MW_TIMER_SET: mw_timers_remove(&lp->extras->timers, entry->timer.handle, &unused); break;
     case MW_TIMER_CANCELLED:
     case MW_TIMER_FIRED:
@@ -69,6 +58,7 @@ static void roll_one(mw_worker *worker, mw_lp *lp, const mw_key *key) {
         /* A record whose save failed ran no handler and has nothing to restore from. */
         if (!(record->flags & MW_UNSAVED)) earliest = record;
     }
+    if (worker->optimism.retractions.count) mw_retract_ranges(worker);
     worker->optimism.news = true;
     if (!earliest) return;
     worker->stats.rollbacks++;
@@ -82,24 +72,18 @@ static void roll_one(mw_worker *worker, mw_lp *lp, const mw_key *key) {
     if (!MW_PUSH(worker->coasting.goals, earliest)) mw_out_of_memory(worker);
 }
 
-static void annihilate(mw_worker *worker, const mw_key *key, uint32_t target) {
-    roll_one(worker, mw_world_lp(&worker->world, target), key);
-    mw_queue *queue = worker->queue;
-    if (queue->failed) return;
-    mw_event event;
-    if (queue->type->cancel(queue, key, target, &event))
-        mw_event_release(NULL, &event);
-    else if (queue->failed)
-        mw_out_of_memory(worker);
-    else
-        mw_sim_abort(worker->sim, "kernel fault: an anti-message found no event");
+static void annihilate(mw_worker *worker, const mw_event *anti) {
+    roll_one(worker, mw_world_lp(&worker->world, anti->target), &anti->key);
+    mw_annihilate(worker, anti);
 }
 
+/* Oldest first, since a later range of the same sender and target covers an earlier one. */
 static void cascade(mw_worker *worker) {
-    while (worker->optimism.retractions.count) {
-        mw_retraction next = worker->optimism.retractions.at[--worker->optimism.retractions.count];
-        annihilate(worker, &next.key, next.target);
+    for (size_t i = 0; i < worker->optimism.antis.count; i++) {
+        mw_event anti = worker->optimism.antis.at[i];
+        annihilate(worker, &anti);
     }
+    worker->optimism.antis.count = 0;
 }
 
 void mw_rollback(mw_worker *worker, mw_lp *lp, const mw_key *key) {
@@ -117,7 +101,7 @@ bool mw_receive(mw_worker *worker) {
                 mw_worker_push(worker, event);
                 continue;
             }
-            annihilate(worker, &event->key, event->target);
+            annihilate(worker, event);
             cascade(worker);
         }
     }
@@ -126,14 +110,13 @@ bool mw_receive(mw_worker *worker) {
 
 static bool all_settled(void *argument) {
     mw_sim *sim = argument;
-    return atomic_load(&sim->settled) == sim->config.threads || mw_sim_aborted(sim);
+    return atomic_load(&sim->gvt.settle.drained) || mw_sim_aborted(sim);
 }
 
 void mw_settle(mw_worker *worker) {
     mw_sim *sim = worker->sim;
     mw_outbox_flush(&worker->outbox);
-    if (atomic_fetch_add(&sim->settled, 1) + 1 == sim->config.threads) mw_sim_wake(sim);
-    while (!all_settled(sim))
-        mw_doorbell_wait(&worker->inbox->bell, all_settled, sim, &worker->optimism.patience);
+    if (mw_gvt_arrive(&sim->gvt, &sim->gvt.settle)) mw_sim_wake(sim);
+    while (!all_settled(sim)) mw_worker_wait(worker, all_settled, sim);
     if (!mw_sim_aborted(sim)) mw_receive(worker);
 }

@@ -10,7 +10,8 @@
 void mw_rollback(mw_worker *worker, mw_lp *lp, const mw_key *key);
 /* Empties the inbox, which may roll LPs back. Returns whether it held anything. */
 bool mw_receive(mw_worker *worker);
-/* Waits until every worker has posted its last message of the phase, then receives. */
+/* Waits until every worker of every rank has posted its last message of the phase, then receives.
+ */
 void mw_settle(mw_worker *worker);
 
 /* Makes every record before GVT final, and collects fossils. */

@@ -1,4 +1,5 @@
 /* Creating, describing and destroying a simulation. */
+#include "cluster.h"
 #include "worker.h"
 
 #include <stdio.h>
@@ -13,8 +14,10 @@ static const char *refusal(const mw_config *config) {
         return "warmup and window must not be negative";
     if (config->timewarp && config->traffic) return "only the sequential engine counts traffic";
     if (!config->timewarp &&
-        (config->window > 0 || config->checkpoint_period || config->gvt_period || config->chaos))
-        return "window, checkpoint_period, gvt_period and chaos need Time Warp";
+        (config->window > 0 || config->checkpoint_period || config->gvt_period || config->chaos ||
+         config->sync_gvt || config->cancel_range))
+        return "window, checkpoint_period, gvt_period, sync_gvt, cancel_range and chaos need Time "
+               "Warp";
     return NULL;
 }
 
@@ -50,7 +53,7 @@ static void *lines_of(size_t count, size_t size) {
 
 static bool create_workers(mw_sim *sim) {
     uint32_t count = sim->config.threads;
-    sim->inboxes = lines_of(count, sizeof *sim->inboxes);
+    sim->inboxes = lines_of(count + 1, sizeof *sim->inboxes);
     sim->gvt.reports = lines_of(count, sizeof *sim->gvt.reports);
     sim->gvt.workers = count;
     sim->workers = calloc(count, sizeof(mw_worker *));
@@ -59,7 +62,7 @@ static bool create_workers(mw_sim *sim) {
         sim->workers[i] = mw_worker_create(sim, i);
         if (!sim->workers[i]) return false;
     }
-    return true;
+    return !sim->config.network || mw_cluster_create(sim);
 }
 
 static void create_locks(mw_sim *sim) {
@@ -90,7 +93,8 @@ mw_sim *mw_sim_create(const mw_config *config, char *error, size_t error_size) {
     create_locks(sim);
     sim->config = *config;
     if (!config->threads) sim->config.threads = 1;
-    sim->config.timewarp |= config->threads > 1;
+    if (config->network && config->network->ranks == 1) sim->config.network = NULL;
+    sim->config.timewarp |= config->threads > 1 || sim->config.network;
     const char *reason = refusal(&sim->config);
     if (reason) (void)snprintf(error, error_size, "%s", reason);
     /* A trial queue shows a bad name or option now, and not after the model's set-up. */
@@ -109,6 +113,7 @@ void mw_sim_destroy(mw_sim *sim) {
         if (sim->workers[i]) mw_inbox_release(&sim->inboxes[i]);
         mw_worker_destroy(sim->workers[i]);
     }
+    mw_cluster_destroy(sim->cluster);
     for (size_t i = 0; i < sim->strings.count; i++) free(sim->strings.at[i]);
     mw_world_release(&sim->world);
     mw_metric_names_release(&sim->metric_names);
@@ -119,6 +124,7 @@ void mw_sim_destroy(mw_sim *sim) {
     free(sim->strings.at);
     free(sim->summaries.at);
     free(sim->error_text);
+    free(sim->load);
     free(sim->workers);
     free(sim->inboxes);
     free(sim->gvt.reports);
@@ -134,12 +140,19 @@ mw_status mw_sim_add_group(mw_sim *sim, const mw_group *group) {
 }
 
 mw_status mw_sim_set_owners(mw_sim *sim, const uint32_t *owners) {
-    return sim->launched ? MW_INVALID : mw_world_assign(&sim->world, owners, sim->config.threads);
+    if (sim->launched) return MW_INVALID;
+    const mw_network *network = sim->config.network;
+    return mw_world_assign(&sim->world, owners, sim->config.threads, network ? network->rank : 0,
+                           network ? network->ranks : 1);
 }
 
 mw_status mw_sim_build(mw_sim *sim) {
     mw_status status = sim->world.owners ? MW_OK : mw_sim_set_owners(sim, NULL);
     if (status == MW_OK) status = mw_world_build(&sim->world, sim->config.timewarp);
+    if (status == MW_OK && sim->config.timewarp) {
+        sim->load = calloc((size_t)sim->world.lp_count + 1, sizeof *sim->load);
+        if (!sim->load) return MW_NO_MEMORY;
+    }
     for (uint32_t i = 0; status == MW_OK && i < sim->config.threads; i++) {
         char error[128];
         mw_worker *worker = sim->workers[i];
@@ -152,7 +165,8 @@ mw_status mw_sim_build(mw_sim *sim) {
 }
 
 static bool has_lp(const mw_sim *sim, int32_t id) {
-    return sim->world.lps && id > 0 && (uint32_t)id <= sim->world.lp_count;
+    return sim->world.lps && id > 0 && (uint32_t)id <= sim->world.lp_count &&
+           mw_world_owner(&sim->world, (uint32_t)id) < sim->config.threads;
 }
 
 void *mw_sim_state(mw_sim *sim, int32_t id) {

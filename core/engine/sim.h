@@ -11,15 +11,23 @@
 #include "queues/queue.h"
 
 typedef struct mw_worker mw_worker;
+typedef struct mw_cluster mw_cluster;
+
+typedef struct mw_progress {
+    mw_key watermark;
+    mw_stats stats;
+} mw_progress;
 
 struct mw_sim {
     mw_config config; /* its strings are in `strings` */
     MW_VECTOR(char *) strings;
     mw_world world;
     mw_worker **workers;
-    mw_inbox *inboxes;
+    mw_inbox *inboxes;            /* of the workers, and then of the gateway to other ranks */
+    mw_cluster *cluster;          /* NULL with one rank */
     mw_metric_names metric_names; /* has its own lock */
     mw_gvt gvt;
+    uint32_t *load; /* Time Warp: a sample of each LP's events, by id - 1, counted at commit */
 
     mw_phase phase;
     bool launched;
@@ -29,7 +37,6 @@ struct mw_sim {
     void *argument;
     atomic_bool interrupt, aborted;
     atomic_bool has_blobs; /* else the queues need no walk before they are destroyed */
-    atomic_uint settled;   /* workers that have posted their last message of the phase */
 
     /* `lock` guards these, and each worker's `published`. */
     pthread_mutex_t lock;
@@ -49,8 +56,10 @@ struct mw_sim {
 mw_queue *mw_sim_create_queue(const mw_sim *sim, char *error, size_t error_size);
 /* Lays out the LPs and gives each worker its queue. */
 mw_status mw_sim_build(mw_sim *sim);
-/* Works out how the phase ended, once its threads have. */
-void mw_sim_conclude(mw_sim *sim);
+/* Moves the output that the workers have published to `lines`, and returns their progress. */
+mw_progress mw_sim_collect(mw_sim *sim, mw_lines *lines);
+/* Takes over `lines`, and lets the output below the watermark be read. */
+void mw_sim_merge(mw_sim *sim, mw_lines *lines, const mw_key *watermark);
 
 /* Any thread may call these. */
 /* Keeps the first reason for failing. */

@@ -1,6 +1,8 @@
 /* What a worker does whichever engine it runs. */
 #include "worker.h"
 
+#include "cluster.h"
+
 enum { MAX_UNREAD_OUTPUT = 1 << 22 };
 
 mw_worker *mw_worker_create(mw_sim *sim, uint32_t number) {
@@ -8,7 +10,8 @@ mw_worker *mw_worker_create(mw_sim *sim, uint32_t number) {
     if (!worker) return NULL;
     *worker = (mw_worker){.sim = sim, .number = number, .inbox = &sim->inboxes[number]};
     worker->context.worker = (int32_t)number;
-    if (mw_outbox_create(&worker->outbox, sim->inboxes, sim->config.threads)) return worker;
+    uint32_t ranks = sim->config.network ? sim->config.network->ranks : 0;
+    if (mw_outbox_create(&worker->outbox, sim->inboxes, sim->config.threads, ranks)) return worker;
     mw_worker_destroy(worker);
     return NULL;
 }
@@ -33,6 +36,7 @@ void mw_worker_destroy(mw_worker *worker) {
     free(worker->passed.at);
     free(worker->probe_state.at);
     free(worker->optimism.retractions.at);
+    free(worker->optimism.antis.at);
     free(worker->coasting.goals.at);
     free(worker->coasting.path.at);
     free(worker->coasting.answers.at);
@@ -73,6 +77,13 @@ void mw_worker_publish(mw_worker *worker, const mw_key *watermark) {
     worker->published = (mw_progress){*watermark, worker->stats};
     if (sim->lines.bytes > MW_OUTPUT_BATCH) pthread_cond_broadcast(&sim->changed);
     pthread_mutex_unlock(&sim->lock);
+}
+
+void mw_worker_wait(mw_worker *worker, mw_ready *ready, void *argument) {
+    if (worker->sim->cluster)
+        mw_cluster_wait(worker, ready, argument);
+    else if (!mw_doorbell_spin(ready, argument, &worker->optimism.patience))
+        mw_doorbell_sleep(&worker->inbox->bell, ready, argument, -1);
 }
 
 void mw_worker_limit(mw_worker *worker) {

@@ -53,7 +53,7 @@ typedef struct mw_optimism {
     int64_t credit;  /* events until the next poll */
     uint64_t rounds; /* GVT rounds whose outcome has been adopted */
     uint64_t turn;   /* of GVT, as last seen */
-    uint64_t reported_turn;
+    uint64_t halted_turn, reported_turn;
     uint64_t reported_at; /* `processed`, then */
     bool news;            /* something has happened that no report has covered */
     mw_key gvt, horizon;  /* nothing from the horizon on is processed */
@@ -61,16 +61,13 @@ typedef struct mw_optimism {
     uint64_t burst_start; /* `processed`, and the time, when the burst began */
     int64_t burst_clock;
     int64_t patience;
+    uint32_t unsampled;                   /* events committed since one was counted in `load` */
     size_t periodic_lps;                  /* whose state is not saved at every event */
-    MW_VECTOR(mw_retraction) retractions; /* anti-messages for this worker's own LPs */
+    MW_VECTOR(mw_retraction) retractions; /* the sends that one LP's rollback has undone */
+    MW_VECTOR(mw_event) antis;            /* anti-messages for this worker's own LPs */
     mw_tuning tuning;
     mw_random chaos;
 } mw_optimism;
-
-typedef struct mw_progress {
-    mw_key watermark;
-    mw_stats stats;
-} mw_progress;
 
 struct mw_worker {
     mw_context context; /* first, so that the model's pointer is the worker's */
@@ -128,6 +125,8 @@ mw_status mw_out_of_memory(mw_worker *worker);
 void mw_worker_publish(mw_worker *worker, const mw_key *watermark);
 /* Ends the worker's phase, and returns MW_DONE. */
 mw_step mw_worker_done(mw_worker *worker);
+/* Returns when `ready` holds, or perhaps sooner. */
+void mw_worker_wait(mw_worker *worker, mw_ready *ready, void *argument);
 /* Recomputes `limit` from the bound and the holds. */
 void mw_worker_limit(mw_worker *worker);
 /* The least key in the queue, or one after all. */

@@ -1,10 +1,17 @@
-/* Global virtual time among the threads of a process, without a barrier, after Fujimoto and
- * Hybinette, "Computing Global Virtual Time in Shared-Memory Multiprocessors".
+/* Global virtual time among the threads of a process. Any worker may open a round. GVT is a whole
+ * key, so it advances among simultaneous events too.
  *
- * Any worker may open a round. A worker that sees it open empties its inbox and reports the least
- * of its queue and of what it has posted since it last saw no round open. A message posted before
- * the round is therefore counted by its receiver, and one posted during it by its sender. GVT is a
- * whole key, so it advances among simultaneous events too. */
+ * An asynchronous round has no barrier, after Fujimoto and Hybinette, "Computing Global Virtual
+ * Time in Shared-Memory Multiprocessors". A worker that sees it open empties its inbox and reports
+ * the least of its queue and of what it has posted since it last saw no round open. A message
+ * posted before the round is therefore counted by its receiver, and one posted during it by its
+ * sender.
+ *
+ * In a synchronous round every worker stops first, and reports only once all messages have been
+ * delivered. None goes on until the round closes, so GVT is then the true minimum.
+ *
+ * With other ranks, the round is `shared`: gvt/global.h delivers and closes in the workers' stead.
+ */
 #ifndef MW_CORE_GVT_GVT_H
 #define MW_CORE_GVT_GVT_H
 
@@ -19,22 +26,35 @@ typedef struct mw_gvt_report {
     bool interrupted;
 } mw_gvt_report;
 
+/* Workers stop posting here until every message that was posted is in its inbox. */
+typedef struct mw_barrier {
+    atomic_uint arrived;
+    atomic_bool drained;
+} mw_barrier;
+
 typedef struct mw_gvt {
     /* Twice the rounds completed, plus 1 while one is open. */
     _Alignas(MW_CACHE_LINE) atomic_uint_fast64_t turn;
     atomic_uint missing;
+    mw_barrier halt;   /* of a synchronous round */
+    mw_barrier settle; /* at the end of a phase */
     /* The last round's outcome, stable until every worker has reported in the next. */
     mw_key value;
     bool final, interrupted;
+    bool shared;
     uint32_t workers;
     mw_gvt_report *reports;
 } mw_gvt;
 
-/* Before a run, while no worker is running. */
+/* Before a phase, while no worker is running. */
 void mw_gvt_reset(mw_gvt *gvt);
 /* Opens a round if `turn`, which must be even, is still the turn. */
 bool mw_gvt_open(mw_gvt *gvt, uint64_t turn);
-/* Returns whether this was the last report, which closes the round. */
+/* These two return whether the call drained the barrier, or closed the round. */
+bool mw_gvt_arrive(const mw_gvt *gvt, mw_barrier *barrier);
 bool mw_gvt_submit(mw_gvt *gvt, uint32_t worker, const mw_gvt_report *report);
+/* Once no report is missing: their combination, and the end of the round. */
+mw_gvt_report mw_gvt_gather(const mw_gvt *gvt);
+void mw_gvt_close(mw_gvt *gvt, const mw_gvt_report *least);
 
 #endif

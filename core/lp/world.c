@@ -39,26 +39,40 @@ mw_status mw_world_add_group(mw_world *world, const mw_group *group) {
     return MW_OK;
 }
 
-mw_status mw_world_assign(mw_world *world, const uint32_t *owners, uint32_t workers) {
+mw_status mw_world_assign(mw_world *world, const uint32_t *owners, uint32_t threads, uint32_t rank,
+                          uint32_t ranks) {
+    uint32_t workers = threads * ranks, count = world->lp_count;
     if (world->lps) return MW_INVALID;
-    for (uint32_t i = 0; owners && i < world->lp_count; i++)
+    for (uint32_t i = 0; owners && i < count; i++)
         if (owners[i] >= workers) return MW_INVALID;
     if (workers == 1) return MW_OK;
-    if (!world->owners) world->owners = calloc((size_t)world->lp_count + 1, sizeof *owners);
+    if (!world->slots && ranks > 1) world->slots = calloc((size_t)count + 1, sizeof *owners);
+    if (!world->slots && ranks > 1) return MW_NO_MEMORY;
+    if (!world->owners) world->owners = calloc((size_t)count + 1, sizeof *owners);
     if (!world->owners) return MW_NO_MEMORY;
-    for (uint32_t i = 0; i < world->lp_count; i++)
-        world->owners[i] = owners ? owners[i] : (uint32_t)((uint64_t)i * workers / world->lp_count);
+    uint32_t slot = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t owner = owners ? owners[i] : (uint32_t)((uint64_t)i * workers / count);
+        bool ours = owner / threads == rank;
+        world->owners[i] = ours ? owner % threads : threads + owner / threads;
+        if (world->slots) world->slots[i] = slot;
+        slot += ours;
+    }
+    if (world->slots) world->slots[count] = slot;
     return MW_OK;
 }
 
 static size_t states_size(const mw_lp_group *group) {
-    return group->count * mw_state_stride(group->state_size);
+    return group->slot_count * mw_state_stride(group->state_size);
 }
 
 mw_status mw_world_build(mw_world *world, bool with_history) {
     size_t inline_size = 0;
+    world->slot_count = mw_world_slot(world, world->lp_count + 1);
     for (size_t i = 0; i < world->groups.count; i++) {
         mw_lp_group *group = &world->groups.at[i];
+        group->first_slot = mw_world_slot(world, group->first);
+        group->slot_count = mw_world_slot(world, group->first + group->count) - group->first_slot;
         if (group->state_size > MAX_INLINE_STATE) {
             group->states = mw_pages_map(states_size(group));
             if (!group->states) return MW_NO_MEMORY;
@@ -70,7 +84,7 @@ mw_status mw_world_build(mw_world *world, bool with_history) {
     /* Threads must not share a cache line. */
     size_t unit = with_history ? MW_CACHE_LINE : 16;
     world->stride = (world->state_offset + inline_size + unit - 1) / unit * unit;
-    world->lps = mw_pages_map(world->lp_count * world->stride);
+    world->lps = mw_pages_map(world->slot_count * world->stride);
     return world->lps ? MW_OK : MW_NO_MEMORY;
 }
 
@@ -89,15 +103,16 @@ void mw_world_release(mw_world *world) {
         free(world->groups.at[i].handles);
         mw_pages_unmap(world->groups.at[i].states, states_size(&world->groups.at[i]));
     }
-    for (uint32_t id = 1; world->lps && id <= world->lp_count; id++) {
-        mw_lp_extras *extras = mw_world_lp(world, id)->extras;
+    for (uint32_t slot = 0; world->lps && slot < world->slot_count; slot++) {
+        mw_lp_extras *extras = ((mw_lp *)(world->lps + slot * world->stride))->extras;
         if (!extras) continue;
         free(extras->timers.slots);
         free(extras->levels.at);
         free(extras);
     }
-    mw_pages_unmap(world->lps, world->lp_count * world->stride);
+    mw_pages_unmap(world->lps, world->slot_count * world->stride);
     free(world->owners);
+    free(world->slots);
     free(world->names.at);
     free(world->groups.at);
 }

@@ -14,7 +14,8 @@ typedef struct mw_lp_group {
     uint32_t first, count;
     size_t state_size;
     bool own_state;
-    char *states; /* NULL if the state lies inside the LP */
+    uint32_t first_slot, slot_count; /* of its LPs on this rank */
+    char *states;                    /* NULL if the state lies inside the LP */
     bool *handles;
     size_t handles_count;
 } mw_lp_group;
@@ -23,15 +24,19 @@ typedef struct mw_world {
     char *lps;
     size_t stride, state_offset;
     uint32_t lp_count;
-    uint32_t *owners; /* by id - 1; NULL with one worker */
+    uint32_t slot_count; /* the LPs on this rank, which `lps` holds in order of id */
+    /* By id - 1, an LP's receiver as mailboxes number them; NULL with one worker in all. */
+    uint32_t *owners;
+    uint32_t *slots; /* by id - 1, the LPs before it that are on this rank; NULL with one rank */
     MW_VECTOR(mw_event_name) names;
     MW_VECTOR(mw_lp_group) groups;
 } mw_world;
 
 mw_status mw_world_add_event(mw_world *world, const char *name);
 mw_status mw_world_add_group(mw_world *world, const mw_group *group);
-/* NULL `owners` means equal blocks. */
-mw_status mw_world_assign(mw_world *world, const uint32_t *owners, uint32_t workers);
+/* `owners` are numbered rank by rank, with `threads` in each; NULL means equal blocks. */
+mw_status mw_world_assign(mw_world *world, const uint32_t *owners, uint32_t threads, uint32_t rank,
+                          uint32_t ranks);
 /* Lays out zeroed LPs. Each is first touched by its own worker, in mw_world_seed. */
 mw_status mw_world_build(mw_world *world, bool with_history);
 mw_lp *mw_world_seed(const mw_world *world, uint32_t id, uint64_t seed);
@@ -41,8 +46,13 @@ const mw_lp_group *mw_world_group_of(const mw_world *world, uint32_t id);
 /* NULL if memory ran out. */
 mw_lp_extras *mw_lp_need_extras(mw_lp *lp);
 
+static inline uint32_t mw_world_slot(const mw_world *world, uint32_t id) {
+    return MW_UNLIKELY(world->slots) ? world->slots[id - 1] : id - 1;
+}
+
+/* The LP must be on this rank. */
 static inline mw_lp *mw_world_lp(const mw_world *world, uint32_t id) {
-    return (mw_lp *)(world->lps + (id - 1) * world->stride);
+    return (mw_lp *)(world->lps + mw_world_slot(world, id) * world->stride);
 }
 
 static inline uint32_t mw_world_owner(const mw_world *world, uint32_t id) {
@@ -56,7 +66,8 @@ static inline size_t mw_state_stride(size_t size) {
 static inline void *mw_world_state(const mw_world *world, mw_lp *lp) {
     const mw_lp_group *group = &world->groups.at[lp->group];
     if (MW_LIKELY(!group->states)) return (char *)lp + world->state_offset;
-    return group->states + (lp->index - 1) * mw_state_stride(group->state_size);
+    uint32_t slot = mw_world_slot(world, group->first + lp->index - 1);
+    return group->states + (slot - group->first_slot) * mw_state_stride(group->state_size);
 }
 
 static inline bool mw_world_handles(const mw_world *world, uint32_t id, uint32_t event) {

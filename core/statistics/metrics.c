@@ -68,18 +68,20 @@ mw_tally *mw_tally_create(mw_tallies *tallies, size_t position) {
     return tally;
 }
 
+bool mw_tally_merge(mw_tallies *tallies, size_t position, const mw_tally *part) {
+    mw_tally *tally = mw_tally_create(tallies, position);
+    if (!tally) return false;
+    tally->n += part->n;
+    tally->min = fmin(tally->min, part->min);
+    tally->max = fmax(tally->max, part->max);
+    mw_sum_merge(&tally->first, &part->first);
+    mw_sum_merge(&tally->second, &part->second);
+    return true;
+}
+
 bool mw_tallies_merge(mw_tallies *tallies, const mw_tallies *other) {
-    for (size_t i = 0; i < other->count; i++) {
-        const mw_tally *part = other->at[i];
-        if (!part) continue;
-        mw_tally *tally = mw_tally_create(tallies, i);
-        if (!tally) return false;
-        tally->n += part->n;
-        tally->min = fmin(tally->min, part->min);
-        tally->max = fmax(tally->max, part->max);
-        mw_sum_merge(&tally->first, &part->first);
-        mw_sum_merge(&tally->second, &part->second);
-    }
+    for (size_t i = 0; i < other->count; i++)
+        if (other->at[i] && !mw_tally_merge(tallies, i, other->at[i])) return false;
     return true;
 }
 

@@ -45,6 +45,7 @@ int32_t mw_metric_number(mw_metric_names *names, const char *text, mw_metric_kin
 void mw_metric_names_release(mw_metric_names *names);
 
 mw_tally *mw_tally_create(mw_tallies *tallies, size_t position);
+bool mw_tally_merge(mw_tallies *tallies, size_t position, const mw_tally *part);
 bool mw_tallies_merge(mw_tallies *tallies, const mw_tallies *other);
 void mw_tallies_release(mw_tallies *tallies);
 void mw_tally_summarise(const mw_tally *tally, const mw_metric_name *name, mw_summary *summary);

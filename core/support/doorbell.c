@@ -28,7 +28,7 @@ static void relax(void) {
 #endif
 }
 
-void mw_doorbell_wait(mw_doorbell *bell, mw_ready *ready, void *argument, int64_t *patience) {
+bool mw_doorbell_spin(mw_ready *ready, void *argument, int64_t *patience) {
     int64_t start = mw_nanoseconds();
     /* Two threads that both sleep never see spinning pay, so try a long spin now and then. */
     int64_t spin = start / 1024 % RETRY_EVERY ? *patience + LEAST_PATIENCE : MOST_PATIENCE / 4;
@@ -36,11 +36,11 @@ void mw_doorbell_wait(mw_doorbell *bell, mw_ready *ready, void *argument, int64_
         for (int i = 0; i < 8; i++) {
             if (ready(argument)) {
                 *patience = spin < MOST_PATIENCE / 2 ? spin * 2 : MOST_PATIENCE;
-                return;
+                return true;
             }
             relax();
         }
     } while (mw_nanoseconds() - start < spin);
     *patience /= 4;
-    mw_doorbell_sleep(bell, ready, argument, -1);
+    return false;
 }

@@ -17,9 +17,9 @@ void mw_doorbell_ring(mw_doorbell *bell);
 /* Returns when `ready` holds, or rung, or after `timeout` nanoseconds if that is not negative. */
 void mw_doorbell_sleep(mw_doorbell *bell, mw_ready *ready, void *argument, int64_t timeout);
 
-/* Spins for news before sleeping, for less long each time that spinning was in vain, so that a
- * thread without a core of its own soon gives way. `patience` starts at 0 and is kept by the
- * caller. */
-void mw_doorbell_wait(mw_doorbell *bell, mw_ready *ready, void *argument, int64_t *patience);
+/* Spins for news before a sleep, for less long each time that spinning was in vain, so that a
+ * thread without a core of its own soon gives way. Returns whether `ready` held. `patience` starts
+ * at 0 and is kept by the caller. */
+bool mw_doorbell_spin(mw_ready *ready, void *argument, int64_t *patience);
 
 #endif

@@ -11,8 +11,16 @@ enum {
     MW_HAS_BYTES = 1, /* the payload is bytes, zero-padded if inline, and not numbers */
     MW_HAS_BLOB = 2,
     MW_IS_TIMER = 4,
-    MW_IS_ANTI = 8 /* an anti-message: only the key and the target count */
+    MW_IS_ANTI = 8, /* an anti-message for the event with this key and target */
+    /* With MW_IS_ANTI: for all that the sender sent the target from some send on. The key is the
+     * least of theirs. The payload is an mw_range_payload, or a blob that lists the keys. */
+    MW_IS_RANGE = 16
 };
+
+typedef struct mw_range_payload {
+    double send_time; /* this and the sequence are those of the first send */
+    uint32_t sequence, count;
+} mw_range_payload;
 
 typedef struct mw_blob {
     struct mw_blob *next;

@@ -5,8 +5,9 @@
 
 enum { MAX_SPARES = 64 };
 
-bool mw_outbox_create(mw_outbox *outbox, mw_inbox *inboxes, uint32_t count) {
-    *outbox = (mw_outbox){.inboxes = inboxes, .least = mw_key_after_all()};
+bool mw_outbox_create(mw_outbox *outbox, mw_inbox *inboxes, uint32_t workers, uint32_t ranks) {
+    size_t count = (size_t)workers + ranks;
+    *outbox = (mw_outbox){.inboxes = inboxes, .workers = workers, .least = mw_key_after_all()};
     outbox->open = calloc(count, sizeof(mw_batch *));
     outbox->touched = calloc(count, sizeof *outbox->touched);
     return outbox->open && outbox->touched;
@@ -27,7 +28,9 @@ void mw_outbox_release(mw_outbox *outbox) {
     free(outbox->touched);
 }
 
-static void post(mw_inbox *inbox, mw_batch *batch) {
+static void post(mw_outbox *outbox, uint32_t receiver) {
+    mw_inbox *inbox = &outbox->inboxes[receiver < outbox->workers ? receiver : outbox->workers];
+    mw_batch *batch = outbox->open[receiver];
     batch->next = NULL;
     while (!atomic_compare_exchange_weak(&inbox->newest, &batch->next, batch)) continue;
     mw_doorbell_ring(&inbox->bell);
@@ -44,8 +47,9 @@ mw_batch *mw_outbox_open(mw_outbox *outbox, uint32_t receiver) {
     }
     batch->next = NULL;
     batch->count = 0;
+    batch->receiver = receiver;
     if (outbox->open[receiver])
-        post(&outbox->inboxes[receiver], outbox->open[receiver]);
+        post(outbox, receiver);
     else
         outbox->touched[outbox->touched_count++] = receiver;
     outbox->open[receiver] = batch;
@@ -55,7 +59,7 @@ mw_batch *mw_outbox_open(mw_outbox *outbox, uint32_t receiver) {
 void mw_outbox_flush(mw_outbox *outbox) {
     while (outbox->touched_count) {
         uint32_t receiver = outbox->touched[--outbox->touched_count];
-        post(&outbox->inboxes[receiver], outbox->open[receiver]);
+        post(outbox, receiver);
         outbox->open[receiver] = NULL;
     }
 }

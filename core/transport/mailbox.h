@@ -1,6 +1,9 @@
 /* Events between the threads of a process. A sender fills a batch for each receiver and posts it
  * with one compare-and-swap; the receiver takes all its batches at once. Each pair of threads is a
- * FIFO channel, and posting never blocks, so two busy threads cannot deadlock. */
+ * FIFO channel, and posting never blocks, so two busy threads cannot deadlock.
+ *
+ * Receivers are numbered from 0: this process's workers, and then the ranks, whose batches all go
+ * to the inbox after the workers'. */
 #ifndef MW_CORE_TRANSPORT_MAILBOX_H
 #define MW_CORE_TRANSPORT_MAILBOX_H
 
@@ -13,6 +16,7 @@ enum { MW_BATCH_EVENTS = 63 };
 typedef struct mw_batch {
     struct mw_batch *next;
     size_t count;
+    uint32_t receiver;
     _Alignas(MW_CACHE_LINE) mw_event events[MW_BATCH_EVENTS];
 } mw_batch;
 
@@ -26,6 +30,7 @@ typedef struct mw_inbox {
 /* One thread's unposted batches. */
 typedef struct mw_outbox {
     mw_inbox *inboxes;
+    uint32_t workers;
     mw_batch **open;   /* by receiver */
     uint32_t *touched; /* the receivers with an open batch */
     uint32_t touched_count;
@@ -34,7 +39,7 @@ typedef struct mw_outbox {
     mw_key least; /* of the messages sent since GVT last reset this */
 } mw_outbox;
 
-bool mw_outbox_create(mw_outbox *outbox, mw_inbox *inboxes, uint32_t count);
+bool mw_outbox_create(mw_outbox *outbox, mw_inbox *inboxes, uint32_t workers, uint32_t ranks);
 void mw_outbox_release(mw_outbox *outbox);
 /* Posts the receiver's open batch, if any, and opens another. NULL if memory ran out. */
 mw_batch *mw_outbox_open(mw_outbox *outbox, uint32_t receiver);

@@ -2,10 +2,7 @@
 --- kernel.
 local errors = require "moonwarp.errors"
 local ffi = require "ffi"
-local kernel = require "moonwarp_bindings.kernel"
 local ship = require "moonwarp.ship"
-
-local C = kernel.C
 
 ---@class mw.GroupShape
 ---@field kind string
@@ -20,27 +17,8 @@ local C = kernel.C
 ---@field groups mw.GroupShape[]
 ---@field lps integer
 ---@field printed string what setup printed
+---@field packed string the model as it was shipped
 ---@field quality? table of the partition
-
-local events_type, group_type = ffi.typeof "uint32_t[?]", ffi.typeof "mw_group"
-
-local function check(status)
-  if status == C.MW_NO_MEMORY then errors.fail "out of memory" end
-  if status ~= C.MW_OK then errors.fail("the kernel refused the model (status %d)", status) end
-end
-
-local function describe(sim, shape)
-  for _, name in ipairs(shape.events) do
-    check(C.mw_sim_add_event(sim, name))
-  end
-  for _, group in ipairs(shape.groups) do
-    local events = events_type(#group.events + 1, group.events)
-    local described =
-      group_type(group.count, group.state_size, group.own_state, events, #group.events)
-    check(C.mw_sim_add_group(sim, described))
-    group.kept = events -- until the call has returned
-  end
-end
 
 local function pack(model, value)
   local ok, bytes = pcall(ship.pack, value)
@@ -50,7 +28,7 @@ end
 
 local function assign(crew, options, shape)
   local store = require "moonwarp.topology.store"
-  local reply = crew:call({ module = "setup", action = "topologies" })[1]
+  local reply = crew:call({ module = "setup", action = "topologies", worker = 0 })[1]
   local topologies, groups = ship.unpack(reply), {}
   for i, group in ipairs(shape.groups) do
     groups[i] = { first = group.first, count = group.count, topology = topologies[i] }
@@ -59,27 +37,25 @@ local function assign(crew, options, shape)
   local partition = require "moonwarp.partition"
   store.use(crew.store, options.seed)
   local ok, owners, quality =
-    pcall(partition.assign, method, 1, options.threads, groups, options.profile)
+    pcall(partition.assign, method, options.ranks, options.threads, groups, options.profile)
   store.use()
   if not ok then error(owners, 0) end
   if quality.warning then io.stderr:write("moonwarp: ", quality.warning, "\n") end
-  check(C.mw_sim_set_owners(crew.sim, owners))
-  return quality
+  return ffi.string(owners, ffi.sizeof(owners)), quality
 end
 
 ---@param crew mw.Crew
 ---@param model mw.Model
 ---@param options mw.Options resolved
+---@param packed? string from an earlier shape, to build the model just as it was then
 ---@return mw.Shape
-return function(crew, model, options)
-  local store = require("moonwarp.topology.store").create()
-  crew.store = store
-  local replies = crew:call {
+return function(crew, model, options, packed)
+  packed = packed or pack(model, { setup = model.setup, params = options.params })
+  local replies = crew:set_up {
     module = "setup",
     action = "setup",
-    model = pack(model, { setup = model.setup, params = options.params }),
+    model = packed,
     seed = options.seed,
-    store = kernel.address(store),
     emits = options.output ~= nil,
   }
   local shape = replies[1]
@@ -89,7 +65,11 @@ return function(crew, model, options)
       errors.fail("%s: setup built a different world in each worker", model.path or model.name)
     end
   end
-  describe(crew.sim, shape)
-  if options.partition or options.profile then shape.quality = assign(crew, options, shape) end
+  shape.packed = packed
+  local owners
+  if options.partition or options.profile then
+    owners, shape.quality = assign(crew, options, shape)
+  end
+  crew:describe({ events = shape.events, groups = shape.groups }, owners)
   return shape
 end

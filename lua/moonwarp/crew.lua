@@ -1,5 +1,6 @@
 --- A kernel simulation with a Lua state on each of its workers, seen from the host's Lua state:
---- sends them requests, passes on their output while it waits, and watches for Ctrl-C.
+--- sends them requests, passes on their output while it waits, and watches for Ctrl-C. With
+--- ranks, moonwarp.ranks offers the same methods, but `sim` is then only true while it is open.
 local buffer = require "string.buffer"
 local errors = require "moonwarp.errors"
 local ffi = require "ffi"
@@ -15,21 +16,25 @@ local SMALLEST_WINDOW = 2 ^ -1074 -- to the kernel, 0 means automatic
 ---@class mw.Crew
 ---@field sim ffi.cdata* nil once closed
 ---@field threads integer
----@field store ffi.cdata* the topologies, which must outlive the workers
+---@field store? ffi.cdata* the topologies, which must outlive the workers
 ---@field on_output fun(output: ffi.cdata*) takes each committed `mw_output`
 ---@field on_tick? fun() is called a few times a second while a request is under way
 local Crew = {}
 Crew.__index = Crew
 
 local config_type, strings_type = ffi.typeof "mw_config", ffi.typeof "const char *[?]"
+local events_type, group_type = ffi.typeof "uint32_t[?]", ffi.typeof "mw_group"
 local message_type, output_type = ffi.typeof "char[512]", ffi.typeof "mw_output"
 
-local function create_sim(options, traffic)
+local function create_sim(options, traffic, network)
   local queue_options = strings_type(#options.queue_option + 1, options.queue_option)
   local config = config_type {
     seed = options.seed,
     threads = options.threads,
+    network = network,
     timewarp = options.engine == "timewarp",
+    sync_gvt = options.gvt == "sync",
+    cancel_range = options.cancel == "range",
     queue = options.queue,
     input_queue = options.input_queue,
     compare = options.compare,
@@ -48,14 +53,36 @@ local function create_sim(options, traffic)
   return sim, queue_options -- returned so that it outlives the call
 end
 
+--- The options that another process can be sent: those that are plain values or lists.
+---@param options mw.Options resolved
+---@return mw.Options
+function Crew.settings(options)
+  local settings = { queue_option = options.queue_option }
+  for name, value in pairs(options) do
+    if type(value) ~= "table" and type(value) ~= "function" then settings[name] = value end
+  end
+  return settings
+end
+
+--- The crew of this process alone, which with a network is one rank's share.
+---@param options mw.Options resolved
+---@param traffic? ffi.cdata*
+---@param network? ffi.cdata* an `mw_network`, which must outlive the crew
+---@return mw.Crew
+function Crew.in_process(options, traffic, network)
+  local sim = create_sim(options, traffic, network)
+  local address, threads = kernel.address(sim), options.threads
+  local host = native.host(address, threads, "moonwarp.worker", package.path, package.cpath)
+  return setmetatable({ sim = sim, threads = threads, host = host }, Crew)
+end
+
 ---@param options mw.Options resolved
 ---@param traffic? ffi.cdata* an `mw_traffic` to count events into
 ---@return mw.Crew
 function Crew.new(options, traffic)
-  local sim = create_sim(options, traffic)
-  local address, threads = kernel.address(sim), options.threads
-  local host = native.host(address, threads, "moonwarp.worker", package.path, package.cpath)
-  return setmetatable({ sim = sim, threads = threads, host = host }, Crew)
+  if options.ranks == 1 then return Crew.in_process(options, traffic) end
+  if traffic then errors.usage "only the sequential engine counts traffic" end
+  return require("moonwarp.ranks").crew(options)
 end
 
 --- Runs `work` with Ctrl-C counted rather than fatal.
@@ -69,18 +96,25 @@ function Crew.catching_interrupts(work, ...)
   return value
 end
 
+function Crew.give_up()
+  errors.interrupt "interrupted twice: the model's code was still running, so there is no result"
+end
+
 function Crew:abandon()
   self.host:abandon()
   ffi.gc(self.store, nil)
   self.sim = nil
-  errors.interrupt "interrupted twice: the model's code was still running, so there is no result"
+  Crew.give_up()
 end
+
+--- Ends the run that is under way, if one is, at a committed point.
+function Crew:interrupt() C.mw_sim_interrupt(self.sim) end
 
 function Crew:attend()
   local output = output_type()
   repeat
     local interrupts = native.interrupts()
-    if interrupts > 0 then C.mw_sim_interrupt(self.sim) end
+    if interrupts > 0 then self:interrupt() end
     local ended = C.mw_sim_wait(self.sim, TICK)
     while C.mw_sim_read(self.sim, output) do
       self.on_output(output)
@@ -122,6 +156,37 @@ function Crew:call(request, phase, until_time)
   end
   if phase then self:check() end
   return replies
+end
+
+--- Calls the workers with the request that runs the model's setup, adding a store for topologies.
+---@param request table
+---@return table[]
+function Crew:set_up(request)
+  self.store = require("moonwarp.topology.store").create()
+  request.store = kernel.address(self.store)
+  return self:call(request)
+end
+
+local function check_status(status)
+  if status == C.MW_NO_MEMORY then errors.fail "out of memory" end
+  if status ~= C.MW_OK then errors.fail("the kernel refused the model (status %d)", status) end
+end
+
+--- Tells the kernel what setup made.
+---@param shape { events: string[], groups: mw.GroupShape[] }
+---@param owners? string the bytes of each LP's worker, as `mw_sim_set_owners` takes them
+function Crew:describe(shape, owners)
+  for _, name in ipairs(shape.events) do
+    check_status(C.mw_sim_add_event(self.sim, name))
+  end
+  for _, group in ipairs(shape.groups) do
+    local events = events_type(#group.events + 1, group.events)
+    local described =
+      group_type(group.count, group.state_size, group.own_state, events, #group.events)
+    check_status(C.mw_sim_add_group(self.sim, described))
+    group.kept = events -- until the call has returned
+  end
+  if owners then check_status(C.mw_sim_set_owners(self.sim, ffi.cast("uint32_t *", owners))) end
 end
 
 --- Has only the worker of one LP answer a request, to which the field `flat` is added: the address

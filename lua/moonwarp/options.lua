@@ -10,7 +10,10 @@ local values = require "moonwarp.values"
 ---@field warmup? number
 ---@field output? string
 ---@field log? string|fun(text: string)
+---@field trace? string
 ---@field threads? integer
+---@field ranks? integer
+---@field mpi_args? string|string[]
 ---@field engine? "sequential"|"timewarp"
 ---@field queue? string
 ---@field queue_option? string|string[]|table<string, any>
@@ -18,6 +21,8 @@ local values = require "moonwarp.values"
 ---@field compare? "strict"|"relaxed"|"simd"
 ---@field partition? string|fun(id: integer, workers: integer, lps: integer): integer
 ---@field profile? string
+---@field gvt? "async"|"sync"
+---@field cancel? "each"|"range"
 ---@field window? number|"auto"
 ---@field checkpoint_period? integer|"auto"
 ---@field gvt_period? integer|"auto"
@@ -90,7 +95,29 @@ options.list = {
     argument = "FILE",
     help = "write what the model prints here",
   },
-  whole({ name = "threads", default = 1, argument = "N", help = "worker threads" }, 1, 1024),
+  {
+    name = "trace",
+    type = "string",
+    argument = "FILE",
+    help = "write every event, and what it changed, here",
+  },
+  whole(
+    { name = "threads", default = 1, argument = "N", help = "worker threads in each rank" },
+    1,
+    1024
+  ),
+  whole(
+    { name = "ranks", argument = "N", help = "MPI processes (default: 1, or mpirun's)" },
+    1,
+    2 ^ 20
+  ),
+  {
+    name = "mpi_args",
+    type = "string",
+    also = { table = true },
+    argument = "WORDS",
+    help = "more arguments for the mpirun that --ranks starts",
+  },
   {
     name = "engine",
     choices = { "sequential", "timewarp" },
@@ -141,6 +168,20 @@ options.list = {
     timewarp = true,
     argument = "FILE",
     help = "partition by the traffic that `moonwarp profile` recorded",
+  },
+  {
+    name = "gvt",
+    choices = { "async", "sync" },
+    timewarp = true,
+    argument = "NAME",
+    help = "whether workers go on during a GVT round, or stop for it (default: async)",
+  },
+  {
+    name = "cancel",
+    choices = { "each", "range" },
+    timewarp = true,
+    argument = "NAME",
+    help = "an anti-message for each event, or for each sender and receiver (default: each)",
   },
   {
     name = "window",
@@ -206,10 +247,12 @@ end
 --- The option that makes this run need Time Warp, if one does.
 local function why_timewarp(chosen)
   if chosen.threads > 1 then return "threads = " .. chosen.threads end
+  if chosen.ranks > 1 then return "ranks = " .. chosen.ranks end
   for _, option in ipairs(options.list) do
     if option.timewarp and chosen[option.name] then return "option " .. option.name end
   end
-  for _, queue in ipairs(chosen.queue ~= "default" and require("moonwarp.registry").queues() or {}) do
+  if chosen.queue == "default" then return nil end
+  for _, queue in ipairs(require("moonwarp.registry").queues()) do
     if queue.name == chosen.queue and queue.needs_timewarp then return "queue " .. queue.name end
   end
 end
@@ -252,9 +295,19 @@ function options.resolve(model, given)
   chosen.params = require("moonwarp.params").resolve(model, { preset.params or {}, chosen.params })
   chosen.end_time = chosen.end_time or preset.end_time or model.end_time or math.huge
   chosen.queue_option = list_queue_options(chosen.queue_option)
+  chosen.ranks = chosen.ranks
+    or chosen.engine ~= "sequential" and require("moonwarp.ranks").joined()
+    or 1
+  if chosen.mpi_args and chosen.ranks == 1 then
+    errors.usage "option mpi_args needs more than one rank"
+  end
   local reason = why_timewarp(chosen)
   if reason and chosen.engine == "sequential" then
     errors.usage("%s needs Time Warp, so it cannot go with the sequential engine", reason)
+  end
+  if model.partition and chosen.threads * chosen.ranks > 1 and not chosen.partition then
+    chosen.partition = model.partition(chosen.params)
+    if chosen.partition ~= nil then options.check("partition", chosen.partition) end
   end
   chosen.engine = chosen.engine or reason and "timewarp" or "sequential"
   return chosen

@@ -39,6 +39,7 @@ local counts = {
   "gvt_rounds",
   "checkpoints",
   "coasted",
+  "packets",
 }
 
 local function metric_of(summary)
@@ -50,17 +51,26 @@ local function metric_of(summary)
   return metric
 end
 
-local function stats_of(raw, seconds)
-  local stats = { seconds = seconds, peak_memory = native.peak_memory() }
+local function stats_of(raw)
+  local stats = { peak_memory = native.peak_memory() }
   for _, name in ipairs(counts) do
     stats[name] = tonumber(raw.stats[name])
   end
   local events, sent = tonumber(raw.events), tonumber(raw.stats.sent)
   stats.efficiency = stats.processed > 0 and events / stats.processed or 1
-  stats.events_per_second = seconds > 0 and events / seconds or 0
   stats.remote_share = sent > 0 and tonumber(raw.stats.sent_remote) / sent or 0
   stats.comparisons = raw.stats.comparisons > 0 and tonumber(raw.stats.comparisons) or nil
   return stats
+end
+
+--- Sets the stats that depend on the seconds spent running.
+---@param progress table
+---@param seconds number
+---@return table progress
+function result.timed(progress, seconds)
+  progress.stats.seconds = seconds
+  progress.stats.events_per_second = seconds > 0 and progress.events / seconds or 0
+  return progress
 end
 
 --- The time, reason, events and stats, which can be read at any moment.
@@ -70,14 +80,13 @@ end
 function result.progress(sim, seconds)
   local raw = result_type()
   C.mw_sim_result(sim, raw)
-  local stats = stats_of(raw, seconds)
-  return {
+  local progress = {
     time = raw.time,
     reason = reasons[raw.reason],
     events = tonumber(raw.events),
-    stats = stats,
-  },
-    raw
+    stats = stats_of(raw),
+  }
+  return result.timed(progress, seconds), raw
 end
 
 --- Those, with the digest and metrics of the latest finish phase.

@@ -1,5 +1,6 @@
 --- `moonwarp run MODEL`
 local progress = require "moonwarp.cli.progress"
+local ranks = require "moonwarp.ranks"
 local run_arguments = require "moonwarp.cli.run_arguments"
 local simulation = require "moonwarp.simulation"
 
@@ -23,9 +24,11 @@ local function divert_printing()
 end
 
 function run.run(args)
+  ranks.join()
   local hooks = { console = args.json and io.stderr or nil }
   if args.json then divert_printing() end
   local model, options = run_arguments.read(args)
+  options.ranks = options.ranks or ranks.joined()
   local erase = progress.attach(hooks)
   local ok, result = pcall(simulation.run_once, model, options, hooks)
   erase()

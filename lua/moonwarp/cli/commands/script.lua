@@ -17,6 +17,7 @@ function script.run(args)
     print("Usage: moonwarp script <file> [<arguments>] ...\n\n" .. script.summary)
     return 0
   end
+  require("moonwarp.ranks").join()
   local chunk = setfenv(require("moonwarp.model").compile(args.file), _G)
   _G.arg = { [0] = args.file, unpack(args.arguments) }
   simulation.end_after_interrupt()

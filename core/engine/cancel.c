@@ -1,0 +1,111 @@
+#include "cancel.h"
+
+/* Takes over the blob. */
+static void send_anti(mw_worker *worker, const mw_event *anti) {
+    uint32_t owner = mw_world_owner(&worker->world, anti->target);
+    worker->stats.anti_messages++;
+    if (owner != worker->number) {
+        mw_worker_post(worker, owner, anti);
+    } else if (!MW_PUSH(worker->optimism.antis, *anti)) {
+        mw_event_release(NULL, anti);
+        mw_out_of_memory(worker);
+    }
+}
+
+void mw_retract(mw_worker *worker, const mw_key *key, uint32_t target) {
+    worker->stats.sent--;
+    worker->stats.sent_remote -= mw_world_owner(&worker->world, target) != worker->number;
+    if (!worker->sim->config.cancel_range)
+        send_anti(worker, &(mw_event){.key = *key, .target = target, .flags = MW_IS_ANTI});
+    else if (!MW_PUSH(worker->optimism.retractions, ((mw_retraction){*key, target})))
+        mw_out_of_memory(worker);
+}
+
+static int by_target_then_send(const void *left, const void *right) {
+    const mw_retraction *a = left, *b = right;
+    if (a->target != b->target) return a->target < b->target ? -1 : 1;
+    double first = mw_key_send_time(&a->key), second = mw_key_send_time(&b->key);
+    if (first != second) return first < second ? -1 : 1;
+    return (a->key.sequence > b->key.sequence) - (a->key.sequence < b->key.sequence);
+}
+
+static mw_blob *list_keys(const mw_retraction *sends, size_t count) {
+    mw_blob *blob = malloc(sizeof *blob + count * sizeof(mw_key));
+    if (!blob) return NULL;
+    *blob = (mw_blob){.size = count * sizeof(mw_key)};
+    for (size_t i = 0; i < count; i++)
+        memcpy(blob->bytes + i * sizeof(mw_key), &sends[i].key, sizeof(mw_key));
+    return blob;
+}
+
+/* `sends` have one target, and are in the order sent. */
+static void retract_range(mw_worker *worker, const mw_retraction *sends, size_t count) {
+    mw_event anti = {.key = sends->key, .target = sends->target, .flags = MW_IS_ANTI};
+    for (size_t i = 1; i < count; i++) mw_key_lower(&anti.key, &sends[i].key);
+    if (!worker->default_queue) {
+        mw_range_payload range = {mw_key_send_time(&sends->key), sends->key.sequence,
+                                  (uint32_t)count};
+        anti.flags |= MW_IS_RANGE;
+        anti.size = sizeof range;
+        memcpy(&anti.payload, &range, sizeof range);
+    } else if (count > 1) {
+        anti.flags |= MW_IS_RANGE | MW_HAS_BLOB;
+        anti.payload.blob = list_keys(sends, count);
+        if (!anti.payload.blob) {
+            mw_out_of_memory(worker);
+            return;
+        }
+    }
+    send_anti(worker, &anti);
+}
+
+void mw_retract_ranges(mw_worker *worker) {
+    mw_retraction *sends = worker->optimism.retractions.at;
+    size_t count = worker->optimism.retractions.count;
+    worker->optimism.retractions.count = 0;
+    qsort(sends, count, sizeof *sends, by_target_then_send);
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && sends[end].target == sends[first].target) end++;
+        retract_range(worker, sends + first, end - first);
+    }
+}
+
+/* Each of these three returns whether the queue held just what it should. */
+static bool remove_one(mw_queue *queue, const mw_key *key, uint32_t target) {
+    mw_event event;
+    bool found = queue->type->cancel(queue, key, target, &event);
+    if (found) mw_event_release(NULL, &event);
+    return found;
+}
+
+static bool remove_listed(mw_queue *queue, const mw_blob *list, uint32_t target) {
+    for (size_t at = 0; at < list->size; at += sizeof(mw_key)) {
+        mw_key key;
+        memcpy(&key, list->bytes + at, sizeof key);
+        if (!remove_one(queue, &key, target)) return false;
+    }
+    return true;
+}
+
+static bool remove_range(mw_queue *queue, const mw_event *anti) {
+    mw_range_payload sent;
+    memcpy(&sent, &anti->payload, sizeof sent);
+    mw_range range = {sent.send_time, anti->key.sender, sent.sequence, anti->target};
+    return (uint32_t)queue->type->cancel_range(queue, &range, mw_event_release, NULL) == sent.count;
+}
+
+static bool remove_events(mw_queue *queue, const mw_event *anti) {
+    if (!(anti->flags & MW_IS_RANGE)) return remove_one(queue, &anti->key, anti->target);
+    const mw_blob *list = mw_event_blob(anti);
+    return list ? remove_listed(queue, list, anti->target) : remove_range(queue, anti);
+}
+
+void mw_annihilate(mw_worker *worker, const mw_event *anti) {
+    mw_queue *queue = worker->queue;
+    bool found = !queue->failed && remove_events(queue, anti);
+    mw_event_release(NULL, anti);
+    if (queue->failed)
+        mw_out_of_memory(worker);
+    else if (!found)
+        mw_sim_abort(worker->sim, "kernel fault: an anti-message found no event");
+}

@@ -1,0 +1,4 @@
+add_library(moonwarp_mpi MODULE mpi.c)
+target_link_libraries(moonwarp_mpi PRIVATE MPI::MPI_C Threads::Threads)
+set_target_properties(moonwarp_mpi PROPERTIES PREFIX "" OUTPUT_NAME mpi
+                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/moonwarp)

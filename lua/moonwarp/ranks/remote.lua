@@ -1,0 +1,136 @@
+--- A crew in an MPI job that this process starts for it, and ends with it. If this process dies,
+--- rank 0 sees its input end and takes the job down.
+local Crew = require "moonwarp.crew"
+local Frames = require "moonwarp.ranks.frames"
+local errors = require "moonwarp.errors"
+local ffi = require "ffi"
+local mpirun = require "moonwarp.ranks.mpirun"
+local native = require "moonwarp_bindings.native"
+local result = require "moonwarp.result"
+
+local C = require("moonwarp_bindings.kernel").C
+
+---@class mw.Remote: mw.Crew
+---@field private said? string[] what mpirun has written, until rank 0 has answered
+---@field private latest table the progress that rank 0 last sent
+local Remote = {}
+Remote.__index = Remote
+
+local TICK, SECONDS_TO_END = 0.05, 10
+
+local function end_child(child) C.mw_child_end(child, SECONDS_TO_END) end
+
+local function start(words)
+  local child = ffi.new "mw_child"
+  local code = C.mw_child_start(child, ffi.new("const char *[?]", #words + 1, words))
+  if code == 2 then errors.fail("ranks need Open MPI's %s, which is not on PATH", words[1]) end
+  if code ~= 0 then errors.fail("cannot start %s (error %d)", words[1], code) end
+  return ffi.gc(child, end_child)
+end
+
+function Remote:pass_on(text)
+  if self.said then
+    table.insert(self.said, text)
+  else
+    io.stderr:write(text)
+  end
+end
+
+--- Returns whether more may come.
+function Remote:pass_on_errors()
+  repeat
+    local text = Frames.read_some(self.child.errors)
+    if not text then return false end
+    self:pass_on(text)
+  until text == ""
+  return true
+end
+
+function Remote:take(frame)
+  self.frames:send { read = true }
+  self.latest = frame.progress or self.latest
+  for _, output in ipairs(frame.outputs) do
+    local time, id, channel, bytes = unpack(output)
+    self.on_output { time = time, id = id, channel = channel, bytes = bytes, size = #bytes }
+  end
+  if not frame.done and self.on_tick then self.on_tick() end
+end
+
+--- Returns the frame that ends the request.
+function Remote:attend()
+  local told = false
+  while true do
+    local interrupts = native.interrupts()
+    if interrupts > 0 and not told then
+      told = true
+      self.frames:send { interrupt = true }
+    end
+    local frame, has_errors = self.frames:receive(), self:pass_on_errors()
+    if frame then self:take(frame) end
+    if frame and frame.done then return frame end
+    if self.frames.ended then
+      if self.said then mpirun.explain(table.concat(self.said), self.ranks) end
+      errors.fail "a rank ended unexpectedly, so there is no result"
+    end
+    -- As without ranks, a second Ctrl-C spares work that ends within a tick or two.
+    self.deadline = self.deadline or interrupts > 1 and native.seconds() + TICK * 4
+    if self.deadline and native.seconds() > self.deadline then Crew.give_up() end
+    if not frame then
+      C.mw_stream_wait(self.child.output, has_errors and self.child.errors or -1, TICK)
+    end
+  end
+end
+
+--- Calls a method of the leader on rank 0.
+function Remote:request(name, ...)
+  self.deadline = nil
+  self.frames:send { name = name, ... }
+  local ok, frame = pcall(Crew.catching_interrupts, self.attend, self)
+  if not ok then
+    C.mw_child_end(self.child, 0)
+    self.sim = nil
+    error(frame, 0)
+  end
+  if not frame.ok then (frame.status == 2 and errors.usage or errors.fail)("%s", frame.value) end
+  return frame.value
+end
+
+---@param options mw.Options resolved
+---@return mw.Remote
+function Remote.new(options)
+  local child = start(mpirun.command(options))
+  local self = { child = child, ranks = options.ranks, threads = options.threads, said = {} }
+  self.sim = true
+  self.frames = Frames.new(child.output, child.input, function(text) self:pass_on(text) end)
+  setmetatable(self, Remote)
+  local paths = { path = package.path, cpath = package.cpath }
+  local ok, problem = pcall(self.request, self, "open", Crew.settings(options), paths)
+  if not ok then
+    self:close()
+    error(problem, 0)
+  end
+  io.stderr:write(table.concat(self.said))
+  self.said = nil
+  return self
+end
+
+function Remote:set_up(request) return self:request("set_up", request) end
+
+function Remote:describe(shape, owners) self:request("describe", shape, owners) end
+
+function Remote:call(request, phase, until_time)
+  return self:request("call", request, phase, until_time)
+end
+
+function Remote:ask(id, request) return self:request("ask", id, request) end
+
+function Remote:progress(seconds) return result.timed(self.latest, seconds) end
+
+function Remote:result(seconds) return self:request("result", seconds) end
+
+function Remote:close()
+  self.sim = nil
+  end_child(self.child)
+end
+
+return Remote
