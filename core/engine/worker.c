@@ -96,7 +96,10 @@ void mw_worker_limit(mw_worker *worker) {
 mw_key mw_worker_minimum(mw_worker *worker) {
     mw_queue *queue = worker->queue;
     mw_key key = mw_key_after_all();
-    if (queue->failed) return key;
+    if (queue->failed) {
+        mw_out_of_memory(worker);
+        return key;
+    }
     if (queue->type->minimum) {
         if (!queue->type->minimum(queue, &key)) key = mw_key_after_all();
     } else {

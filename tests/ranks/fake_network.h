@@ -7,6 +7,7 @@
 #include "tests/check.h"
 
 enum { FAKE_MOST_RANKS = 40 };
+#define FAKE_OUTAGE "the network is down"
 
 typedef struct fake_packet {
     struct fake_packet *next;
@@ -43,12 +44,11 @@ static inline const char *fake_send(mw_network *network, const mw_packet *packet
     CHECK(mw_wire_open(packet, &header, &reader));
     pthread_mutex_lock(&job->lock);
     bool fails = job->failing_send && !--job->failing_send;
-    if (fails) {
+    fake_packet *item = fails ? NULL : malloc(sizeof *item);
+    if (!item) {
         free(packet->bytes);
     } else {
         uint64_t most = job->most_delay * (header.kind == MW_PACKET_EVENTS ? 4 : 1);
-        fake_packet *item = malloc(sizeof *item);
-        CHECK(item);
         *item =
             (fake_packet){NULL,
                           mw_nanoseconds() + (int64_t)(mw_random_bits(&job->random) % (most + 1)),
@@ -59,7 +59,7 @@ static inline const char *fake_send(mw_network *network, const mw_packet *packet
         self->sent[header.kind]++;
     }
     pthread_mutex_unlock(&job->lock);
-    return fails ? "the network is down" : NULL;
+    return item ? NULL : FAKE_OUTAGE;
 }
 
 static inline const char *fake_receive(mw_network *network, mw_packet *packet) {
@@ -90,12 +90,20 @@ static inline fake_job *fake_job_create(uint32_t ranks, uint64_t seed, uint64_t 
     return job;
 }
 
-/* Runs `body` on a thread for each rank, with its fake_rank, and waits for them all. */
-static inline void fake_job_run(fake_job *job, void *(*body)(void *)) {
+/* Runs `body` on a thread for each rank, with its fake_rank. */
+static inline void fake_job_start(fake_job *job, void *(*body)(void *)) {
     uint32_t ranks = job->ranks->base.ranks;
     for (uint32_t i = 0; i < ranks; i++)
         CHECK(pthread_create(&job->ranks[i].thread, NULL, body, &job->ranks[i]) == 0);
-    for (uint32_t i = 0; i < ranks; i++) pthread_join(job->ranks[i].thread, NULL);
+}
+
+static inline void fake_job_join(fake_job *job) {
+    for (uint32_t i = 0; i < job->ranks->base.ranks; i++) pthread_join(job->ranks[i].thread, NULL);
+}
+
+static inline void fake_job_run(fake_job *job, void *(*body)(void *)) {
+    fake_job_start(job, body);
+    fake_job_join(job);
 }
 
 static inline void fake_job_destroy(fake_job *job) {

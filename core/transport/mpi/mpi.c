@@ -110,10 +110,11 @@ static const char *start_receive(endpoint *self) {
 }
 
 static const char *poll_packet(endpoint *self, mw_packet *packet) {
-    const char *error = explain(self, reap_sends(self));
-    if (!error && !self->arriving.bytes) error = start_receive(self);
+    int done, code = reap_sends(self);
+    if (code != MPI_SUCCESS) return explain(self, code);
+    const char *error = self->arriving.bytes ? NULL : start_receive(self);
     if (error || !self->arriving.bytes) return error;
-    int done, code = MPI_Test(&self->arrival, &done, MPI_STATUS_IGNORE);
+    code = MPI_Test(&self->arrival, &done, MPI_STATUS_IGNORE);
     if (code != MPI_SUCCESS || !done) return explain(self, code);
     *packet = self->arriving;
     self->arriving.bytes = NULL;

@@ -21,8 +21,9 @@ local TICK, SECONDS_TO_END = 0.05, 10
 local function end_child(child) C.mw_child_end(child, SECONDS_TO_END) end
 
 local function start(words)
-  local child = ffi.new "mw_child"
-  local code = C.mw_child_start(child, ffi.new("const char *[?]", #words + 1, words))
+  local child, list = ffi.new "mw_child", ffi.new("const char *[?]", #words + 1, words)
+  list[#words] = nil
+  local code = C.mw_child_start(child, list)
   if code == 2 then errors.fail("ranks need Open MPI's %s, which is not on PATH", words[1]) end
   if code ~= 0 then errors.fail("cannot start %s (error %d)", words[1], code) end
   return ffi.gc(child, end_child)
@@ -63,7 +64,7 @@ function Remote:attend()
     local interrupts = native.interrupts()
     if interrupts > 0 and not told then
       told = true
-      self.frames:send { interrupt = true }
+      self:interrupt()
     end
     local frame, has_errors = self.frames:receive(), self:pass_on_errors()
     if frame then self:take(frame) end
@@ -123,6 +124,8 @@ function Remote:call(request, phase, until_time)
 end
 
 function Remote:ask(id, request) return self:request("ask", id, request) end
+
+function Remote:interrupt() self.frames:send { interrupt = true } end
 
 function Remote:progress(seconds) return result.timed(self.latest, seconds) end
 
