@@ -194,7 +194,7 @@ static void pass_on(mw_sim *sim, bool running, bool due) {
     }
     mw_sim_merge(sim, &tree->lines, &progress.watermark);
     if (ended) mw_sim_conclude(sim, &outcome, &tree->tallies);
-    tree->concluded = ended;
+    tree->concluded = sim->cluster->ended = ended;
 }
 
 /* Workers pump the network while they run, unless they are held back by their output. */

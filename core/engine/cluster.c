@@ -77,6 +77,7 @@ void mw_cluster_start(mw_sim *sim) {
     cluster->global.has_rounds = sim->phase == MW_PHASE_RUN;
     cluster->ended = false;
     mw_tree_start(&cluster->tree);
+    if (cluster->late_error) mw_sim_abort(sim, cluster->late_error);
     for (mw_letter *letter = cluster->early.first; letter; letter = mw_letter_release(letter)) {
         const char *error = dispatch(sim, &letter->packet);
         if (error) mw_sim_abort(sim, error);
@@ -84,19 +85,27 @@ void mw_cluster_start(mw_sim *sim) {
     cluster->early = (mw_letters){0};
 }
 
+/* All ranks must agree on whether a phase failed, so a fault too late for one fails the next. */
+static void fail(mw_sim *sim, const char *error) {
+    if (sim->cluster->ended)
+        sim->cluster->late_error = error;
+    else
+        mw_sim_abort(sim, error);
+}
+
 static void receive_packets(mw_sim *sim) {
     mw_cluster *cluster = sim->cluster;
     for (int i = 0; i < MOST_PACKETS; i++) {
         if (!cluster->spare) cluster->spare = malloc(sizeof *cluster->spare);
         if (!cluster->spare) {
-            if (!cluster->ended) mw_sim_abort(sim, "out of memory");
+            fail(sim, "out of memory");
             return;
         }
         mw_packet packet;
         const char *error = cluster->network->receive(cluster->network, &packet);
         bool any = !error && packet.bytes;
         if (any) error = dispatch(sim, &packet);
-        if (error) mw_sim_abort(sim, error);
+        if (error) fail(sim, error);
         if (!any) return;
         free(packet.bytes);
     }
@@ -132,7 +141,7 @@ bool mw_cluster_send(mw_sim *sim, mw_writer *writer, uint32_t rank) {
     mw_cluster *cluster = sim->cluster;
     pthread_mutex_lock(&cluster->lock);
     const char *error = mw_wire_send(writer, cluster->network, rank);
-    if (error) mw_sim_abort(sim, error);
+    if (error) fail(sim, error);
     pthread_mutex_unlock(&cluster->lock);
     return !error;
 }

@@ -24,9 +24,10 @@ struct mw_cluster {
     mw_network *network;
     mw_gateway gateway;
     mw_global global;
-    bool alarmed;       /* the neighbours know of the abort */
-    bool ended;         /* this rank's part in the phase, so what comes now is for the next */
-    mw_letters early;   /* what has so come */
+    bool alarmed; /* the neighbours know of the abort */
+    bool ended;   /* this rank's part in the phase, so what comes now is for the next */
+    const char *late_error;
+    mw_letters early;   /* the packets that have so come */
     mw_letters letters; /* for the controlling thread, under the simulation's lock */
     mw_letter *spare;   /* so that no packet is received that could not be kept */
     mw_tree tree;       /* only the controlling thread touches it */
@@ -41,7 +42,7 @@ void mw_cluster_destroy(mw_cluster *cluster);
 void mw_cluster_start(mw_sim *sim);
 /* Moves packets and GVT along, unless another thread is doing so. */
 void mw_cluster_pump(mw_sim *sim);
-/* Sends a packet of the controlling thread. False, with the simulation aborted, if that fails. */
+/* Sends a packet of the controlling thread. If that fails, so does the simulation. */
 bool mw_cluster_send(mw_sim *sim, mw_writer *writer, uint32_t rank);
 /* A worker's wait for `ready`, during which the network keeps moving. */
 void mw_cluster_wait(mw_worker *worker, mw_ready *ready, void *argument);

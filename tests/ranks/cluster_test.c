@@ -58,7 +58,7 @@ static void test_one_answer(uint64_t seeds) {
     CHECK(rollbacks > 1000 && failures && stops);
 }
 
-/* Whichever packet is lost, every rank ends. Only the last verdict's loss can spare a rank. */
+/* Whichever packet is lost, every rank ends. */
 static void test_a_failed_send_ends_every_rank(void) {
     wanted = (mw_config){.seed = 4};
     legs = 1;
