@@ -43,9 +43,16 @@ set(structures ${kernel_sources})
 list(FILTER structures INCLUDE REGEX "^queues/[^/]*\\.c$")
 list(FILTER structures EXCLUDE REGEX "^queues/(block_pool|default|registry)")
 foreach(source ${structures})
-  file(CONFIGURE OUTPUT counting/${source} @ONLY
+  set(counting ${PROJECT_BINARY_DIR}/counting/${source})
+  file(CONFIGURE OUTPUT ${counting} @ONLY
        CONTENT "#define MW_COUNTING\n#include \"${PROJECT_SOURCE_DIR}/${source}\"\n")
-  list(APPEND kernel_sources ${PROJECT_BINARY_DIR}/counting/${source})
+  list(APPEND kernel_sources ${counting})
+  # The queues inline heavily. Copies that are never timed are optimised less, to build faster.
+  if(MOONWARP_SANITIZE)
+    set_source_files_properties(${source} ${counting} PROPERTIES COMPILE_OPTIONS -Og)
+  elseif(CMAKE_BUILD_TYPE MATCHES "^Rel")
+    set_source_files_properties(${counting} PROPERTIES COMPILE_OPTIONS -O1)
+  endif()
 endforeach()
 
 add_library(moonwarp_objects OBJECT ${kernel_sources})
