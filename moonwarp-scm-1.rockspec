@@ -26,5 +26,5 @@ build = {
     METIS_INCLUDE_DIR = "$(METIS_INCDIR)",
     MOONWARP_ROCK = "ON",
   },
-  copy_directories = { "docs" },
+  copy_directories = { "docs", "examples" },
 }

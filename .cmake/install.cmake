@@ -56,7 +56,7 @@ install(CODE "
                           \"$<TARGET_FILE:moonwarp_command>\"
                   OUTPUT_FILE \"\$ENV{DESTDIR}\${page}\" COMMAND_ERROR_IS_FATAL ANY)
   list(APPEND CMAKE_INSTALL_MANIFEST_FILES \"\${page}\")")
-install(DIRECTORY docs examples DESTINATION share/doc/moonwarp OPTIONAL)
+install(DIRECTORY docs examples DESTINATION share/doc/moonwarp)
 install(FILES README.md DESTINATION share/doc/moonwarp OPTIONAL)
 
 include(.cmake/debian.cmake)

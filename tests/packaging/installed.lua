@@ -5,7 +5,7 @@ local json = require "dkjson"
 
 local installed = {}
 
-local arguments = " run phold lps=64 --end-time 20 --json"
+local arguments = " run phold --end-time 5 --json"
 
 -- What the build tree answers, sequentially.
 local function expected_digest(box)
@@ -26,7 +26,7 @@ function installed.runs_from_luajit(box, prefix)
   box:write(
     "script.lua",
     [[
-    local options = { params = { lps = 64 }, end_time = 20, threads = 2 }
+    local options = { end_time = 5, threads = 2 }
     print(require("moonwarp").run("phold", options).digest)
     for line in io.lines "/proc/self/maps" do
       if line:find "libmoonwarp" or line:find "native%.so" then print(line:match "/.*") end

@@ -16,7 +16,7 @@ describe("the rock, installed from a Git URL", function()
         commit --quiet --message snapshot
       rockspec=moonwarp-scm-1.rockspec
       sed "s|/usr/local/src/moonwarp|$PWD/moonwarp.git|" "$SOURCE/$rockspec" >$rockspec
-      luarocks install --tree tree --deps-mode none $rockspec
+      luarocks --lua-version 5.1 install --tree tree --deps-mode none $rockspec
       rm -rf moonwarp.git]]
   end)
 
