@@ -148,6 +148,24 @@ static size_t memory_of_sparse_rung(const char *option) {
     return finish(&self);
 }
 
+/* A sparse rung that is left with only infinity must not take times that belong below it. */
+static void test_rebucketing_infinity(void) {
+    holder self = counted("2t-ladder", (mw_queue_config){.lp_count = 1}, NULL);
+    for (uint32_t i = 0; i < 200; i++) put(&self, i < 50 ? INFINITY : (double)i, 1, 1);
+    put(&self, 1e6, 1, 1);
+    CHECK(take(&self).key.time == 50);
+    mw_event removed;
+    CHECK(self.queue->type->cancel(self.queue, &(mw_key){1e6, 0, 1, 201}, 1, &removed));
+    while (self.queue->count > 180) take(&self);
+    put(&self, 100.5, 1, 1);
+    for (double last = 0; self.queue->count;) {
+        double time = take(&self).key.time;
+        CHECK(time >= last);
+        last = time;
+    }
+    finish(&self);
+}
+
 /* An LP whose timer keeps becoming its head again leaves a stale entry each time. */
 static void test_stale_heads_are_dropped(void) {
     holder self = counted("ladder", (mw_queue_config){.lp_count = 3}, "heads=true");
@@ -182,6 +200,7 @@ int main(void) {
     check_keeps_processed_events("multiset", "unified");
     CHECK(memory_of_sparse_rung("rebucket=true") + 1000000 <
           memory_of_sparse_rung("rebucket=false"));
+    test_rebucketing_infinity();
     test_stale_heads_are_dropped();
     test_idle_lps_are_cheap();
     return 0;
