@@ -12,19 +12,27 @@ static int push_number(lua_State *L, double number) {
     return 1;
 }
 
-/* send(to, delay, event, ...) returns a status. */
+/* The values follow their count, at stack index `at`, and any beyond it are dropped. A call with a
+ * fixed number of arguments is one that the JIT can compile around. */
+static bool encode_payload(lua_State *L, codec *codec, int at) {
+    lua_Integer count = lua_tointeger(L, at);
+    if (count >= 0 && count < lua_gettop(L) - at) lua_settop(L, at + (int)count);
+    return codec_encode(L, codec, at + 1, false);
+}
+
+/* send(to, delay, event, count, ...) returns a status. */
 static int send(lua_State *L) {
     codec *codec = self(L);
-    if (!codec_encode(L, codec, 4, false)) return 0;
+    if (!encode_payload(L, codec, 4)) return 0;
     return push_number(L, mw_send_bytes(codec->context, (int32_t)lua_tointeger(L, 1),
                                         lua_tonumber(L, 2), (int32_t)lua_tointeger(L, 3),
                                         codec->bytes.at, codec->bytes.count));
 }
 
-/* after(delay, event, ...) returns a handle, or minus a status. */
+/* after(delay, event, count, ...) returns a handle, or minus a status. */
 static int after(lua_State *L) {
     codec *codec = self(L);
-    if (!codec_encode(L, codec, 3, false)) return 0;
+    if (!encode_payload(L, codec, 3)) return 0;
     return push_number(L, mw_after_bytes(codec->context, lua_tonumber(L, 1),
                                          (int32_t)lua_tointeger(L, 2), codec->bytes.at,
                                          codec->bytes.count));
@@ -45,10 +53,14 @@ static int save(lua_State *L) {
     return push_number(L, mw_save(codec->context, codec->bytes.at, codec->bytes.count));
 }
 
-/* received() returns the values of the step's bytes: a payload, or a state to restore. */
+/* received() returns the count and the values of the step's bytes: a payload, or a state. */
 static int received(lua_State *L) {
     const mw_context *context = self(L)->context;
-    return codec_decode(L, context->bytes, context->size);
+    lua_settop(L, 1);
+    int count = codec_decode(L, context->bytes, context->size);
+    lua_pushinteger(L, count);
+    lua_replace(L, 1);
+    return count + 1;
 }
 
 /* encode(as_state, ...) returns a string. */
@@ -95,11 +107,7 @@ static int create(lua_State *L) {
     luaL_checktype(L, 2, LUA_TTABLE);
     mw_context *context = lua_isnoneornil(L, 3) ? NULL : native_check_address(L, 3);
     lua_settop(L, 2);
-    *(codec *)lua_newuserdata(L, sizeof(codec)) = (codec){.context = context};
-    lua_newtable(L);
-    lua_pushcfunction(L, release);
-    lua_setfield(L, -2, "__gc");
-    lua_setmetatable(L, -2);
+    *(codec *)native_new_collected(L, sizeof(codec), release) = (codec){.context = context};
     lua_insert(L, 1);
     lua_newtable(L);
     lua_newtable(L);

@@ -13,8 +13,7 @@
 #define MW_BINDINGS_CODEC_H
 
 #include "core/moonwarp.h"
-#include "core/support/vector.h"
-#include "native.h"
+#include "keys.h"
 
 enum {
     TAG_END,
@@ -45,18 +44,11 @@ typedef struct codec_seen {
     uint32_t stamp; /* the slot is empty unless this is the codec's */
 } codec_seen;
 
-typedef struct codec_key {
-    int type;
-    double number;
-    const char *text;
-    size_t length;
-} codec_key;
-
 typedef struct codec {
     mw_context *context;
     MW_VECTOR(unsigned char) bytes;
     MW_VECTOR(size_t) hints; /* where each table's size hints are; 0 if it has none */
-    MW_VECTOR(codec_key) keys;
+    table_keys keys;
     codec_seen *seen;
     uint32_t seen_capacity, stamp;
 } codec;

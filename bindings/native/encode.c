@@ -146,57 +146,27 @@ static bool put_as_found(const encoder *out, size_t *listed, size_t *keyed) {
     return true;
 }
 
-static int compare_keys(const void *left, const void *right) {
-    const codec_key *a = left, *b = right;
-    if (a->type != b->type) return a->type - b->type;
-    if (a->type != LUA_TSTRING) return (a->number > b->number) - (a->number < b->number);
-    int order = memcmp(a->text, b->text, a->length < b->length ? a->length : b->length);
-    return order ? order : (a->length > b->length) - (a->length < b->length);
-}
-
-/* False for a key that has no order. */
-static bool gather_keys(const encoder *out, size_t listed) {
-    lua_State *L = out->L;
-    out->codec->keys.count = 0;
-    for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
-        codec_key key = {.type = lua_type(L, -2)};
-        if (key.type == LUA_TSTRING) {
-            key.text = lua_tolstring(L, -2, &key.length);
-        } else if (key.type == LUA_TNUMBER) {
-            key.number = lua_tonumber(L, -2);
-            if (key.number >= 1 && key.number <= (double)listed && key.number == floor(key.number))
-                continue;
-        } else if (key.type == LUA_TBOOLEAN) {
-            key.number = lua_toboolean(L, -2);
-        } else {
-            return false;
-        }
-        if (!MW_PUSH(out->codec->keys, key)) luaL_error(L, "out of memory");
-    }
-    return true;
-}
-
 static bool put_sorted(const encoder *out, size_t *listed, size_t *keyed) {
     lua_State *L = out->L;
-    for (; lua_rawgeti(L, -1, (int)*listed + 1), !lua_isnil(L, -1); lua_pop(L, 1), ++*listed)
+    int table = lua_gettop(L);
+    for (; lua_rawgeti(L, table, (int)*listed + 1), !lua_isnil(L, -1); lua_pop(L, 1), ++*listed)
         if (!put_value(out, -1)) return false;
-    lua_pop(L, 1);
     put_tag(out, TAG_END);
-    if (!gather_keys(out, *listed)) return false;
-    codec_key *keys = out->codec->keys.at;
-    *keyed = out->codec->keys.count;
-    if (*keyed > 1) qsort(keys, *keyed, sizeof *keys, compare_keys);
-    for (const codec_key *key = keys; key != keys + *keyed; key++, lua_pop(L, 1)) {
-        if (key->type == LUA_TSTRING)
-            lua_pushlstring(L, key->text, key->length);
-        else if (key->type == LUA_TNUMBER)
-            lua_pushnumber(L, key->number);
-        else
-            lua_pushboolean(L, key->number != 0);
-        put_value(out, -1);
-        lua_rawget(L, -2);
-        if (!put_value(out, -1)) return false;
+    table_keys *keys = &out->codec->keys;
+    if (!keys_sort(L, table, *listed, keys)) return false;
+    *keyed = keys->count;
+    for (size_t i = 0; i < keys->count; i++) {
+        int slot = keys->at[i].slot;
+        if (!slot) {
+            keys_push(L, &keys->at[i]);
+            lua_pushvalue(L, -1);
+            lua_rawget(L, table);
+        }
+        if (!put_value(out, slot ? slot : -2) || !put_value(out, slot ? slot + 1 : -1))
+            return false;
+        if (!slot) lua_pop(L, 2);
     }
+    lua_settop(L, table);
     return true;
 }
 

@@ -20,6 +20,7 @@ __attribute__((visibility("default"))) int luaopen_moonwarp_bindings_native(lua_
     lua_setfield(L, -2, "declarations");
     native_open_codec(L);
     native_open_host(L);
+    native_open_keys(L);
     native_open_system(L);
     return 1;
 }

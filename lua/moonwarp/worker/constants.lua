@@ -10,6 +10,9 @@ local numbers, list = runtime.constant_numbers, runtime.constants
 
 local constants = {}
 
+-- This runs once, and compiling it would take longer than running it.
+jit.off(true, true)
+
 local plain = { ["nil"] = true, boolean = true, number = true, string = true }
 local libraries = { "math", "string", "table", "bit", "coroutine", "os", "io" }
 

@@ -11,7 +11,7 @@ local status = require "moonwarp.worker.status"
 local C = require("moonwarp_bindings.kernel").C
 local context, codec, groups, states =
   runtime.context, runtime.codec, runtime.groups, runtime.states
-local cast, next, type = ffi.cast, next, type
+local cast, next, select, type = ffi.cast, runtime.next, select, type
 local received, save = codec.received, codec.save
 local getmetatable, setmetatable = debug.getmetatable, setmetatable
 
@@ -19,31 +19,52 @@ local loop = {}
 
 local function refuse_state(state) error(constants.find_obstacle(state, "state", true), 0) end
 
+-- In place of a count of values: the payload must be decoded, or the step is not an event.
+local ENCODED, SAVE, RESTORE, DONE = -1, -2, -3, -4
+
+--- Takes the next step, and returns a count, the handler, the state (or the LP's id) and the
+--- numbers. All use of the FFI is here, so that it is compiled even when a handler keeps the loop
+--- itself interpreted.
+local function fetch()
+  local step = C.mw_next(context)
+  if step ~= C.MW_EVENT then
+    return step == C.MW_SAVE and SAVE or step == C.MW_RESTORE and RESTORE or DONE, nil, context.id
+  end
+  local group, count = groups[context.group + 1], context.count
+  local handler, reference = group[context.event + 1], group.reference
+  local state = reference and cast(reference, context.state) or states[context.id]
+  if count == 0 then return 0, handler, state end
+  if count < 0 then return ENCODED, handler, state end
+  local numbers = context.numbers
+  if count == 1 then return 1, handler, state, numbers[0] end
+  if count == 2 then return 2, handler, state, numbers[0], numbers[1] end
+  if count == 3 then return 3, handler, state, numbers[0], numbers[1], numbers[2] end
+  return 4, handler, state, numbers[0], numbers[1], numbers[2], numbers[3]
+end
+
 local function handle_events()
   while true do
-    local step = C.mw_next(context)
-    if step == C.MW_EVENT then
-      local group = groups[context.group + 1]
-      local handler, reference, count = group[context.event + 1], group.reference, context.count
-      local state = reference and cast(reference, context.state) or states[context.id]
-      local numbers = context.numbers
-      if count == 0 then
-        handler(lp, state)
-      elseif count == 1 then
-        handler(lp, state, numbers[0])
-      elseif count == 2 then
-        handler(lp, state, numbers[0], numbers[1])
-      elseif count == 3 then
-        handler(lp, state, numbers[0], numbers[1], numbers[2])
-      elseif count == 4 then
-        handler(lp, state, numbers[0], numbers[1], numbers[2], numbers[3])
-      else
-        handler(lp, state, received())
-      end
-    elseif step == C.MW_SAVE then
-      status.check(save(states[context.id]) or refuse_state(states[context.id]))
-    elseif step == C.MW_RESTORE then
-      states[context.id] = received()
+    local count, handler, state, a, b, c, d = fetch()
+    if count == ENCODED then
+      count, a, b, c, d = received()
+    end
+    if count == 0 then
+      handler(lp, state)
+    elseif count == 1 then
+      handler(lp, state, a)
+    elseif count == 2 then
+      handler(lp, state, a, b)
+    elseif count == 3 then
+      handler(lp, state, a, b, c)
+    elseif count == 4 then
+      handler(lp, state, a, b, c, d)
+    elseif count > 4 then
+      handler(lp, state, select(2, received()))
+    elseif count == SAVE then
+      status.check(save(states[state]) or refuse_state(states[state]))
+    elseif count == RESTORE then
+      local _, restored = received()
+      states[state] = restored
     else
       return
     end

@@ -8,7 +8,7 @@ local status = require "moonwarp.worker.status"
 
 local C = require("moonwarp_bindings.kernel").C
 local context, codec, groups = runtime.context, runtime.codec, runtime.groups
-local event_numbers = runtime.event_numbers
+local event_numbers, encode_send, encode_after = runtime.event_numbers, codec.send, codec.after
 local rawequal, select, type, next, tobit = rawequal, select, type, next, bit.tobit
 local show, check, refuse_send, random = errors.show, status.check, status.refuse_send, draws.random
 
@@ -36,11 +36,10 @@ local lp = ffi.cast(ffi.typeof("$ *", view), context)[0]
 
 local function misused(name) error(("use lp:%s(...), with a colon"):format(name), 0) end
 
---- Whether the values fit inside an event.
+--- Whether up to four values fit inside an event.
 local function are_numbers(count, a, b, c, d)
   return count == 0
-    or count <= 4
-      and type(a) == "number"
+    or type(a) == "number"
       and (count < 2 or type(b) == "number")
       and (count < 3 or type(c) == "number")
       and (count < 4 or type(d) == "number")
@@ -53,22 +52,58 @@ local function refuse_payload(method, ...)
   end
 end
 
+local function is_address(to, delay)
+  return type(to) == "number" and tobit(to) == to and type(delay) == "number"
+end
+
+-- The methods that take `...` hand over at once to functions that do not, because the JIT neither
+-- starts a trace in a function with `...` nor returns from one after a call to the codec.
+
+local function send_few(to, delay, name, count, a, b, c, d)
+  local event, code = event_numbers[name], nil
+  if event and is_address(to, delay) then
+    code = are_numbers(count, a, b, c, d)
+        and C.mw_send(context, to, delay, event, count, a or 0, b or 0, c or 0, d or 0)
+      or encode_send(to, delay, event, count, a, b, c, d)
+      or refuse_payload("send", a, b, c, d)
+  end
+  if code ~= 0 then refuse_send("send", code, to, delay, name) end
+end
+
+local function send_many(to, delay, name, count, ...)
+  local event = is_address(to, delay) and event_numbers[name]
+  local code = event and (encode_send(to, delay, event, count, ...) or refuse_payload("send", ...))
+  if code ~= 0 then refuse_send("send", code, to, delay, name) end
+end
+
 --- Sends the event `name` to LP `to`, to arrive after `delay`. The values are copied now.
 ---@param to integer
 ---@param delay number
 ---@param name string
 function LP:send(to, delay, name, ...)
   if not rawequal(self, lp) then misused "send" end
-  local event, count, code = event_numbers[name], select("#", ...), nil
-  if event and type(to) == "number" and tobit(to) == to and type(delay) == "number" then
-    local a, b, c, d = ...
-    if are_numbers(count, a, b, c, d) then
-      code = C.mw_send(context, to, delay, event, count, a or 0, b or 0, c or 0, d or 0)
-    else
-      code = codec.send(to, delay, event, ...) or refuse_payload("send", ...)
-    end
+  local count, a, b, c, d = select("#", ...), ...
+  if count > 4 then return send_many(to, delay, name, count, ...) end
+  return send_few(to, delay, name, count, a, b, c, d)
+end
+
+local function checked_handle(handle, delay, name)
+  if not handle or handle <= 0 then
+    refuse_send("after", handle and -handle, context.id, delay, name)
   end
-  if code ~= 0 then refuse_send("send", code, to, delay, name) end
+  return handle
+end
+
+local function after_few(delay, name, count, a, b, c, d)
+  local event = type(delay) == "number" and event_numbers[name]
+  local handle = event
+    and (
+      are_numbers(count, a, b, c, d)
+        and C.mw_after(context, delay, event, count, a or 0, b or 0, c or 0, d or 0)
+      or encode_after(delay, event, count, a, b, c, d)
+      or refuse_payload("after", a, b, c, d)
+    )
+  return (checked_handle(handle, delay, name))
 end
 
 --- Sends an event to this LP, and returns a handle with which to cancel it.
@@ -77,17 +112,11 @@ end
 ---@return number
 function LP:after(delay, name, ...)
   if not rawequal(self, lp) then misused "after" end
-  local event, count, handle = event_numbers[name], select("#", ...), 0
-  if event and type(delay) == "number" then
-    local a, b, c, d = ...
-    if are_numbers(count, a, b, c, d) then
-      handle = C.mw_after(context, delay, event, count, a or 0, b or 0, c or 0, d or 0)
-    else
-      handle = codec.after(delay, event, ...) or refuse_payload("after", ...)
-    end
-  end
-  if handle <= 0 then refuse_send("after", -handle, context.id, delay, name) end
-  return handle
+  local count, a, b, c, d = select("#", ...), ...
+  if count <= 4 then return after_few(delay, name, count, a, b, c, d) end
+  local event = type(delay) == "number" and event_numbers[name]
+  local handle = event and (encode_after(delay, event, count, ...) or refuse_payload("after", ...))
+  return checked_handle(handle, delay, name)
 end
 
 --- Cancels an event from `after`, and returns whether it was still pending. No handle is 0 or nil.

@@ -1,3 +1,4 @@
+require "moonwarp"
 local order = require "moonwarp.worker.order"
 
 local function walk(iterator, t, start)
