@@ -5,7 +5,7 @@ return require("moonwarp").experiment {
   name = "Rao and Higiro: 3t-heap against ladder",
   model = "phold",
   params = { rows = 100, cols = 10 },
-  options = { end_time = 100 },
+  options = { end_time = 80 },
   vary = {
     events = { 1, 2, 5, 10, 20, 50 },
     lambda = { 1, 10 },

@@ -54,6 +54,7 @@ describe("a sweep", function()
       ["parameter a must be a number"] = { a = { 1, "x" } },
       ["option queue cannot be 'lader'"] = { queue = { "lader" } },
       ["lists 1 twice"] = { a = { 1, 1 } },
+      ["takes no trace option"] = { trace = { "t.txt" } },
       ["seed cannot be varied"] = { seed = { 1, 2 } },
     } do
       local _, problem = pcall(sweep, { vary = vary }, { store = folder:path "e.db" })

@@ -10,12 +10,6 @@ local dispatch = {}
 local POLL_SECONDS = 0.002
 local STOP = buffer.encode { stop = true }
 
----@class mw.Channel
----@field rank integer
----@field size integer
----@field send fun(self, rank: integer, bytes: string)
----@field receive fun(self): string?, integer?
-
 ---@class mw.Dispatch
 ---@field jobs integer[] in the order to start them
 ---@field pool mw.Pool

@@ -105,8 +105,9 @@ end
 ---@param setup mw.Setup
 ---@param files table<string, string|false> remembers the hashes of files
 local function complete(plan, setup, files)
-  if setup.options.log then
-    errors.usage "a sweep takes no log option; what its runs print goes to standard error"
+  local file = setup.options.log and "log" or setup.options.trace and "trace"
+  if file then
+    errors.usage("a sweep takes no %s option, since every run would overwrite the file", file)
   end
   for name, value in pairs(setup.options) do
     options.check(name, value)

@@ -133,7 +133,7 @@ local function add_axes(chart, add)
   if chart.xlog then add("set logscale x\nset xtics %s", log_ticks(left, right)) end
   if chart.ylog then add("set logscale y\nset ytics %s", log_ticks(bottom, top)) end
   add("set xlabel %s\nset ylabel %s", quote(chart.xlabel), quote(chart.ylabel))
-  add 'set tics nomirror\nset format xy "%%.7g"\nset border 3'
+  add 'set tics nomirror\nset format xy "%%.10g"\nset border 3'
   if not chart.ticks then return end
   local ticks, longest = {}, 0
   for i, tick in ipairs(chart.ticks) do
@@ -202,7 +202,7 @@ local function script_of(chart, format)
   if chart.title then add("set title %s", quote(chart.title)) end
   add_axes(chart, add)
   add(
-    "set key %s Left reverse samplen 2\nset pointintervalbox 0",
+    "set key %s Left reverse samplen 2\nset pointintervalbox 1e-6",
     format == "text" and "below" or "above left"
   )
   if format ~= "text" then add 'set grid ytics linetype 1 linecolor rgb "#E4E4E4"\nset tics out' end

@@ -45,7 +45,7 @@ local function lay_out_x(chart, estimates, x)
     local point = level[1].point
     local position = chart.categories and i or point.values[x.column]
     place[analysis.key(point, { x })] = position
-    return { position, x and format.value(point, x) or "as given" }
+    return { position, x and format.value(point, x) or "" }
   end)
   if chart.categories or not x.sampled and #ticks <= MOST_TICKS then chart.ticks = ticks end
   if not chart.categories then
@@ -54,6 +54,14 @@ local function lay_out_x(chart, estimates, x)
   end
   chart.style = x and x.sampled and "points" or chart.categories and "bars" or "linespoints"
   return function(point) return place[analysis.key(point, { x })] end
+end
+
+---@param point mw.Point
+---@param by mw.Axis[]
+---@return string
+local function series_name(point, by)
+  if #by <= 2 then return format.setting(point, by) end
+  return table.concat(tables.map(by, function(axis) return format.value(point, axis) end), ", ")
 end
 
 ---@param estimates mw.PointEstimate[]
@@ -70,7 +78,7 @@ local function chart_of(estimates, x, by, ylabel)
       function(e) return { position(e.point), e.mean, e.low, e.high } end
     )
     table.sort(series, function(a, b) return a[1] < b[1] end)
-    series.name = #by > 0 and format.setting(group[1].point, by) or nil
+    series.name = #by > 0 and series_name(group[1].point, by) or nil
     return series
   end)
   local means = tables.map(estimates, function(e) return e.mean end)
@@ -97,37 +105,20 @@ local function panels_of(estimates, x, others, ylabel)
   end)
 end
 
---- Listed points that differ in several names are alternatives: one axis, not a sparse grid.
----@param estimates mw.PointEstimate[]
----@param axes mw.Axis[]
----@return mw.PointEstimate[]
----@return mw.Axis[]
-local function join_axes(estimates, axes)
-  local joint = tables.map(axes, function(a) return a.joint and a or nil end)
-  local numeric = tables.map(joint, function(a) return a.numeric or nil end)
-  if #joint < 2 or #numeric == #joint then return estimates, axes end
-  local column = table.concat(tables.map(joint, function(a) return a.column end), " / ")
-  axes = tables.map(axes, function(a) return not a.joint and a or nil end)
-  axes[#axes + 1] = { column = column }
-  return tables.map(estimates, function(e)
-    local words = tables.map(joint, function(a) return format.value(e.point, a) end)
-    local values = tables.merge(e.point.values, { [column] = table.concat(words, " / ") })
-    return tables.merge(e, { point = { values = values } })
-  end),
-    axes
-end
-
 --- Lines over the numeric axis with the most values, or bars if none is numeric.
 ---@param estimates mw.PointEstimate[]
 ---@param axes mw.Axis[]
 ---@param ylabel string
 ---@return mw.Chart[]
 function charts.listed(estimates, axes, ylabel)
-  estimates, axes = join_axes(tables.map(estimates, function(e) return e.mean and e end), axes)
+  estimates = tables.map(estimates, function(e) return e.mean and e end)
+  -- Listed points that differ in several names are alternatives, each a series of its own.
+  local alternatives = #tables.map(axes, function(a) return a.joint or nil end) > 1
   local x, best = nil, 0
   for _, axis in ipairs(axes) do
     local levels = #split(estimates, { axis })
     local score = levels + (axis.numeric and levels > 1 and #estimates or 0)
+    if alternatives and axis.joint and not axis.numeric then score = 0 end
     if score > best then
       x, best = axis, score
     end
