@@ -14,24 +14,15 @@ return mw.model {
     local gap, service = 1 / p.arrival_rate, 1 / p.service_rate
     world:add("server", 1, {
       -- `free_at` is when the server will have dealt with everyone who has arrived.
-      state = mw.struct { free_at = "double", present = "double" },
-      init = function(lp)
-        lp:level("in_system", 0)
-        lp:send(lp.id, lp:exponential(gap), "arrive")
-      end,
+      state = mw.struct { free_at = "double" },
+      init = function(lp) lp:send(lp.id, lp:exponential(gap), "arrive") end,
       on = {
         arrive = function(lp, state)
-          state.present = state.present + 1
           state.free_at = math.max(state.free_at, lp.now) + lp:exponential(service)
-          lp:level("in_system", state.present)
           lp:send(lp.id, state.free_at - lp.now, "depart", lp.now)
           lp:send(lp.id, lp:exponential(gap), "arrive")
         end,
-        depart = function(lp, state, arrived)
-          state.present = state.present - 1
-          lp:level("in_system", state.present)
-          lp:observe("time_in_system", lp.now - arrived)
-        end,
+        depart = function(lp, _, arrived) lp:observe("time_in_system", lp.now - arrived) end,
       },
     })
   end,

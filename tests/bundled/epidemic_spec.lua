@@ -47,6 +47,14 @@ describe("epidemic", function()
     assert.are.equal(2400, m.uninfected + carriers + m.recovered + m.travelling)
   end)
 
+  it("ends every infection, wherever its carrier has gone", function()
+    local chosen = params { locations = 400, people = 10, infected = 0.01, symptomatic = 0.3 }
+    chosen.departure_min, chosen.departure_max = 100, 100
+    local m = check.run("epidemic", chosen, { end_time = 20000 })
+    assert.is_true(m.infections > 50)
+    assert.are.same({ 0, 0, 0, 0 }, { m.latent, m.incubating, m.infectious, m.asymptomatic })
+  end)
+
   it("does not spread at transmissibility 0, and runs its course on time", function()
     local chosen = params { transmissibility = 0, departure_min = 1e6, departure_max = 1e6 }
     local seeded = check.run("epidemic", chosen, { end_time = 199 }).latent

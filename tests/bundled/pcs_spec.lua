@@ -1,4 +1,5 @@
 local check = require "tests.bundled.check"
+local mw = require "moonwarp"
 
 -- The chance that all channels are busy, where `load(n)` is the traffic offered with n of them
 -- busy.
@@ -29,6 +30,19 @@ describe("pcs", function()
   it("blocks as Engset says, with few", function()
     local engset = all_busy(5, function(busy) return (20 - 1 - busy) * 50 / 200 end)
     check.mean(engset, 0.04, blocking({ portables = 20, channels = 5 }, 100000))
+  end)
+
+  it("never uses more channels than a cell has", function()
+    local sim = mw.simulation("pcs", { params = { rows = 2, cols = 2, channels = 3 } })
+    local most = 0
+    for time = 100, 300, 10 do
+      sim:run(time)
+      for id = 1, 4 do
+        most = math.max(most, sim:state(id).busy)
+      end
+    end
+    sim:close()
+    assert.are.equal(3, most)
   end)
 
   for _, time in ipairs { "whole", "continuous" } do

@@ -72,6 +72,13 @@ describe("phold", function()
     assert.is_near(math.cos(state.load), state.load, 1e-12)
   end)
 
+  it("skews the partition and not the answer", function()
+    local _, even = check.run("phold", params {}, { threads = 2 })
+    local _, skewed = check.run("phold", params { imbalance = 0.5 }, { threads = 2 })
+    assert.are.equal(even.digest, skewed.digest)
+    assert.are.equal(45 / 30, skewed.stats.balance)
+  end)
+
   it("gives one answer", function()
     check.one_answer("phold", { params = params {}, end_time = 30 })
     check.one_answer(

@@ -12,7 +12,7 @@ local function check_little(metrics, name, servers, time)
 end
 
 describe("mm1", function()
-  it("has the mean time and number in the system that theory gives", function()
+  it("has the mean and deviation of the time in the system that theory gives", function()
     local function run(seed)
       return check.run(
         "mm1",
@@ -21,7 +21,7 @@ describe("mm1", function()
       )
     end
     check.mean(1, 0.05, function(seed) return run(seed).time_in_system.mean end)
-    check.mean(1, 0.05, function(seed) return run(seed).in_system.mean end)
+    check.mean(1, 0.08, function(seed) return run(seed).time_in_system.sd end)
   end)
 
   it("gives one answer", function() check.one_answer("mm1", { end_time = 2000 }) end)
