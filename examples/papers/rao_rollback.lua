@@ -4,7 +4,7 @@ return require("moonwarp").experiment {
   name = "Rao and Higiro: 2t-ladder under rollback",
   model = "phold",
   params = { rows = 100, cols = 10, receiver_range = 20 },
-  options = { end_time = 100, threads = 2, window = 10, cancel = "range" },
+  options = { end_time = 50, threads = 2, window = 10, cancel = "range" },
   vary = { events = { 2, 10, 20 }, queue = { "ladder", "2t-ladder", "3t-heap" } },
   replications = 5,
   timing = true,
