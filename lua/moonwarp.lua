@@ -39,8 +39,8 @@ local exports = {
   model = { "moonwarp.model", "define" },
   param = { "moonwarp.params", "define" },
   struct = { "moonwarp.struct", "define" },
-  run = { "moonwarp.simulation", "run_once" },
-  simulation = { "moonwarp.simulation", "open" },
+  run = { "moonwarp.simulation", "run" },
+  simulation = { "moonwarp.simulation", "create" },
   fifo = { "moonwarp.library.fifo", "new" },
   resource = { "moonwarp.library.resource", "new" },
   read_text = { "moonwarp.library.input", "read_text" },
@@ -54,6 +54,7 @@ local exports = {
 }
 
 return setmetatable(mw, {
+  exports = exports, -- for the prompt's completion and help
   __index = function(_, name)
     local export = exports[name]
     if not export then return nil end

@@ -29,9 +29,8 @@ function profile.record(model, options, hooks)
   if counter == nil then errors.fail "out of memory" end
   hooks = hooks or {}
   hooks.traffic = ffi.gc(counter, C.mw_traffic_destroy)
-  local sim = require("moonwarp.simulation").open(model, options, hooks)
-  local result, lps = sim:guard(function() return sim:run():result() end), sim.shape.lps
-  sim:close()
+  local result, shape = require("moonwarp.simulation").run_once(model, options, hooks)
+  local lps = shape.lps
   local traffic, events = Edges.own(C.mw_traffic_graph(counter, lps)), 0
   for entry = 0, traffic.rows[lps] - 1 do
     events = events + traffic.weights[entry]

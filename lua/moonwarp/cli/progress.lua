@@ -21,27 +21,36 @@ local function describe(now, until_time)
   return table.concat(parts, ", ")
 end
 
---- Adds the line to a run's hooks, and returns a function that erases it.
+--- Adds the line to a run's hooks, and returns a function that erases it once the run is over.
 ---@param hooks mw.Hooks
 ---@return fun()
 function progress.attach(hooks)
-  local shown, due, line_open = false, QUIET_SECONDS, false
+  local shown, due, line_open = false, nil, false
   local function erase()
     if shown then io.stderr:write "\r\27[K" end
     shown = false
   end
-  if not native.is_terminal(STANDARD_ERROR) or os.getenv "TERM" == "dumb" then return erase end
+  function hooks.warn(text)
+    erase()
+    io.stderr:write("moonwarp: ", text, "\n")
+  end
+  local function finish()
+    erase()
+    due, line_open = nil, false
+  end
+  if not native.is_terminal(STANDARD_ERROR) or os.getenv "TERM" == "dumb" then return finish end
   function hooks.before_print(text)
     erase()
     line_open = text:sub(-1) ~= "\n"
   end
   function hooks.progress(now, until_time)
-    if now.stats.seconds < due or line_open then return end
+    due = due or native.seconds() + QUIET_SECONDS
+    if native.seconds() < due or line_open then return end
     local stopping = native.interrupts() > 0 and "stopping; Ctrl-C again ends a stuck handler"
     io.stderr:write("\r", stopping or describe(now, until_time), "\27[K")
-    shown, due = true, now.stats.seconds + REDRAW_SECONDS
+    shown, due = true, native.seconds() + REDRAW_SECONDS
   end
-  return erase
+  return finish
 end
 
 return progress

@@ -43,11 +43,13 @@ return function(result)
       line:format(stats.efficiency * 100, number(stats.rollbacks), stats.remote_share * 100),
     }
   end
-  return ("%s %s\n%s%s%s"):format(
+  local advice = require "moonwarp.cli.advice"(result)
+  return ("%s %s\n%s%s%s%s"):format(
     result.model,
     endings[result.reason]:format(number(result.time)),
     format.columns(run, "  "),
     metrics[1] and "metrics\n" or "",
-    format.columns(metrics, "  ")
+    format.columns(metrics, "  "),
+    advice[1] and "advice\n  " .. table.concat(advice, "\n  ") .. "\n" or ""
   )
 end

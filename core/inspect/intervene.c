@@ -1,0 +1,53 @@
+/* Changes made from outside the model, between runs, when all that has happened is committed. */
+#include "core/engine/worker.h"
+#include "inspect.h"
+
+/* The sequential engine has no tip to reset: it keeps state in that place. */
+void mw_state_changed(mw_context *context, int32_t id) {
+    mw_worker *worker = (mw_worker *)context;
+    if (worker->sim->config.timewarp) mw_world_lp(&worker->world, (uint32_t)id)->tip.since = 0;
+}
+
+void mw_reopen_instant(mw_context *context) {
+    mw_worker *worker = (mw_worker *)context;
+    for (uint32_t id = 1; worker->sim->config.timewarp && id <= worker->world.lp_count; id++) {
+        if (!mw_owns(context, (int32_t)id)) continue;
+        mw_key *last = &mw_world_lp(&worker->world, id)->tip.key;
+        *last = (mw_key){.time = last->time};
+    }
+}
+
+void mw_begin_outside(mw_context *context, uint32_t sequence) {
+    mw_worker *worker = (mw_worker *)context;
+    mw_event_release(NULL, &worker->own);
+    worker->own = (mw_event){.key.time = worker->sim->time};
+    worker->probe = (mw_lp_core){.sent = sequence};
+    worker->event = &worker->own;
+    worker->core = &worker->probe;
+    worker->mode = MW_DIRECT;
+    context->id = 0;
+    context->now = worker->sim->time;
+}
+
+void mw_end_outside(mw_context *context) {
+    ((mw_worker *)context)->mode = MW_INERT;
+}
+
+mw_status mw_sim_set_handlers(mw_sim *sim, size_t group, const uint32_t *events, size_t count) {
+    mw_world *world = &sim->world;
+    if (sim->launched || group >= world->groups.count) return MW_INVALID;
+    for (size_t i = 0; i < count; i++)
+        if (events[i] >= world->names.count) return MW_INVALID;
+    bool *handles = calloc(world->names.count + 1, sizeof *handles);
+    if (!handles) return MW_NO_MEMORY;
+    for (size_t i = 0; i < count; i++) handles[events[i]] = true;
+    mw_lp_group *changed = &world->groups.at[group];
+    for (size_t i = 0; i < world->names.count; i++) {
+        world->names.at[i].groups += handles[i];
+        world->names.at[i].groups -= i < changed->handles_count && changed->handles[i];
+    }
+    free(changed->handles);
+    changed->handles = handles;
+    changed->handles_count = world->names.count;
+    return MW_OK;
+}

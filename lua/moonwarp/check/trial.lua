@@ -1,0 +1,151 @@
+--- One of the runs that a check compares. The first writes down every step, and the others are held
+--- against that as they go.
+local Instance = require "moonwarp.simulation.instance"
+local difference = require "moonwarp.check.difference"
+local errors = require "moonwarp.errors"
+local history = require "moonwarp.simulation.history"
+local keys = require "moonwarp.simulation.keys"
+local native = require "moonwarp_bindings.native"
+local tables = require "moonwarp.util.tables"
+
+---@class mw.Reference: mw.Stage the first run: where it ended, and what it did
+---@field options mw.Options
+---@field records string[] of every step, as the workers encoded them
+---@field printed table<integer, string> by step
+---@field result mw.Result
+---@field outside { numbers: integer[], names: string[] } what handlers changed outside the states
+
+---@class mw.Outcome
+---@field difference? mw.Difference
+---@field place? string
+---@field problem? string an error that the first run did not have
+---@field events integer how many were compared
+
+local trial = {}
+
+local WORKER = "check"
+
+local function open(reference, options, mode, on_step)
+  local text = {}
+  options =
+    tables.merge(reference.options, options, { log = function(more) text[#text + 1] = more end })
+  local instance = Instance.new(require("moonwarp.options").resolve(reference.model, options), {})
+  function instance.on_event(record)
+    local printed = text[1] and table.concat(text)
+    if printed then text = {} end
+    on_step(record, printed)
+  end
+  function instance.on_row() end
+  return instance,
+    function()
+      instance:call { module = WORKER, action = "prepare", mode = mode }
+      history.build(instance, reference)
+      text = {}
+      instance:init(WORKER)
+    end
+end
+
+--- Runs until `seconds` have passed at most. Returns whether it got to its end.
+local function run(instance, time, request, seconds)
+  request.module, instance.deadline = WORKER, seconds and native.seconds() + seconds
+  instance:run(time, request)
+  if native.interrupts() > 0 then errors.interrupt "interrupted" end
+  return instance:progress().reason ~= "interrupted"
+end
+
+--- Runs the model sequentially and interpreted. Raises if the model does.
+---@param model mw.Model
+---@param options mw.Options
+---@param events integer at most
+---@param seconds? number at most
+---@return mw.Reference
+function trial.reference(model, options, events, seconds)
+  local records, printed = {}, {}
+  local reference =
+    { model = model, options = options, change = {}, records = records, printed = printed }
+  local instance, begin = open(
+    reference,
+    {},
+    { interpreted = true, scan = true },
+    function(record, text)
+      records[#records + 1], printed[#records + 1] = record, text
+    end
+  )
+  instance:guard(function()
+    begin()
+    reference.end_time = instance.options.end_time
+    run(instance, reference.end_time, { limit = events }, seconds)
+    history.note_end(instance, reference, keys.after_time(reference.end_time))
+    reference.reason = reference.reason == "interrupted" and "end_time" or reference.reason
+    reference.result = instance:result(false, WORKER)
+    reference.outside = instance:call({ module = WORKER, action = "changes" })[1]
+  end)
+  instance:release()
+  return reference
+end
+
+local function step_of(record, printed)
+  return record and tables.merge(Instance.decode(record), { printed = printed or "" })
+end
+
+local function compare_results(outcome, expected, found)
+  for _, field in ipairs { "events", "digest", "metrics" } do
+    outcome.difference = outcome.difference
+      or difference.of_values(field, expected[field], found[field])
+  end
+  outcome.place = outcome.place or "the result"
+end
+
+--- Runs the model to the reference's end, or to the first difference.
+---@param reference mw.Reference
+---@param options mw.Options
+---@param mode mw.CheckMode
+---@param seconds? number at most
+---@param afterwards? fun(instance: mw.Instance) is called if there was no difference
+---@return mw.Outcome
+function trial.compare(reference, options, mode, seconds, afterwards)
+  local outcome, position, copies = {}, 1, 1
+  local instance, begin
+  local function on_step(record, printed)
+    local at = math.floor(position)
+    position = position + 1 / copies
+    if record == reference.records[at] and printed == reference.printed[at] then return end
+    local expected, found =
+      step_of(reference.records[at], reference.printed[at]), step_of(record, printed)
+    outcome.difference, outcome.place =
+      difference.of_steps(expected, found), difference.place(expected or found)
+    instance.deaf = true
+    instance:interrupt()
+  end
+  instance, begin = open(reference, options, mode, on_step)
+  local ok, problem = pcall(instance.guard, instance, function()
+    begin()
+    copies = mode.forget and 2 or 1
+    local bound = reference.bound
+    local whole = not instance.deaf
+      and run(instance, keys.open(bound).time, { bound = bound }, seconds)
+    outcome.events, copies = instance:progress().events, 1
+    if not whole or instance.deaf then return end
+    history.set_clock(instance, reference)
+    local result = instance:result(false, WORKER)
+    if not (mode.plain or instance.deaf) and reference.records[position] then on_step() end
+    compare_results(outcome, reference.result, result)
+    if afterwards and not outcome.difference then afterwards(instance) end
+  end)
+  instance:release()
+  if not ok and errors.status(problem) == 130 then error(problem, 0) end
+  outcome.problem = not ok and not outcome.difference and problem or nil
+  return outcome
+end
+
+--- Goes on from the reference's end for a while, and returns the lines that the JIT could not take.
+---@param instance mw.Instance of a plain comparison
+---@param reference mw.Reference
+---@param seconds number
+---@return table<string, string>
+function trial.run_on(instance, reference, seconds)
+  run(instance, math.max(reference.end_time, reference.time), {}, seconds)
+  return instance:call({ module = WORKER, action = "uncompiled" })[1]
+end
+
+return trial

@@ -1,0 +1,262 @@
+--- One execution of a model: a crew, its phases, and where their output goes. It only goes forward,
+--- and is of no more use once a phase has failed.
+local Crew = require "moonwarp.crew"
+local Output = require "moonwarp.output"
+local Watchdog = require "moonwarp.simulation.watchdog"
+local errors = require "moonwarp.errors"
+local ffi = require "ffi"
+local keys = require "moonwarp.simulation.keys"
+local native = require "moonwarp_bindings.native"
+
+local C = require("moonwarp_bindings.kernel").C
+
+---@class mw.Hooks what Moonwarp's own commands add to a run
+---@field console? file* takes the model's text when there is no log
+---@field progress? fun(progress: table, until_time: number) is called a few times a second
+---@field before_print? fun(text: string)
+---@field warn? fun(text: string) in place of standard error
+---@field hint? fun(text: string) takes what is worth saying only to someone at a prompt
+---@field stepped? fun(events: mw.Event[]) if given, steps are shown and then passed here
+---@field traffic? ffi.cdata*
+
+---@class mw.Instance
+---@field crew mw.Crew
+---@field shape mw.Shape
+---@field options mw.Options
+---@field replaying? boolean text has been shown before, so only files are written
+---@field deaf? boolean all further output is dropped
+---@field on_event? fun(bytes: string) takes the record of each event that was asked for
+---@field on_row? fun(stream: string, time: number, id: integer, row: table) in place of the files
+---@field deadline? number when to interrupt, by `native.seconds`
+---@field failed_at? string the key of the event that failed, or that did not return
+local Instance = {}
+Instance.__index = Instance
+
+local TEXT, RECORDS = 0, 2
+local step_names = { [C.MW_PHASE_INIT] = "init", [C.MW_PHASE_FINISH] = "finish" }
+
+Instance.decode = native.codec({}, {}).decode
+
+--- Checks the options and the files, and starts nothing yet.
+---@param options mw.Options resolved
+---@param hooks mw.Hooks
+---@return mw.Instance
+function Instance.new(options, hooks)
+  local self = setmetatable({ options = options, hooks = hooks, seconds = 0 }, Instance)
+  self.has_ranks = options.ranks > 1
+  self.crew = Crew.new(options, hooks.traffic)
+  self:guard(function()
+    self.output = Output.new(options, hooks.console)
+    self.trace = options.trace and require("moonwarp.simulation.trace_file").new(options.trace)
+  end)
+  return self
+end
+
+--- Runs `work`, and releases the instance if that fails.
+---@param work function
+---@return any
+function Instance:guard(work, ...)
+  local ok, value = pcall(Crew.catching_interrupts, work, ...)
+  if ok then return value end
+  self:release()
+  error(value, 0)
+end
+
+---@param text string
+function Instance:warn(text)
+  if self.hooks.warn then return self.hooks.warn(text) end
+  io.stderr:write("moonwarp: ", text, "\n")
+end
+
+--- Writes text to standard output, whatever the log.
+---@param text string
+function Instance:show(text)
+  if self.hooks.before_print then self.hooks.before_print(text) end
+  local ok, problem = io.stdout:write(text)
+  if not ok then errors.fail("cannot write to standard output: %s", problem) end
+end
+
+--- Writes the model's text.
+---@param text string
+function Instance:print(text)
+  if self.replaying and type(self.options.log) ~= "string" or text == "" then return end
+  if self.hooks.before_print then self.hooks.before_print(text) end
+  self.output:print(text)
+end
+
+function Instance:take_output(output)
+  if self.deaf then return end
+  local bytes = ffi.string(output.bytes, output.size)
+  if output.channel == TEXT then
+    self:print(bytes)
+  elseif output.channel == RECORDS then
+    if self.trace then self.trace:write(self.decode(bytes)) end
+    if self.on_event then self.on_event(bytes) end
+  else
+    local stream, row = self.decode(bytes)
+    if self.on_row then
+      self.on_row(stream, output.time, output.id, row)
+    elseif self.final_rows then
+      table.insert(self.final_rows, { stream, output.time, output.id, row })
+    else
+      self.output:emit(stream, output.time, output.id, row)
+    end
+  end
+end
+
+function Instance:flush()
+  self.output:flush()
+  if self.trace then self.trace:flush() end
+end
+
+--- Calls `work(crew, ...)`, which waits for the workers, and sees to them if they get stuck.
+function Instance:attend(phase, on_tick, work, ...)
+  local crew = self.crew
+  local watchdog = not self.has_ranks and Watchdog.new(crew, self.shape, step_names[phase])
+  crew.on_output = function(output) self:take_output(output) end
+  crew.on_tick = function()
+    self:flush()
+    local warning = watchdog and watchdog:tick()
+    if warning then self:warn(warning) end
+    if on_tick then on_tick() end
+  end
+  local ok, value = pcall(work, crew, ...)
+  if ok then return value end
+  if watchdog and errors.status(value) == 130 and not crew.sim then
+    local where, key = watchdog:give_up()
+    self.failed_at = not watchdog.step and key or nil
+    if where then errors.interrupt("interrupted: a handler did not return (%s)", where) end
+  end
+  error(value, 0)
+end
+
+--- Sends every worker a request, by default outside any phase of the model's; see `Crew:call`.
+---@param request table
+---@param phase? integer
+---@param until_time? number
+---@return table[] replies
+function Instance:call(request, phase, until_time)
+  local crew, started = self.crew, native.seconds()
+  local function on_tick()
+    local now = native.seconds()
+    if now > (self.deadline or now) then self:interrupt() end
+    if not self.hooks.progress then return end
+    self.hooks.progress(crew:progress(self.seconds + now - started), until_time)
+  end
+  local ok, replies =
+    pcall(self.attend, self, phase, until_time and on_tick, crew.call, request, phase, until_time)
+  if until_time then self.seconds = self.seconds + native.seconds() - started end
+  if not ok then
+    local key = keys.open()
+    local has_keys = until_time and crew.sim and not self.has_ranks
+    if has_keys and C.mw_sim_failed_key(crew.sim, key) then self.failed_at = keys.of(key) end
+    pcall(self.flush, self)
+    error(replies, 0)
+  end
+  self:flush()
+  return replies
+end
+
+--- Sends a request to the worker of one LP; see `Crew:ask`.
+---@param id integer
+---@param request table
+---@return any reply
+function Instance:ask(id, request) return self:attend(nil, nil, self.crew.ask, id, request) end
+
+--- Runs the model's setup.
+---@param model mw.Model
+---@param packed? string from an earlier shape, to take the model as it was then
+function Instance:build(model, packed)
+  self.shape = self:attend(nil, nil, require "moonwarp.build", model, self.options, packed)
+  self.output:start()
+  if self.trace then self.trace:start() end
+  self:print(self.shape.printed)
+end
+
+---@param module? string the worker's, if it is not the ordinary loop
+function Instance:init(module)
+  self:call({ module = module or "loop", action = "init" }, C.MW_PHASE_INIT)
+end
+
+--- Handles the events up to and including `time`, or fewer if the request says so.
+---@param time number
+---@param request? mw.Observation|{ module?: string }
+function Instance:run(time, request)
+  self:touch()
+  request = request or {}
+  if self.trace then request.record = {} end
+  -- A worker that has observed one phase must be told that the next is plain.
+  self.observed = self.observed or next(request) ~= nil
+  request.module, request.action = request.module or self.observed and "observe" or "loop", "run"
+  self:call(request, C.MW_PHASE_RUN, time)
+end
+
+--- Call when the LPs may have changed, so that `finish` is run again.
+function Instance:touch()
+  self.finished, self.final_rows = false, nil
+end
+
+--- Ends the run phase soon, at a committed point.
+function Instance:interrupt() self.crew:interrupt() end
+
+--- The time, reason, events and stats.
+---@return table
+function Instance:progress() return self.crew:progress(self.seconds) end
+
+--- The least pending key, if there is one and there are no ranks.
+---@return string?
+function Instance:next_key()
+  local key = keys.open()
+  return not self.has_ranks and C.mw_sim_least_key(self.crew.sim, key) and keys.of(key) or nil
+end
+
+local function add_load(stats, loads)
+  local total, worker, lp = 0, loads[1], loads[1]
+  for _, load in ipairs(loads) do
+    total = total + load.total
+    worker, lp = load.total > worker.total and load or worker, load.most > lp.most and load or lp
+  end
+  if total == 0 then return end
+  stats.workers, stats.busiest_worker_share = #loads, worker.total / total
+  stats.busiest_lp, stats.busiest_lp_share = lp.busiest, lp.most / total
+end
+
+--- Runs the `finish` handlers, and returns the result without `model` and `params`.
+---@param final? boolean whether the instance will be closed next, so that states need no copies
+---@param module? string the worker's, if it is not the ordinary loop
+---@return mw.Result
+function Instance:result(final, module)
+  if not self.finished then
+    -- The rows that `finish` emits are written at the close, when they are known to be the last.
+    self.final_rows = not final and {} or nil
+    self:call({ module = module or "loop", action = "finish", final = final }, C.MW_PHASE_FINISH)
+    self.finished = true
+  end
+  local read, quality = self.crew:result(self.seconds), self.shape.quality or {}
+  read.seed = self.options.seed
+  read.stats.edge_cut, read.stats.balance = quality.edge_cut, quality.balance
+  if self.options.threads > 1 or self.has_ranks then
+    add_load(read.stats, self:call { module = "inspect", action = "load" })
+  end
+  return read
+end
+
+--- Frees everything, and never raises.
+function Instance:release()
+  self.crew:close()
+  if self.output then self.output:close() end
+  if self.trace then self.trace:close() end
+end
+
+--- Finishes the files, and releases.
+function Instance:close()
+  self:guard(function()
+    for _, row in ipairs(self.final_rows or {}) do
+      self.output:emit(unpack(row))
+    end
+    self:flush()
+  end)
+  self:release()
+end
+
+return Instance

@@ -1,0 +1,88 @@
+--- Reading a simulation without changing it.
+local errors = require "moonwarp.errors"
+local events = require "moonwarp.simulation.events"
+local pretty = require "moonwarp.util.pretty"
+local history = require "moonwarp.simulation.history"
+local keys = require "moonwarp.simulation.keys"
+local ship = require "moonwarp.ship"
+local tables = require "moonwarp.util.tables"
+
+local reading = {}
+
+local endings = {
+  drained = ", no events left",
+  stopped = ", stopped by the model",
+  interrupted = ", interrupted",
+}
+
+--- Where the simulation is, in one line.
+---@param session mw.Session
+---@return string
+function reading.status(session)
+  local stage = session:stage()
+  if session.closed then return stage.model.name .. ", closed" end
+  local count = stage.events
+    and (", %.0f event%s handled"):format(stage.events, stage.events == 1 and "" or "s")
+  return ("%s at time %s%s%s"):format(
+    stage.model.name,
+    pretty.number(stage.time, 6),
+    count or "",
+    endings[stage.reason] or ""
+  )
+end
+
+---@param session mw.Session
+---@param id integer 0 for every LP
+---@param most number
+---@return mw.Event[]
+function reading.pending(session, id, most)
+  local all, total = {}, 0
+  for _, reply in
+    ipairs(session:live():call { module = "inspect", action = "pending", id = id, most = most })
+  do
+    total = total + reply.count
+    for _, event in ipairs(ship.unpack(reply.events)) do
+      all[#all + 1] = event
+    end
+  end
+  table.sort(all, function(a, b) return keys.less(a.key, b.key) end)
+  local list = {}
+  for i = 1, math.min(#all, most) do
+    list[i] = events.adopt(all[i])
+  end
+  local rest = total > #list and ("... and %.0f more"):format(total - #list)
+  return events.list(list, rest or total == 0 and "no events are pending" or nil)
+end
+
+local function gather_rows(session)
+  local streams, scout = {}, history.scout(session.stages, session.options, session.hooks)
+  function scout.on_row(stream, time, id, row)
+    row.time, row.lp = time, id
+    streams[stream] = streams[stream] or {}
+    table.insert(streams[stream], row)
+  end
+  history.replay(scout, history.first(session.stages, #session.stages))
+  scout:guard(scout.result, scout, true)
+  scout:release()
+  return streams
+end
+
+--- Rows are not kept as the run goes, where they would cost every simulation time and memory.
+---@param session mw.Session
+---@param stream any
+---@return table[]
+function reading.emitted(session, stream)
+  session.rows = session.rows or gather_rows(session)
+  local rows = session.rows[stream]
+  if rows then
+    return tables.map(rows, function(row) return tables.merge(row) end)
+  end
+  if not next(session.rows) then errors.usage "the model has emitted no rows so far" end
+  errors.usage(
+    "no rows have been emitted to %s%s",
+    errors.show(stream),
+    errors.suggest(stream, session.rows)
+  )
+end
+
+return reading

@@ -1,0 +1,36 @@
+--- Reads a model again, and has a simulation take up its handlers.
+local errors = require "moonwarp.errors"
+local model = require "moonwarp.model"
+local ship = require "moonwarp.ship"
+
+--- The modules that the workers loaded, and those that lie beside the file, are read again too.
+local function forget_modules(session, path)
+  local beside, sources = (path:match "^.*/" or "./") .. "?.lua", {}
+  for _, stage in ipairs(session.stages) do
+    sources = stage.change.sources or sources
+  end
+  for name in pairs(package.loaded) do
+    local own = type(name) ~= "string" or name:find "^moonwarp"
+    if sources[name] or not own and package.searchpath(name, beside) then
+      package.loaded[name] = nil
+    end
+  end
+end
+
+---@param session mw.Session
+---@param given? mw.Model|string by default the model's file, or without one the model as it now is
+return function(session, given)
+  local before = session:stage().model
+  given = given or before.path or before
+  if type(given) == "string" then forget_modules(session, given) end
+  local edited = model.resolve(given)
+  local chosen = { params = session.given.params, preset = session.given.preset }
+  local params = require("moonwarp.options").resolve(edited, chosen).params
+  local ok, packed = pcall(ship.pack, { setup = edited.setup, params = params })
+  if not ok then errors.usage("reload: %s", packed) end
+  local stage = session:change(
+    "reload",
+    { module = "reload", action = "reload", model = packed, path = package.path }
+  )
+  stage.model, stage.params = edited, params
+end

@@ -1,0 +1,218 @@
+--- What lies behind a user's simulation: its history, and an instance that has got to the end of
+--- it. The history is the truth. An instance that has failed or gone too far is dropped, and the
+--- next use replays the history in a new one.
+local Instance = require "moonwarp.simulation.instance"
+local errors = require "moonwarp.errors"
+local events = require "moonwarp.simulation.events"
+local filter = require "moonwarp.simulation.filter"
+local history = require "moonwarp.simulation.history"
+local keys = require "moonwarp.simulation.keys"
+local tables = require "moonwarp.util.tables"
+
+---@class mw.Listener
+---@field filter mw.Filter
+---@field states? boolean whether it needs them
+---@field take fun(event: mw.Event, key: string)
+---@field file? mw.TraceFile
+
+---@class mw.Session
+---@field given mw.Options as the user gave them
+---@field options mw.Options
+---@field hooks mw.Hooks
+---@field stages mw.Stage[]
+---@field instance? mw.Instance
+---@field tracer? mw.Listener
+---@field stepping? boolean steps are being shown, so the tracer need not show them
+---@field rows? table<string, table[]> every stream, if they have been gathered since the last move
+local Session = {}
+Session.__index = Session
+
+local AFTER_A_FAILURE = [[
+The simulation is just before that event. sim:pending() and sim:state(id) show it;
+after an edit, sim:reload() and go on.]]
+local SPECULATIVE = "If it is not pending, it was speculative, and a rollback would have undone it."
+
+--- A session without an instance yet.
+---@param model mw.Model
+---@param given? mw.Options
+---@param hooks mw.Hooks
+---@return mw.Session
+function Session.new(model, given, hooks)
+  local options = require("moonwarp.options").resolve(model, given)
+  local first = {
+    change = {},
+    model = model,
+    params = options.params,
+    time = 0,
+    reason = "end_time",
+    events = 0,
+  }
+  given = tables.merge(given)
+  given.params = given.params and tables.merge(given.params)
+  return setmetatable(
+    { given = given, options = options, hooks = hooks, stages = { first }, written = {} },
+    Session
+  )
+end
+
+function Session:start()
+  local instance = Instance.new(self.options, self.hooks)
+  instance:guard(history.build, instance, self.stages[1])
+  instance:guard(instance.init, instance)
+  self.instance, self.has_ranks, self.stages[1].shape = instance, instance.has_ranks, instance.shape
+end
+
+---@return mw.Stage
+function Session:stage() return self.stages[#self.stages] end
+
+---@param text string
+function Session:hint(text)
+  if self.hooks.hint then self.hooks.hint(text) end
+end
+
+function Session:drop()
+  local instance = self.instance
+  if not instance then return end
+  for _, stream in pairs(instance.output.streams) do
+    self.written[stream.path] = true
+  end
+  instance:release()
+  self.instance = nil
+end
+
+---@return mw.Instance
+function Session:live()
+  if self.instance then return self.instance end
+  if self.has_ranks then
+    errors.fail "the simulation has failed, and one on ranks cannot go back"
+  end
+  -- The replay writes the files again, but perhaps not every one.
+  for path in pairs(self.written) do
+    os.remove(path)
+  end
+  self.instance = history.replay(Instance.new(self.options, self.hooks), self.stages)
+  return self.instance
+end
+
+--- Calls `work(instance, ...)`. If that raises, the simulation is left just before the event at
+--- fault, or else where it was.
+---@param work function
+---@return any
+function Session:attempt(work, ...)
+  local instance = self:live()
+  local ok, value = pcall(work, instance, ...)
+  if ok then return value end
+  self:drop()
+  if instance.failed_at and not self.has_ranks then
+    history.end_before(self:stage(), instance.failed_at)
+    if not instance.deaf then self:hint(AFTER_A_FAILURE) end
+    if errors.status(value) == 130 and self.options.engine == "timewarp" then
+      self:hint(SPECULATIVE)
+    end
+  end
+  error(value, 0)
+end
+
+--- Runs to a bound, or less far if a limit, Ctrl-C or the model says so.
+---@param bound string
+---@param listener? mw.Listener
+---@param limit? integer see `mw.Observation`
+function Session:advance(bound, listener, limit)
+  local time, listeners = keys.open(bound).time, { self.tracer }
+  listeners[#listeners + 1] = listener
+  local request = { limit = limit, bound = bound ~= keys.after_time(time) and bound or nil }
+  for i, each in ipairs(listeners) do
+    request.record, request.states = i == 1 and each.filter or {}, request.states or each.states
+  end
+  self:live().on_event = function(bytes)
+    local event, key = events.adopt(Instance.decode(bytes))
+    for _, each in ipairs(listeners) do
+      if
+        filter.accepts(each.filter, event.time, event.lp, event.kind, event.name, event.sender)
+      then
+        each.take(event, key)
+      end
+    end
+  end
+  self.rows = nil
+  self:attempt(Instance.run, time, request)
+  self.instance.on_event = nil
+  history.note_end(self.instance, self:stage(), bound)
+  if self.tracer and self.tracer.file then self.tracer.file:flush() end
+end
+
+--- Makes a change and adds it to the history, or raises with nothing changed.
+---@param what string the method
+---@param change table
+---@return mw.Stage
+function Session:change(what, change)
+  change.sequence = #self.stages
+  local problem = self:attempt(history.apply, change)
+  if problem then
+    if change.module == "reload" then self:drop() end
+    errors.usage("%s: %s", what, problem)
+  end
+  local stage = tables.merge(self:stage())
+  stage.change, stage.bound, stage.shape = change, nil, self.instance.shape
+  self.stages[#self.stages + 1], self.rows = stage, nil
+  return stage
+end
+
+--- Goes to the end of another history, or if that fails stays with this one.
+---@param stages mw.Stage[]
+function Session:move(stages)
+  local before = self.stages
+  self:drop()
+  self.stages, self.rows = stages, nil
+  local ok, problem = pcall(self.live, self)
+  if not ok then
+    self.stages = before
+    error(problem, 0)
+  end
+  local undone = {}
+  for i = #stages + 1, #before do
+    undone[#undone + 1] = ("the %s at time %.6g"):format(
+      before[i].change.action,
+      before[i - 1].time
+    )
+  end
+  if #undone > 3 then undone = { #undone .. " sends, sets or reloads" } end
+  if undone[1] then self:hint("That undid " .. table.concat(undone, ", ") .. ".") end
+end
+
+---@param selection mw.Selection|{ file?: string } is changed
+function Session:start_tracer(selection)
+  local path, where = selection.file, selection.where
+  selection.file = nil
+  if path ~= nil and type(path) ~= "string" then
+    errors.usage("trace: file must be a path, not %s", errors.show(path))
+  end
+  local tracer =
+    { filter = filter.compile("trace", selection, self:stage().shape), states = where ~= nil }
+  tracer.file = path and require("moonwarp.simulation.trace_file").new(path)
+  function tracer.take(event)
+    if where and not where(event, event.state) then return end
+    if path then
+      tracer.file:write(event)
+    elseif not self.stepping then
+      self.instance:show(tostring(event) .. "\n")
+    end
+  end
+  self:set_tracer(tracer)
+  if path then tracer.file:start() end
+end
+
+---@param tracer? mw.Listener
+function Session:set_tracer(tracer)
+  if self.tracer and self.tracer.file then self.tracer.file:close() end
+  self.tracer = tracer
+end
+
+function Session:close()
+  local instance = self.instance
+  self.closed, self.instance, self.rows = true, nil, nil
+  self:set_tracer(nil)
+  if instance then instance:close() end
+end
+
+return Session

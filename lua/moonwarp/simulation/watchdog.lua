@@ -1,0 +1,68 @@
+--- Names a handler that does not return, and ends its thread once the user has given up on it.
+local errors = require "moonwarp.errors"
+local ffi = require "ffi"
+local keys = require "moonwarp.simulation.keys"
+local native = require "moonwarp_bindings.native"
+
+local C = require("moonwarp_bindings.kernel").C
+
+---@class mw.Watchdog watches one phase
+local Watchdog = {}
+Watchdog.__index = Watchdog
+
+local PATIENCE, LOOK_EVERY = 3, 0.25
+local serials_type, stuck_type = ffi.typeof "uint64_t[?]", ffi.typeof "mw_stuck"
+
+---@param crew mw.Crew
+---@param shape? mw.Shape nil during setup
+---@param step? string "init" or "finish", if the phase handles no events
+---@return mw.Watchdog
+function Watchdog.new(crew, shape, step)
+  local serials = serials_type(crew.threads)
+  return setmetatable(
+    { sim = crew.sim, shape = shape, step = step, serials = serials, due = 0 },
+    Watchdog
+  )
+end
+
+function Watchdog:look()
+  local stuck = stuck_type()
+  if not C.mw_sim_find_stuck(self.sim, self.serials, stuck) then return nil end
+  local where = ("%s LP %d, time %s, %s"):format(
+    self.shape.groups[stuck.group + 1].kind,
+    stuck.id,
+    errors.show(stuck.key.time),
+    self.step or ("event '%s'"):format(self.shape.events[stuck.event + 1])
+  )
+  return where, keys.of(stuck.key)
+end
+
+--- Call a few times a second. Returns a warning, once for each handler that takes too long.
+---@return string?
+function Watchdog:tick()
+  local now = native.seconds()
+  if now < self.due then return nil end
+  self.due = now + LOOK_EVERY
+  local where, key = self:look()
+  if key ~= self.key then
+    self.key, self.since = key, now
+  elseif key and now - self.since >= PATIENCE then
+    self.since = math.huge
+    return ("a handler has not returned for %d s (%s); Ctrl-C twice ends it"):format(
+      PATIENCE,
+      where
+    )
+  end
+end
+
+--- For a crew that has abandoned its workers: says which handler held them up, if one did, and
+--- ends their threads and frees the kernel's memory. Their Lua states stay allocated.
+---@return string? where, string? key
+function Watchdog:give_up()
+  self:look()
+  local where, key = self:look()
+  C.mw_sim_halt(self.sim, require("jit.util").funcinfo(require).addr)
+  return where, key
+end
+
+return Watchdog

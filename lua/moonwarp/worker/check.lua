@@ -1,0 +1,137 @@
+--- A worker's side of `moonwarp check`: the ordinary phases, with every step written down and, if
+--- asked, undone and taken again.
+local compiler = require "moonwarp.worker.compiler"
+local constants = require "moonwarp.worker.constants"
+local ffi = require "ffi"
+local guards = require "moonwarp.worker.guards"
+local loop = require "moonwarp.worker.loop"
+local observe = require "moonwarp.worker.observe"
+local outside = require "moonwarp.worker.outside"
+local recorder = require "moonwarp.worker.recorder"
+local runtime = require "moonwarp.worker.runtime"
+
+local C = require("moonwarp_bindings.kernel").C
+local context, codec, groups, states =
+  runtime.context, runtime.codec, runtime.groups, runtime.states
+
+---@class mw.CheckMode
+---@field interpreted? boolean
+---@field plain? boolean nothing is written down, and the JIT is listened to
+---@field scan? boolean look for changes outside the states
+---@field forget? integer[] undo and replay each event, and undo those changes before every step
+
+local check = {}
+
+local STREAM_SIZE, VALUES_SCANNED_A_STEP = ffi.sizeof "mw_random", 8
+
+---@type mw.CheckMode
+local mode
+local hook_running ---@type "init"|"finish"|nil
+local scan_cost, scan_credit = 0, 1e5
+
+local function take_step(name, handler, first, lp, state, ...)
+  if mode.forget then outside.forget(mode.forget) end
+  local event = recorder.call(name, handler, first, lp, state, ...)
+  guards.verify()
+  event.stream, event.hook = ffi.string(context.random, STREAM_SIZE), hook_running
+  recorder.write(event)
+  if mode.scan then
+    if type(state) == "table" then outside.claim(context.id, state) end
+    scan_credit = scan_credit + VALUES_SCANNED_A_STEP
+    if scan_credit >= scan_cost then
+      scan_credit = scan_credit - scan_cost
+      outside.scan()
+    end
+  end
+  return event
+end
+
+--- Saves and restores as Time Warp does, so that what does not survive that shows too.
+local function take_twice(name, handler, flat, lp, state, ...)
+  local stream = ffi.string(context.random, STREAM_SIZE)
+  local saved = flat and ffi.string(state, flat.size) or codec.encode(true, state)
+  if not saved then error(constants.find_obstacle(state, "state", true), 0) end
+  local first = take_step(name, handler, nil, lp, state, ...)
+  ffi.copy(context.random, stream, STREAM_SIZE)
+  if flat then
+    ffi.copy(state, saved, flat.size)
+  else
+    state = codec.decode(saved)
+    states[context.id] = state
+  end
+  if context.count < 0 then
+    take_step(
+      name,
+      handler,
+      first,
+      lp,
+      state,
+      codec.decode(ffi.string(context.bytes, context.size))
+    )
+  else
+    take_step(name, handler, first, lp, state, ...)
+  end
+end
+
+local function wrap_handler(_, handler, group, name)
+  return function(...)
+    recorder.reset()
+    if C.mw_is_coasting(context) then return handler(...) end
+    if mode.forget then return take_twice(name, handler, group.flat, ...) end
+    take_step(name, handler, nil, ...)
+  end
+end
+
+local function wrap_hooks()
+  local wrapped = {}
+  for _, group in ipairs(groups) do
+    -- Groups may share a spec.
+    local spec = group.spec
+    for _, name in ipairs(wrapped[spec] and {} or { "init", "finish" }) do
+      local hook = spec[name]
+      spec[name] = hook and function(...) take_step(name, hook, nil, ...) end
+    end
+    wrapped[spec] = true
+  end
+end
+
+local function visit(hook, request)
+  hook_running = hook
+  jit.flush()
+  recorder.attach(not mode.plain)
+  loop[hook](request)
+  hook_running = nil
+  recorder.attach(false)
+  jit.flush()
+end
+
+--- Call before setup.
+---@param request { mode: mw.CheckMode }
+function check.prepare(request)
+  mode = request.mode
+  guards.install()
+  if mode.interpreted then jit.off() end
+end
+
+function check.init(request)
+  guards.end_setup()
+  if not mode.plain then wrap_hooks() end
+  if mode.scan or mode.forget then scan_cost = outside.remember() end
+  visit("init", request)
+  if mode.plain then compiler.listen() end
+end
+
+---@param request mw.Observation
+function check.run(request) observe.run_wrapped(request, not mode.plain and wrap_handler or nil) end
+
+function check.finish(request) visit("finish", request) end
+
+--- See `outside.changes`.
+function check.changes()
+  outside.scan()
+  return outside.changes()
+end
+
+check.uncompiled = compiler.findings
+
+return check

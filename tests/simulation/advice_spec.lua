@@ -1,0 +1,57 @@
+local advice = require "moonwarp.cli.advice"
+local answers = require "tests.support.answers"
+local mw = require "moonwarp"
+local summary = require "moonwarp.cli.summary"
+
+local function said(stats)
+  local healthy = {
+    workers = 2,
+    processed = 1e6,
+    seconds = 1,
+    efficiency = 0.95,
+    gvt_rounds = 100,
+    remote_share = 0.1,
+    busiest_worker_share = 0.51,
+    busiest_lp = 7,
+    busiest_lp_share = 0.01,
+  }
+  return table.concat(advice { events = 1e6, stats = answers.merge(healthy, stats) }, "\n")
+end
+
+describe("the advice after a parallel run", function()
+  it("is nothing if the run went well, or was too short to judge", function()
+    assert.equal("", said {})
+    assert.equal("", said { remote_share = 0.5 })
+    assert.equal("", said { efficiency = 0.1, processed = 100 })
+  end)
+
+  it("gives the cause, and what to try", function()
+    assert.matches(
+      "^60%% of the events processed were rolled back.*"
+        .. "50%% of events went to another worker.*moonwarp profile.*%-%-window",
+      said { efficiency = 0.4, remote_share = 0.5 }
+    )
+    assert.matches(
+      "One worker handled about 90%%.*round%-robin",
+      said { busiest_worker_share = 0.9 }
+    )
+    assert.matches("mostly waited.*about 2 events", said { gvt_rounds = 5e5 })
+  end)
+
+  it("names the LP that has most of the work", function()
+    local result = mw.run(
+      answers.model(8, {
+        init = function(lp) lp:send(lp.id, 1, "tick") end,
+        on = { tick = function(lp) lp:send(lp.id, lp.id == 6 and 1 / 63 or 1, "tick") end },
+      }),
+      { threads = 2, end_time = 2000 }
+    )
+    assert.equal(6, result.stats.busiest_lp)
+    assert.near(0.9, result.stats.busiest_lp_share, 0.05)
+    result.stats.seconds = 1
+    assert.matches(
+      "\nadvice\n.*The busiest LP, 6, handled about %d+%% of all events",
+      summary(result)
+    )
+  end)
+end)
