@@ -10,22 +10,26 @@ local C = require("moonwarp_bindings.kernel").C
 
 local ranks = {}
 
+local joined = false
+
 local function need_mpi()
   if not C.mw_network_available() then
     errors.usage "this Moonwarp was built without MPI, so it cannot use ranks; threads still work"
   end
 end
 
---- Joins the job that this process was started in, if it has other ranks. Only rank 0 returns.
+--- Joins the job that this process was started in, if it has other ranks, and makes it the default
+--- of later runs. Only rank 0 returns.
 function ranks.join()
   if (channel.job_size() or 1) == 1 then return end
   need_mpi()
   require("moonwarp.ranks.job").join()
+  joined = true
 end
 
 --- The number of ranks in the job that has been joined, if one has.
 ---@return integer?
-function ranks.joined() return channel.reserved and channel.job_size() or nil end
+function ranks.joined() return joined and channel.job_size() or nil end
 
 ---@param options mw.Options resolved, with more than one rank
 ---@return mw.Crew
@@ -33,13 +37,13 @@ function ranks.crew(options)
   need_mpi()
   local size = channel.job_size()
   if not size then return require("moonwarp.ranks.remote").new(options) end
-  ranks.join()
   if size ~= options.ranks then
     errors.usage("%d ranks were asked for, but this job was started with %d", options.ranks, size)
   end
   if options.mpi_args then
     errors.usage "option mpi_args comes too late: the job has been started"
   end
+  require("moonwarp.ranks.job").join()
   return require("moonwarp.ranks.leader").new(options)
 end
 

@@ -1,0 +1,113 @@
+local answers = require "tests.support.answers"
+local mw = require "moonwarp"
+local support = require "tests.ranks.support"
+
+describe("options between threads", function()
+  local path = "tests/models/tables.lua"
+  local expected = answers.of(path)
+
+  it("give one answer with each GVT and cancellation", function()
+    for _, queue in ipairs { "default", "2t-heap" } do
+      local got = answers.of(path, { threads = 2, gvt = "sync", cancel = "range", queue = queue })
+      assert.are.same(expected, got)
+    end
+  end)
+
+  -- One thread's forced rollbacks undo many sends between the same two LPs.
+  it("need fewer anti-messages with ranges", function()
+    local model = answers.model(2, {
+      init = function(lp) lp:send(lp.id, 1, "tick") end,
+      on = {
+        tick = function(lp)
+          lp:send(lp.id, 1, "tick")
+          for i = 1, 5 do
+            lp:send(3 - lp.id, i, "note")
+          end
+        end,
+        note = function() end,
+      },
+    }, { end_time = 300 })
+    local each, range = mw.run(model, { chaos = 1 }), mw.run(model, { chaos = 1, cancel = "range" })
+    assert.are.equal(each.digest, range.digest)
+    local function per_undone(result) return result.stats.anti_messages / result.stats.rolled_back end
+    assert.is_true(per_undone(range) < per_undone(each) / 2)
+  end)
+end)
+
+if not support.has_mpi then return end
+
+describe("the acceptance models and random models", function()
+  for i, case in ipairs {
+    { "2 ranks", "-np 2", 1 },
+    { "3 ranks", "-np 3", 1 },
+    { "4 ranks", "-np 4", 1 },
+    { "2 ranks of 2 threads", "-np 2", 2 },
+    { "2 ranks over TCP", "-np 2 " .. support.TCP, 1 },
+  } do
+    it("give one answer on " .. case[1], function()
+      local words = { "script", "tests/ranks/compare.lua", i * 16 - 15, i * 16, case[3] }
+      local done = support.mpirun("--bind-to none " .. case[2], words, 200)
+      assert.are.equal(0, done.status, done.err)
+      assert.matches("^16 agree, with [1-9]%d* rollbacks\n$", done.out)
+    end)
+  end
+end)
+
+describe("ranks started from Lua", function()
+  it("carry models, payloads and output of many megabytes", function()
+    local noise = {}
+    for i = 1, 4096 do
+      noise[i] = string.char(i * i % 251, i % 256)
+    end
+    local text = table.concat(noise):rep(512)
+    local model = answers.model(2, {
+      init = function(lp) lp:send(3 - lp.id, 1, "pass", text:rep(3), 0) end,
+      on = {
+        pass = function(lp, _, bytes, hops)
+          if hops == 2 then return io.write(bytes:sub(1, 2 ^ 21)) end
+          lp:send(3 - lp.id, 1, "pass", bytes .. lp.id, hops + 1)
+        end,
+      },
+    })
+    local expected = answers.of(model)
+    assert.are.equal(2 ^ 22, #expected.printed)
+    for _, arguments in ipairs { "", support.TCP } do
+      local got = answers.of(model, { ranks = 2, mpi_args = arguments })
+      assert.are.equal(expected.result, got.result, got.error)
+      assert.is_true(expected.printed == got.printed)
+    end
+  end)
+
+  it("can be advanced and looked at", function()
+    local path = "tests/models/tables.lua"
+    local alone = mw.simulation(path)
+    local spread = mw.simulation(path, {
+      ranks = 3,
+      partition = function(id, workers) return id % workers + 1 end,
+    })
+    for time = 2, 6, 2 do
+      for id = 1, 3 do
+        assert.are.same(alone:run(time):state(id), spread:run(time):state(id))
+      end
+      assert.are.equal(answers.text(alone:result()), answers.text(spread:result()))
+    end
+    spread:close()
+    spread:close()
+    alone:close()
+    assert.error_matches(function() spread:run(7) end, "closed")
+  end)
+
+  it("send several times fewer events to each other with METIS than round-robin", function()
+    local model = mw.model {
+      end_time = 10,
+      setup = function(world)
+        local function hop(lp) lp:send(lp:random_neighbor(), lp:exponential(1), "hop") end
+        world:add("node", mw.topology.watts_strogatz(2000, 8, 0.1), { init = hop, on = { hop = hop } })
+      end,
+    }
+    local dealt = mw.run(model, { ranks = 2, partition = "round-robin" })
+    local cut = mw.run(model, { ranks = 2, partition = "metis" })
+    assert.are.equal(dealt.digest, cut.digest)
+    assert.is_true(cut.stats.remote_share * 4 < dealt.stats.remote_share)
+  end)
+end)

@@ -1,0 +1,43 @@
+-- Compares runs on the ranks of a job with sequential ones, raising at the first difference.
+--   mpirun -np N moonwarp script tests/ranks/compare.lua FIRST_SHAPE LAST_SHAPE [THREADS]
+local answers = require "tests.support.answers"
+local assert = require "luassert"
+local mw = require "moonwarp"
+local random_models = require "tests.support.random_models"
+
+local ranks = require("moonwarp.ranks").joined()
+local first, last, threads = tonumber(arg[1]), tonumber(arg[2]), tonumber(arg[3])
+local partitions = { "block", "round-robin", "metis", "louvain" }
+
+-- The runs that serve as the reference must not spread over the job.
+local run = mw.run
+function mw.run(model, options) return run(model, answers.merge({ ranks = 1 }, options)) end
+
+local function pick(list) return list[math.random(#list)] or nil end
+
+local function choose(shape)
+  math.randomseed(shape)
+  return {
+    ranks = ranks,
+    threads = threads,
+    gvt = shape % 2 == 0 and "async" or "sync",
+    cancel = shape % 4 < 2 and "each" or "range",
+    partition = partitions[math.floor(shape / 4) % 4 + 1],
+    chaos = pick { false, false, shape },
+    queue = pick { "default", "default", "heap", "3t-heap" },
+    checkpoint_period = pick { false, 1, 1000 },
+    window = pick { false, false, 2, 100 },
+    warmup = pick { false, 7 },
+  }
+end
+
+for i, case in ipairs(answers.acceptance()) do
+  local options = choose(first + i * 5)
+  options.chaos, options.warmup, options.window = nil, nil, nil
+  local got, result = answers.of(case.path, options)
+  assert.are.same(answers.of(case.path), got)
+  assert.are.equal(case.checksum, result.metrics.checksum)
+  assert.is_true(result.stats.packets > 0)
+end
+local seen = random_models.compare(first, last, choose)
+print(("%d agree, with %d rollbacks"):format(last - first + 1, seen.rollbacks))
