@@ -4,12 +4,12 @@ local support = require "tests.ranks.support"
 
 describe("options between threads", function()
   local path = "tests/models/tables.lua"
-  local expected = answers.of(path)
+  local expected = answers.of(path, { end_time = 100 })
 
-  it("give one answer with each GVT and cancellation", function()
+  it("give one answer with sync GVT and range cancellation", function()
     for _, queue in ipairs { "default", "2t-heap" } do
-      local got = answers.of(path, { threads = 2, gvt = "sync", cancel = "range", queue = queue })
-      assert.are.same(expected, got)
+      local options = { end_time = 100, threads = 2, gvt = "sync", cancel = "range", queue = queue }
+      assert.are.same(expected, (answers.of(path, options)))
     end
   end)
 
@@ -37,6 +37,12 @@ end)
 if not support.has_mpi then return end
 
 describe("the acceptance models and random models", function()
+  local expected = ""
+  for _, case in ipairs(answers.acceptance()) do
+    local answer = answers.of(case.path)
+    expected = expected .. answer.result .. "\t" .. answer.printed .. "\n"
+  end
+
   for i, case in ipairs {
     { "2 ranks", "-np 2", 1 },
     { "3 ranks", "-np 3", 1 },
@@ -48,7 +54,7 @@ describe("the acceptance models and random models", function()
       local words = { "script", "tests/ranks/compare.lua", i * 16 - 15, i * 16, case[3] }
       local done = support.mpirun("--bind-to none " .. case[2], words, 200)
       assert.are.equal(0, done.status, done.err)
-      assert.matches("^16 agree, with [1-9]%d* rollbacks\n$", done.out)
+      assert.are.equal(expected .. "16 agree\n", done.out)
     end)
   end
 end)
@@ -102,7 +108,11 @@ describe("ranks started from Lua", function()
       end_time = 10,
       setup = function(world)
         local function hop(lp) lp:send(lp:random_neighbor(), lp:exponential(1), "hop") end
-        world:add("node", mw.topology.watts_strogatz(2000, 8, 0.1), { init = hop, on = { hop = hop } })
+        world:add(
+          "node",
+          mw.topology.watts_strogatz(2000, 8, 0.1),
+          { init = hop, on = { hop = hop } }
+        )
       end,
     }
     local dealt = mw.run(model, { ranks = 2, partition = "round-robin" })

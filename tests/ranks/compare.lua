@@ -1,4 +1,5 @@
--- Compares runs on the ranks of a job with sequential ones, raising at the first difference.
+-- On the ranks of a job, prints the acceptance models' answers, and compares random models with
+-- their sequential runs, raising at the first difference.
 --   mpirun -np N moonwarp script tests/ranks/compare.lua FIRST_SHAPE LAST_SHAPE [THREADS]
 local answers = require "tests.support.answers"
 local assert = require "luassert"
@@ -35,9 +36,10 @@ for i, case in ipairs(answers.acceptance()) do
   local options = choose(first + i * 5)
   options.chaos, options.warmup, options.window = nil, nil, nil
   local got, result = answers.of(case.path, options)
-  assert.are.same(answers.of(case.path), got)
+  print(got.result or got.error, got.printed)
   assert.are.equal(case.checksum, result.metrics.checksum)
   assert.is_true(result.stats.packets > 0)
 end
 local seen = random_models.compare(first, last, choose)
-print(("%d agree, with %d rollbacks"):format(last - first + 1, seen.rollbacks))
+assert.is_true(seen.rollbacks > 0)
+print(last - first + 1 .. " agree")

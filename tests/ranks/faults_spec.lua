@@ -74,7 +74,10 @@ describe("on ranks", function()
   end)
 
   it("a second Ctrl-C ends a handler that is stuck", function()
-    local done = strike("io.stderr:write 'running' while true do end", "kill -INT -$run; sleep 0.2; kill -INT -$run")
+    local done = strike(
+      "io.stderr:write 'running' while true do end",
+      "kill -INT -$run; sleep 0.2; kill -INT -$run"
+    )
     assert.are.equal(130, done.status)
     assert.matches("interrupted twice", done.out)
   end)
@@ -91,7 +94,8 @@ describe("on ranks", function()
     assert.matches("a rank ended unexpectedly", done.out)
   end)
 
-  it("a killed command takes its ranks along", function()
-    assert.are.equal(137, strike("", "kill -KILL $run").status)
-  end)
+  it(
+    "a killed command takes its ranks along",
+    function() assert.are.equal(137, strike("", "kill -KILL $run").status) end
+  )
 end)

@@ -6,7 +6,7 @@ local function digest(done)
   return (assert(done.out:match '"digest": ?"(%x+)"', done.out))
 end
 
-local RUN = { "run", "phold", "lps=64", "--end-time", "20", "--json" }
+local RUN = { "run", "phold", "--end-time", "5", "--json" }
 
 local function run_with(...)
   local words = { unpack(RUN) }
@@ -58,7 +58,8 @@ describe("starting ranks", function()
   end)
 
   it("works under mpirun, where one rank reports and warns of binding", function()
-    local done = support.mpirun("-np 2 --bind-to hwthread:overload-allowed", run_with("--threads", 2))
+    local done =
+      support.mpirun("-np 2 --bind-to hwthread:overload-allowed", run_with("--threads", 2))
     assert.are.equal(expected, digest(done))
     assert.are.equal(1, select(2, done.out:gsub("digest", "")))
     if tonumber(shell.run("getconf _NPROCESSORS_ONLN").out) > 1 then

@@ -1,6 +1,7 @@
 -- Lets the specs start MPI jobs on any machine, and keeps their traffic on it.
 local ffi = require "ffi"
 local shell = require "tests.support.shell"
+require "moonwarp"
 
 ffi.cdef "int setenv(const char *name, const char *value, int overwrite);"
 

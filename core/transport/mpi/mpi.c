@@ -184,6 +184,9 @@ static const char *initialise(void) {
         if (initialiser && initialiser != getpid()) return "a forked process cannot use MPI";
         MPI_Query_thread(&level);
     } else {
+        /* Busy workers poll too, and must not give up their core each time; idle ones nap. */
+        setenv("OMPI_MCA_mpi_yield_when_idle", "0",
+               0); // NOLINT(concurrency-mt-unsafe): nor is Init
         if (MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &level) != MPI_SUCCESS)
             return "MPI could not be initialised";
         initialiser = getpid();
