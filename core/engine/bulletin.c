@@ -193,8 +193,9 @@ static void pass_on(mw_sim *sim, bool running, bool due) {
         return;
     }
     mw_sim_merge(sim, &tree->lines, &progress.watermark);
-    if (ended) mw_sim_conclude(sim, &outcome, &tree->tallies);
-    tree->concluded = sim->cluster->ended = ended;
+    if (!ended) return;
+    mw_sim_conclude(sim, &outcome, &tree->tallies);
+    tree->concluded = sim->cluster->ended = true;
 }
 
 /* Workers pump the network while they run, unless they are held back by their output. */

@@ -29,8 +29,8 @@ describe("options between threads", function()
     }, { end_time = 300 })
     local each, range = mw.run(model, { chaos = 1 }), mw.run(model, { chaos = 1, cancel = "range" })
     assert.are.equal(each.digest, range.digest)
-    local function per_undone(result) return result.stats.anti_messages / result.stats.rolled_back end
-    assert.is_true(per_undone(range) < per_undone(each) / 2)
+    local function per_undone(stats) return stats.anti_messages / stats.rolled_back end
+    assert.is_true(per_undone(range.stats) < per_undone(each.stats) / 2)
   end)
 end)
 

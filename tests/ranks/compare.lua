@@ -27,7 +27,7 @@ local function choose(shape)
     chaos = pick { false, false, shape },
     queue = pick { "default", "default", "heap", "3t-heap" },
     checkpoint_period = pick { false, 1, 1000 },
-    window = pick { false, false, 2, 100 },
+    window = pick { false, false, false, 0.5 },
     warmup = pick { false, 7 },
   }
 end
