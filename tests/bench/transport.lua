@@ -1,10 +1,10 @@
 -- Prints the table of costs in docs/clusters.md: two ranks on this machine, over shared memory and
--- over TCP on loopback. Each figure is the least of five.
+-- over TCP on loopback. Each figure is the least of several short stretches.
 --   ./moonwarp script tests/bench/transport.lua
 local mw = require "moonwarp"
 local seconds = require("moonwarp_bindings.native").seconds
 
-local REPEATS, LPS = 5, 1024
+local STARTS, STRETCHES, LPS = 3, 25, 1024
 local LOCAL = "--mca oob_tcp_if_include lo --mca btl_tcp_if_include lo --mca btl self,"
 
 local function model(lps, init, hop)
@@ -31,9 +31,9 @@ end, pass)
 local function tick(lp) lp:send(lp.id, 1, "hop") end
 local clocks = model(2, tick, tick)
 
-local function least(measure)
+local function least(repeats, measure)
   local best = math.huge
-  for i = 1, REPEATS do
+  for i = 1, repeats do
     best = math.min(best, measure(i))
   end
   return best
@@ -43,7 +43,7 @@ end
 local function cost(chosen, options, stretch, stat)
   local sim = mw.simulation(chosen, options)
   local before = sim:run(stretch):result()
-  local best = least(function(i)
+  local best = least(STRETCHES, function(i)
     local after = sim:run(stretch * (i + 1)):result()
     local count = stat and after.stats[stat] - before.stats[stat] or after.events - before.events
     local spent = after.stats.seconds - before.stats.seconds
@@ -59,19 +59,19 @@ local function measure(transport)
     more.ranks, more.mpi_args = 2, LOCAL .. transport
     return more
   end
-  local start = least(function()
+  local start = least(STARTS, function()
     local started = seconds()
     mw.run(token, options { end_time = 0 })
     return seconds() - started
   end)
   return {
     ("%.2f s"):format(start),
-    ("%.0f ns"):format(2e9 * cost(stream(0), options {}, 100)),
-    ("%.0f ns"):format(2e9 * cost(stream(LPS / 2), options {}, 100)),
-    ("%.1f µs"):format(1e6 * cost(token, options {}, 2000)),
-    ("%.1f µs"):format(1e6 * cost(clocks, options { window = 0 }, 2000, "gvt_rounds")),
+    ("%.0f ns"):format(2e9 * cost(stream(0), options {}, 10)),
+    ("%.0f ns"):format(2e9 * cost(stream(LPS / 2), options {}, 10)),
+    ("%.1f µs"):format(1e6 * cost(token, options {}, 200)),
+    ("%.1f µs"):format(1e6 * cost(clocks, options { window = 0 }, 200, "gvt_rounds")),
     ("%.1f µs"):format(
-      1e6 * cost(clocks, options { window = 0, gvt = "sync" }, 2000, "gvt_rounds")
+      1e6 * cost(clocks, options { window = 0, gvt = "sync" }, 200, "gvt_rounds")
     ),
   }
 end
