@@ -60,7 +60,7 @@ function intervene.set(request)
   if not saved then return { problem = constants.find_obstacle(state, "state", true) } end
   -- The stream in focus is that of whichever LP this worker ran last, and must not be drawn from.
   C.mw_random_seed(stream, runtime.seed, FIRST_STREAM + request.sequence)
-  context.random = stream
+  context.random, context.id = stream, id
   local ok, problem = blame.call(edit, function() end, state, flat, ship.unpack(request.changes))
   if ok then
     C.mw_state_changed(context, id)

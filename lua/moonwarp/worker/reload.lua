@@ -125,6 +125,7 @@ function reload.reload(request)
     old_groups[i], groups[i] = groups[i], nil
   end
   runtime.lps, package.path = 0, request.path
+  runtime.context.id = 0 -- as in the first setup, since math.randomseed reads it
   request.seed, request.emits = runtime.seed, runtime.emits
   sources.pin(request)
   local shape = setup.setup(request)
