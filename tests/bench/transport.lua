@@ -1,4 +1,4 @@
--- Prints the table of costs in docs/clusters.md: two ranks on this machine, over shared memory and
+-- Prints the tables of costs in docs/clusters.md: two ranks on this machine, over shared memory and
 -- over TCP on loopback. Each figure is the least of several short stretches.
 --   ./moonwarp script tests/bench/transport.lua
 local mw = require "moonwarp"
@@ -64,27 +64,40 @@ local function measure(transport)
     mw.run(token, options { end_time = 0 })
     return seconds() - started
   end)
-  return {
-    ("%.2f s"):format(start),
-    ("%.0f ns"):format(2e9 * cost(stream(0), options {}, 10)),
-    ("%.0f ns"):format(2e9 * cost(stream(LPS / 2), options {}, 10)),
-    ("%.1f µs"):format(1e6 * cost(token, options {}, 200)),
-    ("%.1f µs"):format(1e6 * cost(clocks, options { window = 0 }, 200, "gvt_rounds")),
-    ("%.1f µs"):format(
-      1e6 * cost(clocks, options { window = 0, gvt = "sync" }, 200, "gvt_rounds")
-    ),
-  }
+  local m = { start = start, hop = cost(token, options {}, 200) }
+  m.near, m.far = 2 * cost(stream(0), options {}, 10), 2 * cost(stream(LPS / 2), options {}, 10)
+  m.async = cost(clocks, options { window = 0 }, 200, "gvt_rounds")
+  m.sync = cost(clocks, options { window = 0, gvt = "sync" }, 200, "gvt_rounds")
+  -- The projection, which the page explains.
+  m.event, m.round = 0.9 * m.near + 0.1 * m.far, 2 * 11 * (m.async + 10e-6)
+  m.light = 1000 * math.min(1 / m.event, 2048 / m.round)
+  m.heavy = 1000 * math.min(1 / (m.event + 10e-6), 2048 / m.round)
+  return m
 end
 
 local memory, tcp = measure "vader", measure "tcp"
-print "| Two ranks | Shared memory | TCP on loopback |\n|---|---|---|"
-for i, name in ipairs {
-  "Starting and ending a job",
-  "An event that stays on its rank, in one rank's time",
-  "An event that goes to the other rank, in one rank's time",
-  "One hop of a lone event between the ranks",
-  "An `async` round",
-  "A `sync` round",
-} do
-  print(("| %s | %s | %s |"):format(name, memory[i], tcp[i]))
+
+local function print_table(title, rows)
+  print(("| %s | Shared memory | TCP on loopback |\n|---|---|---|"):format(title))
+  for _, row in ipairs(rows) do
+    local name, field, scale, form = unpack(row)
+    local first, second = form:format(memory[field] * scale), form:format(tcp[field] * scale)
+    print(("| %s | %s | %s |"):format(name, first, second))
+  end
+  print()
 end
+
+print_table("Measured on two ranks", {
+  { "Starting and ending a job", "start", 1, "%.2f s" },
+  { "An event that stays on its rank, `near`", "near", 1e9, "%.0f ns" },
+  { "An event that goes to the other rank, `far`", "far", 1e9, "%.0f ns" },
+  { "One hop of a lone event between the ranks", "hop", 1e6, "%.0f µs" },
+  { "An `async` round of one reduction, `step`", "async", 1e6, "%.0f µs" },
+  { "A `sync` round", "sync", 1e6, "%.0f µs" },
+})
+print_table("Worked out for 1,000 ranks", {
+  { "`event`", "event", 1e9, "%.0f ns" },
+  { "`round`", "round", 1e3, "%.2f ms" },
+  { "Events a second, with empty handlers", "light", 1e-6, "%.0f million" },
+  { "Events a second, with handlers of 10 µs", "heavy", 1e-6, "%.0f million" },
+})
