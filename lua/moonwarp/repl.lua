@@ -75,6 +75,7 @@ function Repl:run(entry)
   if native.interrupts() > 0 and self.interactive then io.stderr:write "\r" end -- over the "^C"
   native.catch_interrupts(false)
   self.erase_progress()
+  if type(raw) == "table" then problem = pretty.block(raw) end
   if not ok then self:complain("error: " .. (errors.status(raw) and raw or problem)) end
   for _, hint in ipairs(self.hints) do
     self:complain(hint)

@@ -1,4 +1,5 @@
 local shell = require "tests.support.shell"
+require "moonwarp"
 
 describe("moonwarp check", function()
   for _, name in ipairs(require("moonwarp.model").bundled()) do
