@@ -1,6 +1,8 @@
 local installed = require "tests.packaging.installed"
 local sandbox = require "tests.packaging.sandbox"
 
+local it_with_mpi = installed.has_mpi and it or pending
+
 describe("the Debian package, unpacked", function()
   local box
 
@@ -12,6 +14,7 @@ describe("the Debian package, unpacked", function()
   teardown(function() box:remove() end)
 
   it("runs a model from the command", function() installed.runs_from_command(box, "usr") end)
+  it_with_mpi("runs a model on ranks", function() installed.runs_on_ranks(box, "usr") end)
   it("runs a model from plain luajit", function() installed.runs_from_luajit(box, "usr") end)
   it("builds C programs with CMake", function() installed.builds_with_cmake(box, "usr") end)
   it("has the manual page", function() box:run "gzip --test usr/share/man/man1/moonwarp.1.gz" end)

@@ -1,6 +1,8 @@
 local installed = require "tests.packaging.installed"
 local sandbox = require "tests.packaging.sandbox"
 
+local it_with_mpi = installed.has_mpi and it or pending
+
 describe("an installed tree that was then moved", function()
   local box
   local prefix = "moved here"
@@ -14,6 +16,7 @@ describe("an installed tree that was then moved", function()
   teardown(function() box:remove() end)
 
   it("runs a model from the command", function() installed.runs_from_command(box, prefix) end)
+  it_with_mpi("runs a model on ranks", function() installed.runs_on_ranks(box, prefix) end)
   it("runs a model from plain luajit", function() installed.runs_from_luajit(box, prefix) end)
   it("builds C programs with CMake", function() installed.builds_with_cmake(box, prefix) end)
   it("builds them with pkg-config", function() installed.builds_with_pkg_config(box, prefix) end)

@@ -5,6 +5,9 @@ local json = require "dkjson"
 
 local installed = {}
 
+local plug_in = io.open((os.getenv "MOONWARP_BUILD" or "build") .. "/lib/moonwarp/mpi.so")
+installed.has_mpi = plug_in and plug_in:close()
+
 local arguments = " run phold --end-time 5 --json"
 
 -- What the build tree answers, sequentially.
@@ -20,6 +23,12 @@ function installed.runs_from_command(box, prefix)
   for _, listing in ipairs { " --help", " list models" } do
     assert.equal(box:run('"$BUILD/bin/moonwarp"' .. listing), (box:run(command .. listing)))
   end
+end
+
+function installed.runs_on_ranks(box, prefix)
+  local command = ("'%s/bin/moonwarp'"):format(prefix) .. arguments
+  local out = box:run(command .. " --ranks 2 --mpi-args='--allow-run-as-root --oversubscribe'")
+  assert.equal(expected_digest(box), json.decode(out).digest)
 end
 
 function installed.runs_from_luajit(box, prefix)

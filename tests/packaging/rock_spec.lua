@@ -1,6 +1,8 @@
 local installed = require "tests.packaging.installed"
 local sandbox = require "tests.packaging.sandbox"
 
+local it_with_mpi = installed.has_mpi and it or pending
+
 describe("the rock, installed from a Git URL", function()
   local box
 
@@ -23,5 +25,6 @@ describe("the rock, installed from a Git URL", function()
   teardown(function() box:remove() end)
 
   it("runs a model from the command", function() installed.runs_from_command(box, "tree") end)
+  it_with_mpi("runs a model on ranks", function() installed.runs_on_ranks(box, "tree") end)
   it("runs a model from plain luajit", function() installed.runs_from_luajit(box, "tree") end)
 end)
