@@ -41,7 +41,7 @@ typedef struct loct {
     uint32_t min_index; /* this many blocks from the start are empty */
     observation seen;
     size_t since_refill; /* schedule operations since the overflow region was last gone through */
-    bool compressed;
+    bool settled;        /* some observation has found the width about right */
 } loct;
 
 static inline uint32_t block_at(const loct *self, uint32_t index) {
@@ -146,11 +146,11 @@ static MW_OUT_OF_LINE bool apply_rules(loct *self, double origin) {
     bool stretch = p > now->tp, at_limit = now->blocks == now->max_blocks;
     uint32_t blocks = now->blocks;
     if (seen.spread && seen.collisions > hits * now->max_collisions && !(stretch && at_limit)) {
-        /* R1. The initial width is only a guess, so its first correction is not damped. */
+        /* R1. The initial width is only a guess, so damping starts once it is about right. */
         double factor = (double)(hits * now->max_collisions) / (double)seen.collisions;
-        width *= self->compressed ? fmax(factor, 1 - now->tr) : factor;
-        self->compressed = true;
+        width *= self->settled ? fmax(factor, 1 - now->tr) : factor;
     }
+    self->settled |= hits && seen.collisions <= 2 * hits * now->max_collisions;
     if (stretch && at_limit) width *= 1 + p;
     if (stretch) blocks = (uint32_t)fmin(ceil(blocks * (1 + p)), now->max_blocks); /* R2 */
     if (width == now->width && blocks == now->blocks) return false;
@@ -262,7 +262,7 @@ static mw_queue *create(const mw_queue_config *config, char *error, size_t error
     self->tuning = initial;
     self->bitmaps = shape;
     self->buckets_per_unit = 1 / initial.width;
-    self->compressed = initial.tr == 0;
+    self->settled = initial.tr == 0;
     allocate_blocks(self, initial.blocks);
     return mw_store_finish(&self->tiers.store, error, error_size);
 }

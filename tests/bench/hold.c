@@ -141,7 +141,7 @@ static bool start(model *self, const char *spec, bool counts) {
     self->lp_count = (uint32_t)(self->size / EVENTS_PER_LP);
     self->queue = create(spec, self->lp_count, counts);
     if (!self->queue) return false;
-    repeat(self, add_event, self->size, 0.3 + 3e-6 * (double)self->size);
+    repeat(self, add_event, self->size, 0.3 + 5e-6 * (double)self->size);
     if (self->queue->count < self->size) {
         self->queue->type->destroy(self->queue);
         return false;

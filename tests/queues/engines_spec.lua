@@ -1,15 +1,10 @@
 -- Every registered queue, in every setting, gives the default queue's answer under each engine.
 local answers = require "tests.support.answers"
+local models = require "tests.queues.short_models"
 local random_models = require "tests.support.random_models"
+local ranks = require "tests.ranks.support"
 local registry = require "moonwarp.registry"
 local C = require("moonwarp_bindings.kernel").C
-
--- The acceptance models are cut short, since there are some sixty configurations.
-local models = {
-  ["tests/models/ties.lua"] = { end_time = 50 },
-  ["tests/models/tables.lua"] = { end_time = 12 },
-  ["tests/models/speculation.lua"] = { params = { rounds = 15 } },
-}
 
 local variants = {
   ladder = {
@@ -42,7 +37,8 @@ describe("under the engines", function()
   local expected, all = {}, {}
 
   setup(function()
-    for path, options in pairs(models) do
+    for _, model in ipairs(models) do
+      local path, options = unpack(model)
       expected[path] = answers.of(path, options)
       assert.is_string(expected[path].result)
     end
@@ -51,7 +47,8 @@ describe("under the engines", function()
   -- Returns the number of rollbacks.
   local function check(configuration, engine)
     local rollbacks = 0
-    for path, options in pairs(models) do
+    for _, model in ipairs(models) do
+      local path, options = unpack(model)
       local got, result =
         answers.of(path, answers.merge(answers.merge(options, configuration), engine))
       assert.are.same(expected[path], got)
@@ -67,7 +64,8 @@ describe("under the engines", function()
       local setting = table.concat(each.queue_option or { each.input_queue, each.compare }, " ")
       it(queue.name .. " " .. setting .. " gives the default's answer", function()
         if not queue.needs_timewarp then check(each, { engine = "sequential" }) end
-        assert.is_true(check(each, { threads = 2, chaos = seed }) > 0)
+        local cancel = seed % 2 == 0 and "range" or "each"
+        assert.is_true(check(each, { threads = 2, chaos = seed, cancel = cancel }) > 0)
       end)
     end
   end
@@ -79,5 +77,18 @@ describe("under the engines", function()
       return answers.merge(all[1 + shape * 13 % #all], engine)
     end)
     assert.is_true(seen.error > 0 and seen.stopped > 0 and seen.rollbacks > 0)
+  end)
+
+  if not ranks.has_mpi then return end
+
+  it("every queue gives the default's answer on two ranks", function()
+    local names = ""
+    for _, queue in ipairs(registry.queues()) do
+      names = names .. queue.name .. "\n"
+    end
+    local done =
+      ranks.mpirun("--bind-to none -np 2", { "script", "tests/queues/on_ranks.lua" }, 200)
+    assert.are.equal(0, done.status, done.err)
+    assert.are.equal(names, done.out)
   end)
 end)
