@@ -8,6 +8,7 @@ int sqlite3_open_v2(const char *path, void **db, int flags, const char *vfs);
 int sqlite3_close_v2(void *db);
 int sqlite3_busy_timeout(void *db, int milliseconds);
 int sqlite3_exec(void *db, const char *sql, void *callback, void *argument, char **message);
+int sqlite3_errcode(void *db);
 const char *sqlite3_errmsg(void *db);
 int sqlite3_prepare_v2(void *db, const char *sql, int size, void **statement, const char **tail);
 int sqlite3_bind_null(void *statement, int index);
@@ -15,6 +16,7 @@ int sqlite3_bind_double(void *statement, int index, double value);
 int sqlite3_bind_text(void *statement, int index, const char *text, int size, void *destructor);
 int sqlite3_step(void *statement);
 int sqlite3_reset(void *statement);
+int sqlite3_clear_bindings(void *statement);
 int sqlite3_finalize(void *statement);
 int sqlite3_column_count(void *statement);
 const char *sqlite3_column_name(void *statement, int column);
@@ -27,7 +29,7 @@ int sqlite3_column_bytes(void *statement, int column);
 local found, lib = pcall(ffi.load, "libsqlite3.so.0")
 if not found then error("sweeps need SQLite (the Debian package libsqlite3-0): " .. lib, 0) end
 
-local OK, ROW, DONE = 0, 100, 101
+local OK, NO_MEMORY, ROW, DONE = 0, 7, 100, 101
 local INTEGER, FLOAT, NULL = 1, 2, 5
 local READ_WRITE, CREATE = 2, 4
 local TRANSIENT = ffi.cast("void *", -1)
@@ -52,17 +54,22 @@ function Database:execute(sql)
   if lib.sqlite3_exec(self.handle, sql, nil, nil, nil) ~= OK then self:raise() end
 end
 
+--- A null pointer is how SQLite reports a lack of memory here, though also an empty blob.
+---@param handle ffi.cdata*
 ---@param statement ffi.cdata*
----@return table<string, number|string>
-local function read_row(statement)
+---@return table<string, number|string>? row nil without memory
+local function read_row(handle, statement)
   local row = {}
   for column = 0, lib.sqlite3_column_count(statement) - 1 do
-    local name = ffi.string(lib.sqlite3_column_name(statement, column))
+    local name = lib.sqlite3_column_name(statement, column)
+    if name == nil then return nil end
+    name = ffi.string(name)
     local kind = lib.sqlite3_column_type(statement, column)
     if kind == INTEGER or kind == FLOAT then
       row[name] = lib.sqlite3_column_double(statement, column)
     elseif kind ~= NULL then
       local text = lib.sqlite3_column_text(statement, column)
+      if text == nil and lib.sqlite3_errcode(handle) == NO_MEMORY then return nil end
       row[name] = ffi.string(text, lib.sqlite3_column_bytes(statement, column))
     end
   end
@@ -81,6 +88,7 @@ function Database:query(sql, ...)
     statement = out[0]
     self.statements[sql] = statement
   end
+  lib.sqlite3_clear_bindings(statement) -- which a reset keeps
   for i = 1, select("#", ...) do
     local value = select(i, ...)
     local status = value == nil and lib.sqlite3_bind_null(statement, i)
@@ -90,10 +98,12 @@ function Database:query(sql, ...)
   end
   local rows, status = {}, lib.sqlite3_step(statement)
   while status == ROW do
-    rows[#rows + 1] = read_row(statement)
-    status = lib.sqlite3_step(statement)
+    local row = read_row(self.handle, statement)
+    rows[#rows + 1] = row
+    status = row and lib.sqlite3_step(statement) or NO_MEMORY
   end
   lib.sqlite3_reset(statement)
+  if status == NO_MEMORY then self.fail("%s: out of memory", self.name) end
   if status ~= DONE then self:raise() end
   return rows
 end
