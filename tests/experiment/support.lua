@@ -46,11 +46,7 @@ end
 
 function Folder:path(name) return self.root .. "/" .. name end
 
-function Folder:write(name, text)
-  local file = assert(io.open(self:path(name), "wb"))
-  file:write(text)
-  file:close()
-end
+function Folder:write(name, text) shell.write_to(self:path(name), text) end
 
 function Folder:read(name) return shell.read(self:path(name)) end
 

@@ -1,11 +1,13 @@
 -- A temporary folder outside the checkout, with the shell access that the packaging specs need.
+local shell = require "tests.support.shell"
+
 local sandbox = {}
 sandbox.__index = sandbox
 
 -- Nothing may be found through the caller's search paths, nor built into the caller's tree.
 local clean = "unset LUA_PATH LUA_CPATH LD_LIBRARY_PATH MOONWARP_BUILD DESTDIR GIT_INDEX_FILE\n"
 
-local function quote(text) return "'" .. text:gsub("'", "'\\''") .. "'" end
+local quote = shell.quote
 
 local function first_line(command)
   local pipe = assert(io.popen(command))
@@ -24,18 +26,9 @@ end
 
 function sandbox:remove() os.execute("rm -rf " .. quote(self.path)) end
 
-function sandbox:read(name)
-  local file = assert(io.open(self.path .. "/" .. name, "rb"))
-  local text = file:read("*a")
-  file:close()
-  return text
-end
+function sandbox:read(name) return assert(shell.read(self.path .. "/" .. name), name) end
 
-function sandbox:write(name, text)
-  local file = assert(io.open(self.path .. "/" .. name, "wb"))
-  assert(file:write(text))
-  assert(file:close())
-end
+function sandbox:write(name, text) shell.write_to(self.path .. "/" .. name, text) end
 
 -- Runs a script in the folder, where $SOURCE is the checkout and $BUILD its build tree.
 -- Returns its status, stdout and stderr.

@@ -1,16 +1,15 @@
 local answers = require "tests.support.answers"
 local mutator = require "tests.topology.mutate"
 local profile = require "moonwarp.profile"
+local shell = require "tests.support.shell"
 local text = require "moonwarp.util.text"
 
 local SAMPLE = "moonwarp-profile 1\nlps 3\nevents 4\nfrom to count\n1 1 1\n1 3 2\n3 2 1\n"
 
 local function written(recorded)
-  local path = os.tmpname()
+  local path = shell.scratch "profile"
   assert(profile.write(recorded, path))
-  local content = text.read(path)
-  os.remove(path)
-  return content
+  return shell.read(path)
 end
 
 describe("a profile", function()

@@ -4,16 +4,7 @@ local mw = require "moonwarp"
 
 local answers = {}
 
--- A copy of `base` with the fields of `more`.
-function answers.merge(base, more)
-  local merged = {}
-  for _, layer in ipairs { base or {}, more or {} } do
-    for name, value in pairs(layer) do
-      merged[name] = value
-    end
-  end
-  return merged
-end
+answers.merge = require("moonwarp.util.tables").merge
 
 -- Everything in a result but its stats, as text, so that NaN equals NaN and no digit is lost.
 function answers.text(result)

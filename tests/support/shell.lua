@@ -31,13 +31,14 @@ function shell.scratch(name)
   return ("%s/%d-%s"):format(root.folder, count, name)
 end
 
-function shell.write(name, text)
-  local path = shell.scratch(name)
+function shell.write_to(path, text)
   local file = assert(io.open(path, "wb"))
   assert(file:write(text))
   assert(file:close())
   return path
 end
+
+function shell.write(name, text) return shell.write_to(shell.scratch(name), text) end
 
 -- Runs a line of shell, and returns { status, out, err }. Status 124 means that it timed out.
 function shell.run(line, seconds)

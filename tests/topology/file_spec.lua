@@ -1,21 +1,17 @@
 local mw = require "moonwarp"
 local mutator = require "tests.topology.mutate"
+local shell = require "tests.support.shell"
 local store = require "moonwarp.topology.store"
 
 local topology = mw.topology
 
 describe("from_file", function()
-  local path
-  setup(function() path = os.tmpname() end)
-  teardown(function() os.remove(path) end)
+  local path = shell.scratch "edges"
   after_each(function() store.use() end)
 
   local function load(content, options)
     os.remove(path) -- truncating a file makes some file systems wait for the disk
-    local file = assert(io.open(path, "wb"))
-    file:write(content)
-    file:close()
-    return topology.from_file(path, options)
+    return topology.from_file(shell.write_to(path, content), options)
   end
 
   local function adjacency(content, options)

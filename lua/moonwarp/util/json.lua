@@ -1,6 +1,7 @@
 -- Writes JSON on one line, with sorted keys and exact doubles, so equal values give equal text.
 
 local number = require "moonwarp.util.number"
+local tables = require "moonwarp.util.tables"
 
 local json = {}
 
@@ -30,17 +31,9 @@ end
 ---@param value table
 ---@return boolean
 local function is_list(value)
-  local count = 0
-  for _ in next, value do
-    count = count + 1
-    if value[count] == nil then return false end
-  end
-  return count > 0 or getmetatable(value) == ARRAY
+  return tables.is_list(value) and (next(value) ~= nil or getmetatable(value) == ARRAY)
 end
 
----@param value any
----@param open table<table, boolean> the tables being written, to catch a cycle
----@return string
 local function encode(value, open)
   local kind = type(value)
   if kind == "string" then return quote(value) end

@@ -2,6 +2,7 @@
 local errors = require "moonwarp.errors"
 local format = require "moonwarp.cli.format"
 local model = require "moonwarp.model"
+local tables = require "moonwarp.util.tables"
 
 ---@type mw.Command
 local list = { summary = "List the bundled models, a model's parameters, or the kernel's choices." }
@@ -36,7 +37,7 @@ end
 
 local function describe_model(described)
   local params, presets = {}, {}
-  for i, name in ipairs(format.names(described.params)) do
+  for i, name in ipairs(tables.sorted_keys(described.params)) do
     local param = described.params[name]
     local choices = {}
     for j, choice in ipairs(param.choices or {}) do
@@ -48,7 +49,7 @@ local function describe_model(described)
     local suffix = choices[1] and " (" .. table.concat(choices, ", ") .. ")" or ""
     params[i] = { name .. "=" .. default, (param.help or "") .. suffix }
   end
-  for i, name in ipairs(format.names(described.presets)) do
+  for i, name in ipairs(tables.sorted_keys(described.presets)) do
     presets[i] = { name, described.presets[name].help or "" }
   end
   io.write(described.name, described.help and ": " .. described.help or "", "\n")
