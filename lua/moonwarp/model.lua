@@ -64,14 +64,26 @@ function model.define(spec)
   return defined
 end
 
+--- LuaJIT takes a no-break space, as pasted from a page, for a letter. A control character in its
+--- place is a syntax error everywhere but in strings and comments.
+local function refuse_no_break_space(path, source)
+  local marked, count = source:gsub("\194\160", "\1")
+  if count == 0 then return end
+  local _, problem = load(marked, "=", "t")
+  local line = problem and problem:match "^:(%d+): .*char%(1%)'$"
+  if line then errors.fail("%s:%s: a no-break space; type a plain one", path, line) end
+end
+
 --- Compiles a user's Lua file. The globals that it assigns stay its own.
 ---@param path string
 ---@return function
 function model.compile(path)
   local source, unreadable = require("moonwarp.util.text").read(path)
   if not source then errors.usage("%s", unreadable) end
+  source = source:gsub("^#[^\n]*", "")
+  refuse_no_break_space(path, source)
   local globals = setmetatable({}, { __index = _G })
-  local chunk, problem = load((source:gsub("^#[^\n]*", "")), "@" .. path, "t", globals)
+  local chunk, problem = load(source, "@" .. path, "t", globals)
   if not chunk then errors.fail("%s%s", path, problem:match "^.-(:%d+: .*)" or ": " .. problem) end
   -- The file may require the modules that lie beside it.
   local beside = (path:match "^.*/" or "./") .. "?.lua"
