@@ -57,7 +57,7 @@ describe("on a terminal", function()
       terminal:type(CTRL_C)
       assert.matches("did not return %(node LP 3, time 3, event 'work'%)", terminal:prompt())
       assert.matches("Threads:%s*1\n", shell.read(("/proc/%d/status"):format(terminal.pid)))
-      assert.matches("\ntime 3  node 3  work", terminal:enter "sim:pending()")
+      assert.matches("time 3  node 3  work", terminal:enter "sim:pending()")
       assert.matches("4 events handled", terminal:enter "sim:set(3, { spins = false }):run()")
     end)
   end
@@ -110,7 +110,7 @@ describe("on a terminal", function()
     end
     terminal:enter "t = math.ceil(sim:now())"
     assert.matches(
-      "\ntrue\n",
+      "true\n",
       terminal:enter "sim:run(t):result().digest == mw.run('mm1', { end_time = t }).digest"
     )
   end)
