@@ -1,5 +1,6 @@
 --- Makes ordinary Lua correct inside a model, by replacing the parts of the standard library whose
 --- effects rollback could not undo or whose results would differ between runs.
+local builtins = require "moonwarp.worker.builtins"
 local draws = require "moonwarp.worker.draws"
 local ffi = require "ffi"
 local order = require "moonwarp.worker.order"
@@ -85,6 +86,7 @@ function sandbox.open()
   pairs = order.pairs
   next = order.make_next(function() return tonumber(context.serial) end)
   replace_output()
+  builtins.install()
 end
 -- luacheck: pop
 
