@@ -25,6 +25,13 @@ local function object_keys(t)
   return (order.keys(keys))
 end
 
+local function has_object_key(t)
+  for key in next, t do
+    if not plain[type(key)] then return true end
+  end
+  return false
+end
+
 --- Moonwarp's own modules, the loader's tables and topologies fill up as they are used, so what
 --- they hold differs between workers.
 local function find_opaque()
@@ -63,14 +70,15 @@ function constants.register(roots, lp)
       add(rawget(t, key))
     end
   end
-  local walked = #list
-  local function walk()
+  local walked, keyed = #list, {}
+  local function walk_fields()
     while walked < #list do
       walked = walked + 1
       local value = list[walked]
       if type(value) == "table" and not closed[value] then
         add(getmetatable(value))
         add_fields(value)
+        keyed[#keyed + 1] = has_object_key(value) and value or nil
       elseif type(value) == "function" then
         local info = debug.getinfo(value, "Su")
         for i = 1, (info.what == "C" or blame.is_internal(info.source)) and 0 or info.nups do
@@ -78,6 +86,19 @@ function constants.register(roots, lp)
         end
       end
     end
+  end
+  -- What lies under an object as a key has its place in the order once that key has a number.
+  local function walk()
+    repeat
+      walk_fields()
+      for _, t in ipairs(keyed) do
+        local by_number = {}
+        for key, value in next, t do
+          if numbers[key] then by_number[numbers[key]] = value end
+        end
+        add_fields(by_number)
+      end
+    until walked == #list
   end
   list[1], numbers[lp] = lp, -1
   add_fields(classes)

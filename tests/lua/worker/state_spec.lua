@@ -30,6 +30,17 @@ local function survives(model)
 end
 
 describe("table state", function()
+  it("keeps the identity of what setup put under a table as a key", function()
+    local RED = {}
+    local function one() return 1 end
+    local rules = { [RED] = { weigh = one } }
+    local result = survives(stepping({}, function(_, state)
+      state.rule = state.rule or rules[RED]
+      return state.rule == rules[RED] and state.rule.weigh() or 0
+    end))
+    assert.are.equal(result.events, result.metrics.sum)
+  end)
+
   it("is copied deeply for each LP, with its sharing and metatables", function()
     local Counter, shared = {}, { n = 0 }
     Counter.__index = Counter
