@@ -1,10 +1,12 @@
 --- Carries a value to another Lua state: tables with their sharing and metatables, and functions as
 --- bytecode with their upvalues and the globals that they read. Modules, their fields and the
---- standard library go by name, so the other state uses its own.
+--- standard library go by name, so the other state uses its own. The user's modules are also
+--- outlined, so that it can tell whether its own are the same.
 local buffer = require "string.buffer"
+local modules = require "moonwarp.modules"
 local util = require "jit.util"
 
-local next = next
+local load, next = load, next
 local ship = {}
 
 local NAMED, TABLE, FUNCTION = 1, 2, 3
@@ -28,15 +30,15 @@ end
 
 --- Maps each object that has a name to {module, field}.
 local function gather_names()
-  local names, modules = {}, {}
+  local names, loaded = {}, {}
   for name, module in next, package.loaded do
-    if type(name) == "string" and not plain[type(module)] then modules[#modules + 1] = name end
+    if type(name) == "string" and not plain[type(module)] then loaded[#loaded + 1] = name end
   end
-  table.sort(modules, module_order)
-  for _, name in ipairs(modules) do
+  table.sort(loaded, module_order)
+  for _, name in ipairs(loaded) do
     names[package.loaded[name]] = names[package.loaded[name]] or { name }
   end
-  for _, name in ipairs(modules) do
+  for _, name in ipairs(loaded) do
     local module = package.loaded[name]
     for field in next, name == "_G" and standard or type(module) == "table" and module or {} do
       local value = module[field]
@@ -135,16 +137,19 @@ function ship.pack(value, lenient)
     labels = {},
     upvalues = {},
   }, Packer)
-  local root, nodes = packer:refer(value, "the value"), {}
+  local root, nodes, outlines = packer:refer(value, "the value"), {}, {}
   while #nodes < #packer.objects do
     local position = #nodes + 1
     local object = packer.objects[position]
     local name = packer.names[object]
+    if name and not lenient and outlines[name[1]] == nil then
+      outlines[name[1]] = modules.is_own(name[1]) and modules.outline(name[1])
+    end
     nodes[position] = name and { NAMED, name[1], name[2] }
       or type(object) == "table" and packer:table_node(object, packer.labels[position])
       or packer:function_node(object, position)
   end
-  return buffer.encode { nodes, root }
+  return buffer.encode { nodes, outlines, root }
 end
 
 local function create(node, globals)
@@ -158,10 +163,11 @@ end
 
 ---@param bytes string
 ---@param globals? table receives the globals that the functions read; by default, a new table
+---@param on_outlines? fun(outlines: table) is called once the modules are loaded
 ---@return any
-function ship.unpack(bytes, globals)
+function ship.unpack(bytes, globals, on_outlines)
   globals = globals or setmetatable({}, { __index = _G })
-  local nodes, root = unpack(buffer.decode(bytes), 1, 2)
+  local nodes, outlines, root = unpack(buffer.decode(bytes), 1, 3)
   local objects = {}
   local function resolve(value)
     if type(value) == "table" then return objects[value[1]] end
@@ -170,6 +176,7 @@ function ship.unpack(bytes, globals)
   for i, node in ipairs(nodes) do
     objects[i] = create(node, globals)
   end
+  if on_outlines then on_outlines(outlines) end
   for i, node in ipairs(nodes) do
     local object = objects[i]
     if node[1] == TABLE then

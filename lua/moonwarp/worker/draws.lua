@@ -5,7 +5,7 @@ local runtime = require "moonwarp.worker.runtime"
 
 local C = require("moonwarp_bindings.kernel").C
 local context = runtime.context
-local type, floor = type, math.floor
+local load, type, floor = load, type, math.floor
 
 local draws = {}
 

@@ -18,7 +18,8 @@ local flat = {}
 local function compile(source, ...)
   local prelude =
     "local type, tonumber, floor, refuse, misindexed = type, tonumber, math.floor, ...\n"
-  return assert(load(prelude .. source, debug.getinfo(1, "S").source))(...)
+  -- A model may have a global named `load`.
+  return assert(loadstring(prelude .. source, debug.getinfo(1, "S").source))(...)
 end
 
 local function load_code(scalar, place)

@@ -2,7 +2,9 @@
 local blame = require "moonwarp.blame"
 local constants = require "moonwarp.worker.constants"
 local errors = require "moonwarp.errors"
+local ffi = require "ffi"
 local lp = require "moonwarp.worker.lp"
+local modules = require "moonwarp.modules"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
 local sandbox = require "moonwarp.worker.sandbox"
@@ -115,16 +117,27 @@ local function shape_of(model)
   return shape
 end
 
+--- A module that draws as it loads differs from the script's by design, and so may one that a
+--- reload has read again.
+local function receive(bytes, reloading)
+  local function stream() return ffi.string(runtime.context.random, ffi.sizeof "mw_random") end
+  local before = stream()
+  return ship.unpack(bytes, _G, function(outlines)
+    if not reloading and stream() == before then modules.verify(outlines) end
+  end)
+end
+
 --- Returns an `mw.Shape` with a signature that workers can compare, or `{ problem = message }`.
 ---@param request { model: string, seed: integer, store: number, emits: boolean }
 ---@return table
 function setup.setup(request)
+  local reloading = sealed
   runtime.seed, runtime.emits, sealed = request.seed, request.emits, false
   require("moonwarp.topology.store").use(request.store, request.seed)
   sandbox.open()
   local model
   local ok, shape = blame.call(function()
-    model = ship.unpack(request.model, _G)
+    model = receive(request.model, reloading)
     model.setup(world, model.params)
     sealed = true
     return (shape_of(model))
