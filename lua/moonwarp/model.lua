@@ -35,6 +35,7 @@ local fields = {
 }
 local preset_fields = { params = "table", end_time = "number", help = "string" }
 
+--- Describes a model, whose `setup` adds its LPs.
 ---@param spec mw.ModelSpec
 ---@return mw.Model
 function model.define(spec)

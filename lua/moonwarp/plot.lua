@@ -54,6 +54,7 @@ local function default_style(plotted)
   return plotted.ticks and "bars" or longest == 1 and "points" or "lines"
 end
 
+--- Draws numbers, rows or a CSV file, as text or to an image file.
 ---@param data number[]|number[][]|table[]|table<string, number[]>|string
 ---@param options? mw.PlotOptions
 local function plot(data, options)

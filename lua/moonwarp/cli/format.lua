@@ -46,16 +46,4 @@ function format.columns(rows, indent)
   return table.concat(lines)
 end
 
---- The keys of a table, in order.
----@param t table<string, any>
----@return string[]
-function format.names(t)
-  local names = {}
-  for name in pairs(t) do
-    names[#names + 1] = name
-  end
-  table.sort(names)
-  return names
-end
-
 return format

@@ -1,5 +1,6 @@
 --- A result as a few readable lines.
 local format = require "moonwarp.cli.format"
+local tables = require "moonwarp.util.tables"
 
 local number = format.number
 
@@ -23,7 +24,7 @@ end
 ---@return string
 return function(result)
   local stats, metrics = result.stats, {}
-  for i, name in ipairs(format.names(result.metrics)) do
+  for i, name in ipairs(tables.sorted_keys(result.metrics)) do
     metrics[i] = { name, describe_metric(result.metrics[name]) }
   end
   local speed = ("%s, %sevents/s, %sB peak memory"):format(

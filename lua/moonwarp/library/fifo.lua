@@ -11,6 +11,7 @@ local function check(self, method)
   if getmetatable(self) ~= Fifo then error(("use fifo:%s(...), with a colon"):format(method), 3) end
 end
 
+--- An empty first-in, first-out line, to keep in an LP's state.
 ---@return mw.Fifo
 function Fifo.new(...)
   if select("#", ...) > 0 then error("mw.fifo takes no arguments; push the values", 2) end

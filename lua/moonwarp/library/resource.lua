@@ -27,6 +27,7 @@ local function check(self, method, lp)
   end
 end
 
+--- Identical servers with one waiting line, to keep in an LP's state.
 --- Takes the LP because the time-weighted metrics start now, not at the first request.
 ---@param lp mw.LP
 ---@param name string the start of its metrics' names

@@ -176,6 +176,7 @@ function LP:neighbor(i)
   error(("lp:neighbor needs a number from 1 to the degree, %d, not %s"):format(degree, show(i)), 0)
 end
 
+--- The id of one of the LP's neighbours, drawn uniformly.
 ---@return integer
 function LP:random_neighbor()
   local topology, offset = placed(self, "random_neighbor")
