@@ -90,6 +90,11 @@ function sandbox.open()
 end
 -- luacheck: pop
 
+local function refuse_global(_, name)
+  local message = "a handler cannot assign the global '%s'; use a local, or the LP's state"
+  error(message:format(tostring(name)), 0)
+end
+
 --- Ends setup: from now on globals are read-only. Returns what setup printed.
 ---@return string
 function sandbox.seal()
@@ -97,21 +102,11 @@ function sandbox.seal()
   for name, value in raw_next, globals do
     values[name] = value
   end
-  local inherited, set_metatable = getmetatable(globals), setmetatable
+  setmetatable(values, getmetatable(globals))
+  setmetatable(globals, { __index = values, __newindex = refuse_global })
   for name in raw_next, values do
     globals[name] = nil
   end
-  set_metatable(globals, {
-    __index = set_metatable(values, inherited),
-    __newindex = function(_, name)
-      error(
-        ("a handler cannot assign the global '%s'; use a local, or the LP's state"):format(
-          tostring(name)
-        ),
-        0
-      )
-    end,
-  })
   local text = concat(setup_text)
   setup_text = nil
   return text
