@@ -99,6 +99,11 @@ typedef struct mw_config {
     uint32_t gvt_period;        /* events of a worker between GVT rounds */
     uint32_t chaos;             /* for tests: seeds injected delays and forced rollbacks */
     struct mw_traffic *traffic; /* sequential only: counts the events between each pair of LPs */
+    const char *scheduler;      /* the next five are each for only some schedulers */
+    uint32_t schedule_queues, chain_size, block_size;
+    double bag_window, bag_fraction;
+    uint64_t memory_limit; /* bytes, on each rank */
+    bool weighs;           /* the model answers MW_WEIGH, so that its own memory counts too */
 } mw_config;
 
 typedef struct mw_group {
@@ -119,6 +124,9 @@ mw_status mw_sim_add_group(mw_sim *sim, const mw_group *group);
 /* The worker of each LP, at index id - 1, after the last group. Workers are numbered rank by
  * rank. The default is equal blocks. */
 mw_status mw_sim_set_owners(mw_sim *sim, const uint32_t *owners);
+/* For the scheduler `bag`, the community of each LP, at index id - 1, after the last group. The
+ * default is one for each worker's LPs. */
+mw_status mw_sim_set_communities(mw_sim *sim, const uint32_t *communities);
 
 /* ---- A worker's loop ---- */
 
@@ -129,6 +137,7 @@ enum {
     MW_FINISH,  /* report the LP's metrics; changes to flat state are discarded */
     MW_SAVE,    /* call mw_save with the LP's own state */
     MW_RESTORE, /* replace the LP's own state with `bytes` */
+    MW_WEIGH,   /* call mw_weigh, having first freed any garbage if `count` is 1 */
     MW_DONE
 };
 
@@ -167,6 +176,8 @@ mw_status mw_stop(mw_context *context);
 /* Fails the step; the earliest failure that commits ends the run. Call mw_next after it. */
 void mw_fail(mw_context *context, const char *message);
 mw_status mw_save(mw_context *context, const void *bytes, size_t size);
+/* Tells how much memory the model itself holds on this worker. */
+void mw_weigh(mw_context *context, size_t bytes);
 
 typedef int mw_metric_kind;
 enum { MW_COUNT, MW_OBSERVE, MW_LEVEL };
@@ -207,6 +218,9 @@ typedef struct mw_stats {
     uint64_t sent, sent_remote;    /* under Time Warp, without those cancelled */
     uint64_t packets;              /* of events, between ranks */
     uint64_t comparisons;          /* of keys, if the queue was asked to count them */
+    uint64_t migrations;           /* events run by another thread than the LP's last */
+    uint64_t lock_wait;            /* nanoseconds, over all threads */
+    uint64_t counted_memory;       /* the most bytes seen to count towards a rank's limit */
 } mw_stats;
 
 typedef struct mw_result {

@@ -11,6 +11,7 @@
     X(ladder)                                                                                      \
     X(two_tier_ladder)                                                                             \
     X(ladder_unsorted)                                                                             \
+    X(ladder_lockfree)                                                                             \
     X(multiset)                                                                                    \
     X(splay)                                                                                       \
     X(linear)                                                                                      \

@@ -112,11 +112,9 @@ static mw_status add_hold(mw_worker *worker, mw_key limit, const char *message) 
     size_t size = message ? strlen(message) + 1 : 0;
     mw_hold *hold = malloc(sizeof *hold + size);
     if (!hold) return mw_out_of_memory(worker);
-    *hold = (mw_hold){worker->holds, limit, message != NULL};
+    *hold = (mw_hold){NULL, limit, message != NULL};
     if (message) memcpy(hold->message, message, size);
-    worker->holds = hold;
-    mw_key_lower(&worker->limit, &limit);
-    worker->optimism.credit = 0;
+    mw_hold_add(worker, hold);
     if (worker->mode != MW_LOGGED) return MW_OK;
     mw_entry *entry = mw_worker_note(worker, MW_HELD, 0);
     if (entry) entry->hold = hold;
@@ -135,6 +133,7 @@ mw_status mw_stop(mw_context *context) {
 
 void mw_fail(mw_context *context, const char *message) {
     mw_worker *worker = (mw_worker *)context;
+    if (worker->mode == MW_LOGGED && worker->record->flags & MW_FAILED_STEP) return;
     if (worker->mode == MW_MUTED)
         mw_diverge(worker, message);
     else if (worker->mode == MW_INERT)

@@ -4,8 +4,10 @@
 static void send_anti(mw_worker *worker, const mw_event *anti) {
     uint32_t owner = mw_world_owner(&worker->world, anti->target);
     worker->stats.anti_messages++;
-    if (owner != worker->number) {
+    if (owner != worker->address) {
         mw_worker_post(worker, owner, anti);
+    } else if (worker->sharer) {
+        mw_worker_push(worker, anti);
     } else if (!MW_PUSH(worker->optimism.antis, *anti)) {
         mw_event_release(NULL, anti);
         mw_out_of_memory(worker);
@@ -14,7 +16,7 @@ static void send_anti(mw_worker *worker, const mw_event *anti) {
 
 void mw_retract(mw_worker *worker, const mw_key *key, uint32_t target) {
     worker->stats.sent--;
-    worker->stats.sent_remote -= mw_world_owner(&worker->world, target) != worker->number;
+    worker->stats.sent_remote -= mw_world_owner(&worker->world, target) != worker->address;
     if (!worker->sim->config.cancel_range)
         send_anti(worker, &(mw_event){.key = *key, .target = target, .flags = MW_IS_ANTI});
     else if (!MW_PUSH(worker->optimism.retractions, ((mw_retraction){*key, target})))
@@ -70,39 +72,45 @@ void mw_retract_ranges(mw_worker *worker) {
     }
 }
 
+static void discard(void *worker, const mw_event *event) {
+    ((mw_worker *)worker)->meter.payloads -= (int64_t)mw_event_blob_size(event);
+    mw_event_release(NULL, event);
+}
+
 /* Each of these three returns whether the queue held just what it should. */
-static bool remove_one(mw_queue *queue, const mw_key *key, uint32_t target) {
+static bool remove_one(mw_worker *worker, const mw_key *key, uint32_t target) {
     mw_event event;
-    bool found = queue->type->cancel(queue, key, target, &event);
-    if (found) mw_event_release(NULL, &event);
+    bool found = worker->queue->type->cancel(worker->queue, key, target, &event);
+    if (found) discard(worker, &event);
     return found;
 }
 
-static bool remove_listed(mw_queue *queue, const mw_blob *list, uint32_t target) {
+static bool remove_listed(mw_worker *worker, const mw_blob *list, uint32_t target) {
     for (size_t at = 0; at < list->size; at += sizeof(mw_key)) {
         mw_key key;
         memcpy(&key, list->bytes + at, sizeof key);
-        if (!remove_one(queue, &key, target)) return false;
+        if (!remove_one(worker, &key, target)) return false;
     }
     return true;
 }
 
-static bool remove_range(mw_queue *queue, const mw_event *anti) {
+static bool remove_range(mw_worker *worker, const mw_event *anti) {
+    mw_queue *queue = worker->queue;
     mw_range_payload sent;
     memcpy(&sent, &anti->payload, sizeof sent);
     mw_range range = {sent.send_time, anti->key.sender, sent.sequence, anti->target};
-    return (uint32_t)queue->type->cancel_range(queue, &range, mw_event_release, NULL) == sent.count;
+    return (uint32_t)queue->type->cancel_range(queue, &range, discard, worker) == sent.count;
 }
 
-static bool remove_events(mw_queue *queue, const mw_event *anti) {
-    if (!(anti->flags & MW_IS_RANGE)) return remove_one(queue, &anti->key, anti->target);
+static bool remove_events(mw_worker *worker, const mw_event *anti) {
+    if (!(anti->flags & MW_IS_RANGE)) return remove_one(worker, &anti->key, anti->target);
     const mw_blob *list = mw_event_blob(anti);
-    return list ? remove_listed(queue, list, anti->target) : remove_range(queue, anti);
+    return list ? remove_listed(worker, list, anti->target) : remove_range(worker, anti);
 }
 
 void mw_annihilate(mw_worker *worker, const mw_event *anti) {
     mw_queue *queue = worker->queue;
-    bool found = !queue->failed && remove_events(queue, anti);
+    bool found = !queue->failed && remove_events(worker, anti);
     mw_event_release(NULL, anti);
     if (queue->failed)
         mw_out_of_memory(worker);

@@ -15,6 +15,11 @@ static void commit_effects(mw_worker *worker, const mw_record *record) {
     if (blob) mw_log_adopt(record, blob); /* coasting forward may yet read it */
 }
 
+/* With pools two threads may count at once, and one count may be lost. */
+static void count_sample(uint32_t *count) { /* NOLINT(readability-non-const-parameter): stored to */
+    __atomic_store_n(count, __atomic_load_n(count, __ATOMIC_RELAXED) + 1, __ATOMIC_RELAXED);
+}
+
 void mw_commit(mw_worker *worker) {
     mw_log *log = &worker->log;
     const mw_key gvt = worker->optimism.gvt, next = mw_worker_minimum(worker);
@@ -23,7 +28,7 @@ void mw_commit(mw_worker *worker) {
     double last_time = worker->last_time;
     for (size_t i = 0; i < log->live.count; i++) {
         mw_record *record = log->live.at[i];
-        if (record->flags & MW_UNDONE) continue;
+        if (mw_record_is_undone(record)) continue;
         const mw_key *key = &record->event.key;
         if (!mw_key_less(key, &gvt)) {
             log->live.at[kept++] = record;
@@ -32,7 +37,7 @@ void mw_commit(mw_worker *worker) {
         }
         if (MW_UNLIKELY(++worker->optimism.unsampled == SAMPLE_EVERY)) {
             worker->optimism.unsampled = 0;
-            worker->sim->load[record->event.target - 1]++;
+            count_sample(&worker->sim->load[record->event.target - 1]);
         }
         if (record->flags & MW_HAS_EFFECTS) commit_effects(worker, record);
         if (!(record->flags & MW_SKIPPED) && key->time > last_time) last_time = key->time;

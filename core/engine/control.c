@@ -1,7 +1,7 @@
 /* Launching a phase on the workers' threads, and watching it from the controlling thread. */
 #include "cluster.h"
 #include "core/support/clock.h"
-#include "worker.h"
+#include "sharing.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -52,6 +52,8 @@ static void *work(void *argument) {
     mw_sim *sim = worker->sim;
     sim->body(&worker->context, sim->argument);
     if (!worker->done) mw_sim_abort(sim, "a worker left its loop before the phase was done");
+    mw_sharing_leave(worker);
+    mw_meter_publish(worker);
     mw_worker_publish(worker, &worker->published.watermark);
     pthread_mutex_lock(&sim->lock);
     if (!--sim->running) pthread_cond_broadcast(&sim->changed);
@@ -62,7 +64,9 @@ static void *work(void *argument) {
 static mw_stage *first_stage(const mw_sim *sim) {
     switch (sim->phase) {
     case MW_PHASE_INIT: return mw_start_init;
-    case MW_PHASE_RUN: return sim->config.timewarp ? mw_start_timewarp : mw_start_sequential;
+    case MW_PHASE_RUN:
+        if (sim->sharing) return mw_start_turns;
+        return sim->config.timewarp ? mw_start_timewarp : mw_start_sequential;
     case MW_PHASE_FINISH: return mw_start_finish;
     default: return mw_worker_done;
     }

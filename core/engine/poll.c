@@ -3,23 +3,38 @@
 #include "cluster.h"
 #include "core/support/clock.h"
 #include "rollback.h"
+#include "sharing.h"
 
 #include <sched.h>
 
 /* Stragglers restart the count of events ahead, so the history needs bounds of its own. */
-enum { MOST_LIVE_BUDGETS = 16, MOST_LOG_BYTES = 1 << 28 };
+enum { MOST_LIVE_BUDGETS = 16, MOST_LOG_BYTES = 1 << 28, MOST_LIVE_WHEN_TIGHT = 32 };
 
 static uint64_t roll_dice(mw_worker *worker, uint64_t sides) {
     return mw_random_bits(&worker->optimism.chaos) % sides;
 }
 
 /* Safe only just before a report: no GVT can pass a live record until that report is in. */
+static void rewind_record(mw_worker *worker, const mw_record *record, const mw_key *key) {
+    if (mw_record_is_undone(record) || mw_key_less(&record->event.key, key)) return;
+    if (worker->sharer)
+        mw_sharing_rewind(worker, record->event.target, key);
+    else
+        mw_rollback(worker, mw_world_lp(&worker->world, record->event.target), key);
+}
+
+/* Frees what speculation has made. The event at GVT stays done. */
+static void cancel_back(mw_worker *worker) {
+    mw_key key = mw_key_after(&worker->optimism.gvt);
+    for (size_t i = worker->log.live.count; i--;)
+        rewind_record(worker, worker->log.live.at[i], &key);
+}
+
 static void force_rollback(mw_worker *worker) {
     size_t count = worker->log.live.count;
     if (!count || roll_dice(worker, 2)) return;
     const mw_record *record = worker->log.live.at[roll_dice(worker, count)];
-    if (record->flags & MW_UNDONE) return;
-    mw_rollback(worker, mw_world_lp(&worker->world, record->event.target), &record->event.key);
+    rewind_record(worker, record, &record->event.key);
 }
 
 static void dawdle(mw_worker *worker) {
@@ -34,11 +49,14 @@ static void report(mw_worker *worker) {
     mw_sim *sim = worker->sim;
     mw_optimism *optimism = &worker->optimism;
     if (sim->config.chaos) force_rollback(worker);
+    if (worker->meter.pressure == MW_OVER_LIMIT) cancel_back(worker);
     mw_outbox_flush(&worker->outbox);
     mw_gvt_report report = {mw_worker_minimum(worker), worker->limit, atomic_load(&sim->interrupt)};
     /* A report that rests on a message must be followed by one that does not. */
     optimism->news = mw_key_less(&worker->outbox.least, &report.active);
     mw_key_lower(&report.active, &worker->outbox.least);
+    /* So must one that rests on a ticket, which another thread may use up without a trace. */
+    if (worker->sharer) optimism->news |= mw_key_less(&report.active, &report.limit);
     worker->outbox.least = mw_key_after_all();
     optimism->reported_turn = optimism->turn;
     optimism->reported_at = worker->stats.processed;
@@ -56,6 +74,8 @@ static bool adopt_gvt(mw_worker *worker) {
     worker->interrupted = gvt->interrupted;
     bool final = gvt->final;
     worker->log.span = mw_tuning_span(&optimism->tuning, optimism->periodic_lps);
+    if (worker->meter.pressure) mw_log_shed(&worker->log);
+    worker->meter.due |= worker->meter.pressure || worker->sim->config.memory_limit;
     mw_commit(worker);
     return final;
 }
@@ -84,6 +104,7 @@ static bool exchange(mw_worker *worker, bool wants_round) {
     if (opened) mw_sim_wake(sim);
     if (sim->cluster) mw_cluster_pump(sim);
     optimism->turn = atomic_load(&sim->gvt.turn);
+    if (worker->sharer) mw_sharing_heed_holds(worker);
     bool closed = optimism->turn / 2 != optimism->rounds;
     /* Between two synchronous rounds a worker must get a turn, however soon the second opens. */
     if (closed && sim->config.sync_gvt) optimism->turn -= optimism->turn % 2;
@@ -99,7 +120,7 @@ static bool exchange(mw_worker *worker, bool wants_round) {
     if (atomic_load_explicit(&worker->inbox->poked, memory_order_relaxed)) {
         atomic_store(&worker->inbox->poked, false);
         mw_worker_publish(worker, &optimism->gvt);
-        optimism->news = true;
+        optimism->news = worker->meter.due = true;
     }
     return mw_sim_aborted(sim);
 }
@@ -119,8 +140,17 @@ static int64_t allowance(mw_worker *worker, const mw_key *next) {
     if (worker->log.live.count > (size_t)optimism->tuning.budget * MOST_LIVE_BUDGETS ||
         (worker->log.live.count && mw_log_bytes(&worker->log) > MOST_LOG_BYTES))
         room = 0;
+    if (worker->meter.pressure) {
+        int64_t most = worker->meter.pressure == MW_TIGHT ? MOST_LIVE_WHEN_TIGHT : 0;
+        if (room > most - (int64_t)worker->log.live.count)
+            room = most - (int64_t)worker->log.live.count;
+    }
     /* The event at GVT is never held back, so the run always advances. */
-    if (room <= 0) return !mw_key_less(&optimism->gvt, next);
+    if (room <= 0 && mw_key_less(&optimism->gvt, next)) return 0;
+    if (room <= 0) {
+        if (worker->sharer) optimism->horizon = mw_key_after(next);
+        return 1;
+    }
     int64_t burst = config->chaos ? 1 + (int64_t)roll_dice(worker, 32) : optimism->tuning.burst;
     return room < burst ? room : burst;
 }
@@ -140,6 +170,7 @@ static void end_burst(mw_worker *worker) {
     mw_optimism *optimism = &worker->optimism;
     uint64_t events = worker->stats.processed - optimism->burst_start;
     if (!events) return;
+    worker->meter.due |= worker->meter.pressure || worker->sim->config.memory_limit;
     mw_tuning_update(&optimism->tuning, &worker->sim->config, &worker->stats, events,
                      mw_nanoseconds() - optimism->burst_clock);
     optimism->burst_start = worker->stats.processed;
@@ -148,7 +179,7 @@ static void end_burst(mw_worker *worker) {
 void mw_poll_start(mw_worker *worker) {
     mw_optimism *optimism = &worker->optimism;
     optimism->gvt = (mw_key){.time = worker->sim->time};
-    optimism->news = true;
+    optimism->news = worker->meter.due = true;
     optimism->ahead = optimism->credit = 0;
     worker->interrupted = false;
 }
@@ -166,12 +197,16 @@ mw_poll_outcome mw_poll(mw_worker *worker) {
         optimism->credit = allowance(worker, &next);
         if (worker->mode == MW_INERT) return MW_OVER;
         if (optimism->credit) break;
+        if (worker->meter.due) return MW_MEASURE;
         /* An idle worker asks for a round if it is held back, or its last report is out of date. */
         wants_round = optimism->news || mw_key_less(&next, &worker->limit);
         if (worker->outbox.touched_count || (wants_round && optimism->turn % 2 == 0)) continue;
-        mw_worker_wait(worker, has_news, worker);
+        if (worker->sharer && !is_halted(optimism) && !mw_key_less(&next, &optimism->horizon))
+            mw_sharing_wait(worker, has_news);
+        else
+            mw_worker_wait(worker, has_news, worker);
     }
     optimism->news = true;
     optimism->burst_clock = mw_nanoseconds();
-    return MW_PROCEED;
+    return worker->meter.due ? MW_MEASURE : MW_PROCEED;
 }

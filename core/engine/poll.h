@@ -7,6 +7,7 @@
 typedef enum mw_poll_outcome {
     MW_PROCEED, /* there is credit, and an event before the horizon */
     MW_COAST,   /* LPs must be restored first */
+    MW_MEASURE, /* the meter must be read first; any credit stands */
     MW_OVER     /* GVT is final, or the simulation is aborted */
 } mw_poll_outcome;
 

@@ -110,6 +110,9 @@ static void add_stats(mw_stats *total, const mw_stats *part) {
     total->sent_remote += part->sent_remote;
     total->packets += part->packets;
     total->comparisons += part->comparisons;
+    total->migrations += part->migrations;
+    total->lock_wait += part->lock_wait;
+    if (part->counted_memory > total->counted_memory) total->counted_memory = part->counted_memory;
     if (part->gvt_rounds > total->gvt_rounds) total->gvt_rounds = part->gvt_rounds;
 }
 
@@ -146,6 +149,9 @@ void mw_sim_result(mw_sim *sim, mw_result *result) {
     pthread_mutex_unlock(&sim->lock);
     for (size_t i = 0; sim->cluster && i < 2; i++)
         add_stats(&progress.stats, &sim->cluster->tree.children[i].progress.stats);
+    /* During a run, one worker may have told of undoing what another has yet to tell of doing. */
+    if (progress.stats.rolled_back > progress.stats.processed)
+        progress.stats.rolled_back = progress.stats.processed;
     *result =
         (mw_result){.time = sim->launched ? fmax(sim->time, progress.watermark.time) : sim->time,
                     .reason = sim->reason,

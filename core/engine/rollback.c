@@ -5,14 +5,7 @@
 #include "rollback.h"
 
 #include "cancel.h"
-
-static void release_hold(mw_worker *worker, mw_hold *hold) {
-    mw_hold **link = &worker->holds;
-    while (*link != hold) link = &(*link)->next;
-    *link = hold->next;
-    free(hold);
-    mw_worker_limit(worker);
-}
+#include "sharing.h"
 
 static void undo_entry(mw_worker *worker, mw_lp *lp, const mw_entry *entry) {
     mw_timer unused;
@@ -30,7 +23,7 @@ static void undo_entry(mw_worker *worker, mw_lp *lp, const mw_entry *entry) {
         lp->extras->levels.at[entry->subject].since = entry->level.since;
         break;
     case MW_WROTE: free(entry->line); break;
-    case MW_HELD: release_hold(worker, entry->hold); break;
+    case MW_HELD: mw_hold_release(worker, entry->hold); break;
     case MW_TIMER_MISSED:
     case MW_MEASURED: break;
     }
@@ -39,7 +32,12 @@ static void undo_entry(mw_worker *worker, mw_lp *lp, const mw_entry *entry) {
 static void undo(mw_worker *worker, mw_lp *lp, mw_record *record) {
     for (const mw_entry *entry = record->newest; entry; entry = entry->previous)
         undo_entry(worker, lp, entry);
-    record->flags |= MW_UNDONE;
+    mw_sharer *sharer = worker->sharer;
+    if (!sharer)
+        record->flags |= MW_UNDONE;
+    else if (!sharer->undone_count++)
+        sharer->undone = record;
+    worker->meter.payloads += (int64_t)mw_event_blob_size(&record->event);
     lp->core = record->core;
     lp->tip = record->tip;
     mw_worker_push(worker, &record->event);
@@ -91,18 +89,33 @@ void mw_rollback(mw_worker *worker, mw_lp *lp, const mw_key *key) {
     cascade(worker);
 }
 
+void mw_take_back(mw_worker *worker, const mw_event *anti) {
+    annihilate(worker, anti);
+    cascade(worker);
+}
+
+/* An anti-message, or an event with a blob, which its sender has counted if it is on this rank. */
+static void receive_rare(mw_worker *worker, const mw_event *event) {
+    uint32_t sender = event->key.sender;
+    bool anti = event->flags & MW_IS_ANTI;
+    if (!anti && sender && mw_world_owner(&worker->world, sender) >= worker->sim->config.threads)
+        mw_meter_add_payload(worker, mw_event_blob_size(event));
+    if (anti && !worker->sharer)
+        mw_take_back(worker, event);
+    else
+        mw_worker_push(worker, event);
+}
+
 bool mw_receive(mw_worker *worker) {
     mw_batch *batch = mw_inbox_take(worker->inbox);
     bool any = batch != NULL;
     for (; batch; batch = mw_outbox_recycle(&worker->outbox, batch)) {
         for (const mw_event *event = batch->events; event != batch->events + batch->count;
              event++) {
-            if (MW_LIKELY(!(event->flags & MW_IS_ANTI))) {
+            if (MW_LIKELY(!(event->flags & (MW_IS_ANTI | MW_HAS_BLOB))))
                 mw_worker_push(worker, event);
-                continue;
-            }
-            annihilate(worker, event);
-            cascade(worker);
+            else
+                receive_rare(worker, event);
         }
     }
     return any;

@@ -8,6 +8,8 @@
  * whose state must be replayed are left in `coasting`, to be restored before the next event or
  * commit. */
 void mw_rollback(mw_worker *worker, mw_lp *lp, const mw_key *key);
+/* Rolls the target back if need be, and removes what the anti-message cancels. */
+void mw_take_back(mw_worker *worker, const mw_event *anti);
 /* Empties the inbox, which may roll LPs back. Returns whether it held anything. */
 bool mw_receive(mw_worker *worker);
 /* Waits until every worker of every rank has posted its last message of the phase, then receives.

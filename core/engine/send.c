@@ -35,9 +35,9 @@ static mw_status route(mw_worker *worker, const mw_event *event) {
         }
         entry->key = event->key;
         worker->stats.sent++;
-        worker->stats.sent_remote += owner != worker->number;
+        worker->stats.sent_remote += owner != worker->address;
     }
-    if (owner == worker->number)
+    if (owner == worker->address)
         mw_worker_push(worker, event);
     else
         mw_worker_post(worker, owner, event);
@@ -96,6 +96,8 @@ static mw_status send_bytes(mw_worker *worker, int32_t to, double delay, int32_t
     blob->hash = mw_hash_bytes(bytes, size);
     event.flags |= MW_HAS_BLOB;
     event.payload.blob = blob;
+    if (mw_world_owner(&worker->world, event.target) < worker->sim->config.threads)
+        mw_meter_add_payload(worker, size);
     if (!atomic_load_explicit(&worker->sim->has_blobs, memory_order_relaxed))
         atomic_store(&worker->sim->has_blobs, true);
     return route(worker, &event);

@@ -4,12 +4,15 @@
 
 enum { COLLECT_EVERY = 4096 };
 
+static mw_stage next_metered;
+
 /* The least key that an event of the same time and depth could have. */
 static mw_key wave_of(const mw_key *key) {
     return (mw_key){key->time, key->origin & MW_ZERO_DELAY ? key->origin : 0, 0, 0};
 }
 
 static void release_event(mw_worker *worker) {
+    worker->meter.payloads -= (int64_t)mw_event_blob_size(&worker->own);
     mw_event_release(NULL, &worker->own);
     worker->own.flags = 0;
 }
@@ -37,7 +40,9 @@ static mw_step attend(mw_worker *worker) {
         mw_key_lower(&worker->limit, &end);
         worker->interrupted = true;
     }
-    return MW_AGAIN;
+    mw_step step = mw_meter_read(worker);
+    if (worker->meter.pressure && worker->stage != mw_worker_done) worker->stage = next_metered;
+    return step;
 }
 
 /* `own` holds the event. */
@@ -90,9 +95,21 @@ static mw_step next_general(mw_worker *worker) {
     return step;
 }
 
+static bool is_plain(const mw_worker *worker) {
+    return worker->default_queue && !worker->sim->config.traffic;
+}
+
+/* The other two stages read the meter only when they are poked. */
+static mw_step next_metered(mw_worker *worker) {
+    if (MW_LIKELY(worker->meter.countdown--))
+        return is_plain(worker) ? next_default(worker) : next_general(worker);
+    return mw_meter_read(worker);
+}
+
 mw_step mw_start_sequential(mw_worker *worker) {
-    bool plain = worker->default_queue && !worker->sim->config.traffic;
-    worker->stage = plain ? next_default : next_general;
+    worker->stage = is_plain(worker) ? next_default : next_general;
+    if (worker->sim->config.memory_limit) worker->stage = next_metered;
+    worker->meter.countdown = 0;
     worker->mode = MW_DIRECT;
     worker->interrupted = false;
     worker->own.key = worker->frontier = mw_key_before_all();

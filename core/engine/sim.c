@@ -1,6 +1,6 @@
 /* Creating, describing and destroying a simulation. */
 #include "cluster.h"
-#include "worker.h"
+#include "sharing.h"
 
 #include <stdio.h>
 
@@ -40,21 +40,16 @@ static bool keep_strings(mw_sim *sim) {
         if (!option || !keep_string(sim, &option)) return false;
     }
     if (!keep_string(sim, &config->queue) || !keep_string(sim, &config->input_queue) ||
-        !keep_string(sim, &config->compare))
+        !keep_string(sim, &config->compare) || !keep_string(sim, &config->scheduler))
         return false;
     config->queue_options = (const char *const *)sim->strings.at;
     return true;
 }
 
-static void *lines_of(size_t count, size_t size) {
-    void *memory = aligned_alloc(MW_CACHE_LINE, count * size);
-    return memory ? memset(memory, 0, count * size) : NULL;
-}
-
 static bool create_workers(mw_sim *sim) {
     uint32_t count = sim->config.threads;
-    sim->inboxes = lines_of(count + 1, sizeof *sim->inboxes);
-    sim->gvt.reports = lines_of(count, sizeof *sim->gvt.reports);
+    sim->inboxes = mw_cache_lines(count + 1, sizeof *sim->inboxes);
+    sim->gvt.reports = mw_cache_lines(count, sizeof *sim->gvt.reports);
     sim->gvt.workers = count;
     sim->workers = calloc(count, sizeof(mw_worker *));
     if (!sim->inboxes || !sim->gvt.reports || !sim->workers) return false;
@@ -88,7 +83,7 @@ mw_queue *mw_sim_create_queue(const mw_sim *sim, char *error, size_t error_size)
 
 mw_sim *mw_sim_create(const mw_config *config, char *error, size_t error_size) {
     (void)snprintf(error, error_size, "out of memory");
-    mw_sim *sim = lines_of(1, sizeof *sim);
+    mw_sim *sim = mw_cache_lines(1, sizeof *sim);
     if (!sim) return NULL;
     create_locks(sim);
     sim->config = *config;
@@ -97,8 +92,10 @@ mw_sim *mw_sim_create(const mw_config *config, char *error, size_t error_size) {
     sim->config.timewarp |= config->threads > 1 || sim->config.network;
     const char *reason = refusal(&sim->config);
     if (reason) (void)snprintf(error, error_size, "%s", reason);
+    if (!reason) sim->scheduler = mw_scheduler_choose(&sim->config, error, error_size);
+    sim->memory_limit = config->memory_limit ? config->memory_limit : mw_automatic_memory_limit();
     /* A trial queue shows a bad name or option now, and not after the model's set-up. */
-    mw_queue *trial = reason ? NULL : mw_sim_create_queue(sim, error, error_size);
+    mw_queue *trial = sim->scheduler ? mw_sim_create_queue(sim, error, error_size) : NULL;
     if (trial) trial->type->destroy(trial);
     if (trial && keep_strings(sim) && create_workers(sim)) return sim;
     mw_sim_destroy(sim);
@@ -109,6 +106,7 @@ void mw_sim_destroy(mw_sim *sim) {
     if (!sim) return;
     if (sim->launched) mw_sim_abort(sim, "destroyed while running");
     while (!mw_sim_wait(sim, 1)) continue;
+    mw_sharing_destroy(sim);
     for (uint32_t i = 0; sim->workers && i < sim->config.threads; i++) {
         if (sim->workers[i]) mw_inbox_release(&sim->inboxes[i]);
         mw_worker_destroy(sim->workers[i]);
@@ -125,6 +123,7 @@ void mw_sim_destroy(mw_sim *sim) {
     free(sim->summaries.at);
     free(sim->error_text);
     free(sim->load);
+    free(sim->communities);
     free(sim->workers);
     free(sim->inboxes);
     free(sim->gvt.reports);
@@ -136,7 +135,7 @@ mw_status mw_sim_add_event(mw_sim *sim, const char *name) {
 }
 
 mw_status mw_sim_add_group(mw_sim *sim, const mw_group *group) {
-    return sim->launched ? MW_INVALID : mw_world_add_group(&sim->world, group);
+    return sim->launched || sim->communities ? MW_INVALID : mw_world_add_group(&sim->world, group);
 }
 
 mw_status mw_sim_set_owners(mw_sim *sim, const uint32_t *owners) {
@@ -146,7 +145,17 @@ mw_status mw_sim_set_owners(mw_sim *sim, const uint32_t *owners) {
                            network ? network->ranks : 1);
 }
 
+mw_status mw_sim_set_communities(mw_sim *sim, const uint32_t *communities) {
+    size_t size = sim->world.lp_count * sizeof *communities;
+    if (sim->world.lps || sim->communities || !sim->scheduler->has_bags) return MW_INVALID;
+    sim->communities = malloc(size + 1);
+    if (!sim->communities) return MW_NO_MEMORY;
+    memcpy(sim->communities, communities, size);
+    return MW_OK;
+}
+
 mw_status mw_sim_build(mw_sim *sim) {
+    if (!mw_meter_admits_lps(sim)) return MW_NO_MEMORY;
     mw_status status = sim->world.owners ? MW_OK : mw_sim_set_owners(sim, NULL);
     if (status == MW_OK) status = mw_world_build(&sim->world, sim->config.timewarp);
     if (status == MW_OK && sim->config.timewarp) {
@@ -161,6 +170,7 @@ mw_status mw_sim_build(mw_sim *sim) {
         worker->default_queue = worker->queue->type == &mw_default_queue;
         worker->sole_default = worker->default_queue && !sim->config.timewarp;
     }
+    if (status == MW_OK && sim->scheduler->plan && !mw_sharing_create(sim)) return MW_NO_MEMORY;
     return status;
 }
 

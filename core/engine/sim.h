@@ -5,6 +5,7 @@
 
 #include "core/gvt/gvt.h"
 #include "core/lp/world.h"
+#include "core/scheduler/scheduler.h"
 #include "core/statistics/metrics.h"
 #include "core/statistics/output.h"
 #include "core/transport/mailbox.h"
@@ -12,6 +13,8 @@
 
 typedef struct mw_worker mw_worker;
 typedef struct mw_cluster mw_cluster;
+typedef struct mw_sharing mw_sharing;
+typedef struct mw_sharer mw_sharer;
 
 typedef struct mw_progress {
     mw_key watermark;
@@ -26,6 +29,10 @@ struct mw_sim {
     mw_inbox *inboxes;            /* of the workers, and then of the gateway to other ranks */
     mw_cluster *cluster;          /* NULL with one rank */
     mw_metric_names metric_names; /* has its own lock */
+    const mw_scheduler *scheduler;
+    mw_sharing *sharing;   /* NULL unless the scheduler has pools */
+    uint32_t *communities; /* by id - 1, if they were given */
+    uint64_t memory_limit; /* the one given, or the automatic one */
     mw_gvt gvt;
     uint32_t *load; /* Time Warp: a sample of each LP's events, by id - 1, counted at commit */
 

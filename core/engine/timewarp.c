@@ -2,10 +2,12 @@
  * A straggler is noticed when it comes up, not when it arrives, so arrivals touch no LP. */
 #include "poll.h"
 #include "rollback.h"
+#include "sharing.h"
 
 static mw_stage next_default, next_general;
 
 static mw_stage *main_stage(const mw_worker *worker) {
+    if (worker->sharer) return mw_next_in_turn;
     return worker->default_queue ? next_default : next_general;
 }
 
@@ -38,6 +40,7 @@ static mw_step wind_down(mw_worker *worker) {
 static mw_step attend(mw_worker *worker) {
     mw_poll_outcome outcome = mw_must_coast(worker) ? MW_COAST : mw_poll(worker);
     if (outcome == MW_OVER) return wind_down(worker);
+    if (outcome == MW_MEASURE) return mw_meter_read(worker);
     if (outcome == MW_COAST) worker->stage = coast_then_resume;
     return MW_AGAIN;
 }
@@ -69,16 +72,17 @@ MW_INLINE mw_step handle(mw_worker *worker, mw_record *record) {
 static mw_step after_save(mw_worker *worker) {
     worker->stage = main_stage(worker);
     if (!(worker->record->flags & MW_UNSAVED)) return handle(worker, worker->record);
-    if (!(worker->record->flags & MW_FAILED_STEP))
-        mw_sim_abort(worker->sim, "MW_SAVE was not answered with mw_save or mw_fail");
+    if (!(worker->record->flags & MW_FAILED_STEP)) mw_sim_abort(worker->sim, MW_UNANSWERED_SAVE);
     worker->optimism.credit = 0;
     return MW_AGAIN;
 }
 
 mw_status mw_save(mw_context *context, const void *bytes, size_t size) {
     mw_worker *worker = (mw_worker *)context;
-    if (worker->stage != after_save) return MW_INVALID;
+    bool stowing = worker->sharer && worker->sharer->stowing;
+    if (worker->stage != after_save && !stowing) return MW_INVALID;
     if (size > MW_MAX_PAYLOAD) return MW_TOO_LARGE;
+    if (stowing) return mw_sharing_stow(worker, bytes, size);
     if (!mw_log_checkpoint(&worker->log, worker->record, bytes, size))
         return mw_out_of_memory(worker);
     worker->record->flags &= ~(uint32_t)MW_UNSAVED;
@@ -122,6 +126,7 @@ MW_INLINE mw_step process(mw_worker *worker, mw_record *record, mw_lp *lp) {
     if (MW_UNLIKELY(event->flags & MW_HAS_BLOB)) {
         record->flags = MW_HAS_EFFECTS;
         mw_log_weigh(log, record, event->payload.blob);
+        worker->meter.payloads -= (int64_t)mw_event_blob_size(event);
     }
     mw_core_advance(&lp->core, lp->tip.key.time, event->key.time);
     lp->tip.key = event->key;
@@ -145,6 +150,16 @@ MW_INLINE mw_record *new_record(mw_log *log) {
                                                       : NULL;
 }
 
+mw_step mw_timewarp_process(mw_worker *worker, mw_lp *lp, const mw_event *event) {
+    mw_record *record = new_record(&worker->log);
+    if (!record) {
+        mw_event_release(NULL, event);
+        return fail_for_memory(worker);
+    }
+    record->event = *event;
+    return process(worker, record, lp);
+}
+
 static mw_step straggle(mw_worker *worker, mw_lp *lp, mw_key key) {
     mw_rollback(worker, lp, &key);
     worker->optimism.credit = 0;
@@ -159,14 +174,9 @@ static mw_step look_further(mw_worker *worker) {
         return MW_AGAIN;
     }
     mw_lp *lp = mw_world_lp(&worker->world, event.target);
-    bool in_order = mw_key_less(&lp->tip.key, &event.key);
-    mw_record *record = in_order ? new_record(&worker->log) : NULL;
-    if (!record) {
-        mw_worker_push(worker, &event);
-        return in_order ? fail_for_memory(worker) : straggle(worker, lp, event.key);
-    }
-    record->event = event;
-    return process(worker, record, lp);
+    if (mw_key_less(&lp->tip.key, &event.key)) return mw_timewarp_process(worker, lp, &event);
+    mw_worker_push(worker, &event);
+    return straggle(worker, lp, event.key);
 }
 
 MW_INLINE mw_step next(mw_worker *worker, bool inlined) {

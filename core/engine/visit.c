@@ -16,6 +16,7 @@ static uint32_t advance(mw_worker *worker, double time) {
 }
 
 static mw_step next_init(mw_worker *worker) {
+    if (!worker->meter.countdown--) return mw_meter_read(worker);
     uint32_t id = advance(worker, 0);
     if (!id) {
         mw_settle(worker);

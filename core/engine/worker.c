@@ -8,7 +8,8 @@ enum { MAX_UNREAD_OUTPUT = 1 << 22 };
 mw_worker *mw_worker_create(mw_sim *sim, uint32_t number) {
     mw_worker *worker = aligned_alloc(_Alignof(mw_worker), sizeof *worker);
     if (!worker) return NULL;
-    *worker = (mw_worker){.sim = sim, .number = number, .inbox = &sim->inboxes[number]};
+    *worker = (mw_worker){
+        .sim = sim, .number = number, .address = number, .inbox = &sim->inboxes[number]};
     worker->context.worker = (int32_t)number;
     uint32_t ranks = sim->config.network ? sim->config.network->ranks : 0;
     if (mw_outbox_create(&worker->outbox, sim->inboxes, sim->config.threads, ranks)) return worker;
@@ -23,10 +24,7 @@ void mw_worker_destroy(mw_worker *worker) {
             worker->queue->type->each(worker->queue, mw_event_release, NULL);
         worker->queue->type->destroy(worker->queue);
     }
-    for (mw_hold *hold = worker->holds, *next; hold; hold = next) {
-        next = hold->next;
-        free(hold);
-    }
+    mw_holds_free(worker->holds);
     mw_event_release(NULL, &worker->own);
     mw_log_release(&worker->log);
     mw_outbox_release(&worker->outbox);
@@ -86,43 +84,16 @@ void mw_worker_wait(mw_worker *worker, mw_ready *ready, void *argument) {
         mw_doorbell_sleep(&worker->inbox->bell, ready, argument, -1);
 }
 
-void mw_worker_limit(mw_worker *worker) {
-    worker->limit = worker->sim->bound;
-    for (const mw_hold *hold = worker->holds; hold; hold = hold->next)
-        mw_key_lower(&worker->limit, &hold->limit);
-    worker->optimism.credit = 0;
-}
-
 mw_key mw_worker_minimum(mw_worker *worker) {
-    mw_queue *queue = worker->queue;
-    mw_key key = mw_key_after_all();
-    if (queue->failed) {
-        mw_out_of_memory(worker);
-        return key;
-    }
-    if (queue->type->minimum) {
-        if (!queue->type->minimum(queue, &key)) key = mw_key_after_all();
-    } else {
-        const mw_event *event = queue->type->peek(queue);
-        if (event) key = event->key;
-    }
-    if (queue->failed) mw_out_of_memory(worker);
+    mw_key key = mw_least_key(worker->queue);
+    if (worker->queue->failed) mw_out_of_memory(worker);
     return key;
 }
 
 bool mw_worker_dig(mw_worker *worker, const mw_key *limit, mw_event *event) {
-    mw_key least = mw_worker_minimum(worker);
-    if (!mw_key_less(&least, limit)) return false;
-    mw_queue *queue = worker->queue;
-    bool found = false;
-    while (!found && MW_RESERVE(worker->passed, worker->passed.count + 1)) {
-        const mw_event *next = queue->type->peek(queue);
-        if (!next) break;
-        found = mw_key_less(&next->key, limit);
-        *(found ? event : &worker->passed.at[worker->passed.count++]) = *next;
-        queue->type->pop(queue);
-    }
-    while (worker->passed.count) mw_worker_push(worker, &worker->passed.at[--worker->passed.count]);
-    if (!found) mw_out_of_memory(worker);
-    return found;
+    bool found = mw_dig(worker->queue, limit, &worker->passed, event);
+    if (!worker->queue->failed) return found;
+    if (found) mw_event_release(NULL, event);
+    mw_out_of_memory(worker);
+    return false;
 }

@@ -4,8 +4,10 @@
 
 #include "core/history/log.h"
 #include "core/scheduler/tuning.h"
+#include "core/support/dig.h"
 #include "core/support/hash.h"
 #include "core/support/keys.h"
+#include "meter.h"
 #include "queues/default.h"
 #include "sim.h"
 
@@ -74,6 +76,7 @@ struct mw_worker {
     mw_stage *stage;
     mw_mode mode;
     uint32_t number;
+    uint32_t address;      /* the owner, in `world`, of the LPs that `queue` takes events for */
     const mw_event *event; /* being handled */
     mw_lp *lp;
     mw_lp_core *core;
@@ -88,6 +91,7 @@ struct mw_worker {
     _Alignas(MW_CACHE_LINE) mw_event own; /* the event, outside Time Warp; owns its blob */
 
     mw_sim *sim;
+    mw_sharer *sharer; /* during a run phase with pools */
     mw_hold *holds;
     int64_t cancelled_timers; /* that are still in the queue */
     double last_time;         /* of a committed event */
@@ -95,7 +99,7 @@ struct mw_worker {
     mw_tallies tallies;
     mw_lines lines;
     uint64_t line_serial;
-    MW_VECTOR(mw_event) passed; /* taken from the queue to get at another event */
+    mw_event_list passed; /* taken from the queue to get at another event */
 
     mw_key frontier; /* sequential: the latest key handled */
     bool interrupted;
@@ -104,6 +108,7 @@ struct mw_worker {
     mw_log log;
     mw_optimism optimism;
     mw_coasting coasting;
+    mw_meter meter;
 
     uint32_t cursor; /* the LP that initialisation or finishing has reached */
     mw_lp_core probe;
@@ -129,6 +134,12 @@ mw_step mw_worker_done(mw_worker *worker);
 void mw_worker_wait(mw_worker *worker, mw_ready *ready, void *argument);
 /* Recomputes `limit` from the bound and the holds. */
 void mw_worker_limit(mw_worker *worker);
+/* A hold is from malloc, and releasing it frees it. */
+void mw_hold_add(mw_worker *worker, mw_hold *hold);
+void mw_hold_release(mw_worker *worker, mw_hold *hold);
+/* Makes the shared holds the worker's own, once none can be rolled back. */
+void mw_holds_adopt(mw_worker *worker);
+void mw_holds_free(mw_hold *holds);
 /* The least key in the queue, or one after all. */
 mw_key mw_worker_minimum(mw_worker *worker);
 /* For a queue whose next event is not before `limit`: brings up one that is, if there is any, and
@@ -136,7 +147,13 @@ mw_key mw_worker_minimum(mw_worker *worker);
 bool mw_worker_dig(mw_worker *worker, const mw_key *limit, mw_event *event);
 
 /* The first stage of each phase. */
-mw_stage mw_start_init, mw_start_sequential, mw_start_timewarp, mw_start_finish;
+mw_stage mw_start_init, mw_start_sequential, mw_start_timewarp, mw_start_turns, mw_start_finish;
+/* The stage of Time Warp with pools. */
+mw_stage mw_next_in_turn;
+/* Records and shows an event that has left the queue and is later than all that its LP has seen. */
+mw_step mw_timewarp_process(mw_worker *worker, mw_lp *lp, const mw_event *event);
+
+#define MW_UNANSWERED_SAVE "MW_SAVE was not answered with mw_save or mw_fail"
 
 /* These two take over the event's blob. */
 static inline void mw_worker_push(mw_worker *worker, const mw_event *event) {

@@ -80,6 +80,12 @@ void mw_log_sweep(mw_log *log) {
     memmove(log->chunks.at, log->chunks.at + kept, log->chunks.count * sizeof(mw_chunk *));
 }
 
+void mw_log_shed(mw_log *log) {
+    log->span = 0;
+    log->floor = log->serial;
+    log->swept = log->serial - 1;
+}
+
 void mw_log_release(mw_log *log) {
     for (size_t i = 0; i < log->live.count; i++) {
         const mw_record *record = log->live.at[i];

@@ -81,6 +81,11 @@ typedef struct mw_log {
     mw_block_pool pool;
 } mw_log;
 
+/* With pools another thread may undo a record. It sets the flag once it has no more use for it. */
+static inline bool mw_record_is_undone(const mw_record *record) {
+    return __atomic_load_n(&record->flags, __ATOMIC_ACQUIRE) & MW_UNDONE;
+}
+
 static inline bool mw_serial_before(uint32_t a, uint32_t b) {
     return (int32_t)(a - b) < 0;
 }
@@ -94,6 +99,8 @@ void mw_log_adopt(const mw_record *record, mw_blob *blob);
 bool mw_log_checkpoint(mw_log *log, mw_record *record, const void *bytes, size_t size);
 /* Frees the chunks that neither a live record nor a future one can need. */
 void mw_log_sweep(mw_log *log);
+/* Gives up the chunks that are kept only so that LPs can go longer between checkpoints. */
+void mw_log_shed(mw_log *log);
 void mw_log_release(mw_log *log);
 
 /* `size` is a small multiple of 8. NULL if memory ran out. */

@@ -40,7 +40,12 @@ void mw_tuning_start(mw_tuning *tuning, const mw_config *config) {
 static void end_epoch(mw_tuning *tuning, const mw_config *config, const mw_stats *stats) {
     double processed = (double)(stats->processed - tuning->epoch.processed);
     double waste = (double)(stats->rolled_back - tuning->epoch.rolled_back) / processed;
-    if (!(config->window > 0)) {
+    if (config->window > 0) {
+        /* Only an emergency brake, for a window so wide that rollbacks feed on each other. */
+        double budget = tuning->budget * (waste < 0.25 && tuning->throttled ? 2.0 : 1);
+        if (waste > 0.5) budget = fmin(budget / 2, FIRST_BUDGET);
+        tuning->budget = clamp(budget, LEAST_BUDGET, WINDOW_BUDGET);
+    } else {
         double factor = waste > 0.3 ? 0.5 : waste > 0.1 ? 0.8 : 1;
         if (waste < 0.05 && tuning->throttled) factor = 1.25;
         tuning->budget = clamp(tuning->budget * factor, LEAST_BUDGET, MOST_BUDGET);
@@ -62,7 +67,7 @@ void mw_tuning_update(mw_tuning *tuning, const mw_config *config, const mw_stats
     /* Capped, since being descheduled says nothing about the model. */
     double cost = fmin((double)(nanoseconds + 1) / (double)events, tuning->event_cost * 4);
     tuning->event_cost += (cost - tuning->event_cost) / 8;
-    uint64_t epoch = clamp(tuning->budget * 4.0, 256, MOST_BUDGET * 4);
+    uint64_t epoch = clamp(tuning->budget * 4.0, 256, config->window > 0 ? 1024 : MOST_BUDGET * 4);
     if (stats->processed - tuning->epoch.processed >= epoch) end_epoch(tuning, config, stats);
     derive(tuning, config);
 }

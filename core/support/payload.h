@@ -14,7 +14,8 @@ enum {
     MW_IS_ANTI = 8, /* an anti-message for the event with this key and target */
     /* With MW_IS_ANTI: for all that the sender sent the target from some send on. The key is the
      * least of theirs. The payload is an mw_range_payload, or a blob that lists the keys. */
-    MW_IS_RANGE = 16
+    MW_IS_RANGE = 16,
+    MW_IS_REWIND = 32 /* no event: asks that the target be rolled back to this key */
 };
 
 typedef struct mw_range_payload {
@@ -39,6 +40,11 @@ static inline mw_blob *mw_blob_copy(const void *bytes, size_t size) {
 
 static inline mw_blob *mw_event_blob(const mw_event *event) {
     return event->flags & MW_HAS_BLOB ? event->payload.blob : NULL;
+}
+
+static inline size_t mw_event_blob_size(const mw_event *event) {
+    const mw_blob *blob = mw_event_blob(event);
+    return blob ? blob->size : 0;
 }
 
 /* Has the shape of an mw_event_visitor. */

@@ -13,3 +13,8 @@ bool mw_vector_grow(void *address_of_items, size_t *capacity, size_t wanted, siz
     *capacity = wanted;
     return true;
 }
+
+void *mw_cache_lines(size_t count, size_t size) {
+    void *memory = aligned_alloc(MW_CACHE_LINE, count * size);
+    return memory ? memset(memory, 0, count * size) : NULL;
+}

@@ -29,4 +29,7 @@ enum { MW_CACHE_LINE = 64 };
 
 bool mw_vector_grow(void *address_of_items, size_t *capacity, size_t wanted, size_t item_size);
 
+/* A zeroed array of items whose size is a whole number of cache lines; NULL if memory ran out. */
+void *mw_cache_lines(size_t count, size_t size);
+
 #endif

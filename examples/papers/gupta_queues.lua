@@ -3,12 +3,13 @@
 return require("moonwarp").experiment {
   name = "Gupta: schedule queues on traffic",
   model = "traffic",
-  options = { preset = "10k", end_time = 1500, threads = 2 },
+  options = { preset = "10k", end_time = 1500, threads = 2, scheduler = "shared" },
   points = {
     { queue = "multiset" },
     { queue = "splay" },
     { queue = "ladder", queue_option = "heads=true" },
     { queue = "ladder-unsorted" },
+    { queue = "ladder-lockfree" },
   },
   compare = { queue = "ladder", queue_option = "heads=true" },
   replications = 5,

@@ -26,20 +26,27 @@ local function pack(model, value)
   return bytes
 end
 
-local function assign(crew, options, shape)
+--- Returns what `work(groups, ...)` does, for the groups with their topologies.
+local function with_groups(crew, options, shape, work, ...)
   local store = require "moonwarp.topology.store"
   local reply = crew:call({ module = "setup", action = "topologies", worker = 0 })[1]
   local topologies, groups = ship.unpack(reply), {}
   for i, group in ipairs(shape.groups) do
     groups[i] = { first = group.first, count = group.count, topology = topologies[i] }
   end
-  local method = options.partition or "block"
-  local partition = require "moonwarp.partition"
   store.use(crew.store, options.seed)
-  local ok, owners, quality =
-    pcall(partition.assign, method, options.ranks, options.threads, groups, options.profile)
+  local ok, first, second = pcall(work, groups, ...)
   store.use()
-  if not ok then error(owners, 0) end
+  if not ok then error(first, 0) end
+  return first, second
+end
+
+local function assign(crew, options, shape)
+  local function deal(groups)
+    local method, partition = options.partition or "block", require "moonwarp.partition"
+    return partition.assign(method, options.ranks, options.threads, groups, options.profile)
+  end
+  local owners, quality = with_groups(crew, options, shape, deal)
   if quality.warning then io.stderr:write("moonwarp: ", quality.warning, "\n") end
   return ffi.string(owners, ffi.sizeof(owners)), quality
 end
@@ -70,6 +77,11 @@ return function(crew, model, options, packed)
   if options.partition or options.profile then
     owners, shape.quality = assign(crew, options, shape)
   end
-  crew:describe({ events = shape.events, groups = shape.groups }, owners)
+  local described = { events = shape.events, groups = shape.groups }
+  if options.scheduler == "bag" then
+    local find = require("moonwarp.communities").find
+    described.communities = with_groups(crew, options, shape, find, model, options, shape)
+  end
+  crew:describe(described, owners)
   return shape
 end

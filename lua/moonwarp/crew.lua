@@ -11,7 +11,6 @@ local result = require "moonwarp.result"
 local C = kernel.C
 
 local TICK = 0.05
-local SMALLEST_WINDOW = 2 ^ -1074 -- to the kernel, 0 means automatic
 
 ---@class mw.Crew
 ---@field sim ffi.cdata* nil once closed
@@ -25,6 +24,9 @@ Crew.__index = Crew
 local config_type, strings_type = ffi.typeof "mw_config", ffi.typeof "const char *[?]"
 local events_type, group_type = ffi.typeof "uint32_t[?]", ffi.typeof "mw_group"
 local message_type, output_type = ffi.typeof "char[512]", ffi.typeof "mw_output"
+
+--- To the kernel, 0 means the default.
+local function positive(value) return value and math.max(value, 2 ^ -1074) end
 
 local function create_sim(options, traffic, network)
   local queue_options = strings_type(#options.queue_option + 1, options.queue_option)
@@ -41,11 +43,19 @@ local function create_sim(options, traffic, network)
     queue_options = queue_options,
     queue_option_count = #options.queue_option,
     warmup = options.warmup,
-    window = options.window and math.max(options.window, SMALLEST_WINDOW),
+    window = positive(options.window),
     checkpoint_period = options.checkpoint_period,
     gvt_period = options.gvt_period,
     chaos = options.chaos,
     traffic = traffic,
+    scheduler = options.scheduler,
+    schedule_queues = options.schedule_queues,
+    chain_size = options.chain_size,
+    block_size = options.block_size,
+    bag_window = positive(options.bag_window),
+    bag_fraction = positive(options.bag_fraction),
+    memory_limit = options.memory_limit,
+    weighs = true,
   }
   local message = message_type()
   local sim = C.mw_sim_create(config, message, ffi.sizeof(message))
@@ -173,7 +183,7 @@ local function check_status(status)
 end
 
 --- Tells the kernel what setup made.
----@param shape { events: string[], groups: mw.GroupShape[] }
+---@param shape { events: string[], groups: mw.GroupShape[], communities?: string }
 ---@param owners? string the bytes of each LP's worker, as `mw_sim_set_owners` takes them
 function Crew:describe(shape, owners)
   for _, name in ipairs(shape.events) do
@@ -187,6 +197,9 @@ function Crew:describe(shape, owners)
     group.kept = events -- until the call has returned
   end
   if owners then check_status(C.mw_sim_set_owners(self.sim, ffi.cast("uint32_t *", owners))) end
+  if shape.communities then
+    check_status(C.mw_sim_set_communities(self.sim, ffi.cast("uint32_t *", shape.communities)))
+  end
 end
 
 --- Has only the worker of one LP answer a request, to which the field `flat` is added: the address

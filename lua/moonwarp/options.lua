@@ -19,6 +19,12 @@ local values = require "moonwarp.values"
 ---@field queue_option? string|string[]|table<string, any>
 ---@field input_queue? "split"|"unified"
 ---@field compare? "strict"|"relaxed"|"simd"
+---@field scheduler? string
+---@field schedule_queues? integer
+---@field chain_size? integer
+---@field block_size? integer
+---@field bag_window? number
+---@field bag_fraction? number
 ---@field partition? string|fun(id: integer, workers: integer, lps: integer): integer
 ---@field profile? string
 ---@field gvt? "async"|"sync"
@@ -26,6 +32,7 @@ local values = require "moonwarp.values"
 ---@field window? number|"auto"
 ---@field checkpoint_period? integer|"auto"
 ---@field gvt_period? integer|"auto"
+---@field memory_limit? number|string bytes, a size such as "256M", or "auto"
 ---@field chaos? integer
 
 ---@class mw.Option: mw.Description
@@ -153,6 +160,44 @@ options.list = {
     help = "how such queues compare keys",
   },
   {
+    name = "scheduler",
+    type = "string",
+    list_choices = function() return names_of(require("moonwarp.registry").schedulers()) end,
+    timewarp = true,
+    argument = "NAME",
+    help = "how threads come by LPs to run (default: owned); see `moonwarp list schedulers`",
+  },
+  whole({
+    name = "schedule_queues",
+    argument = "K",
+    help = "split the threads and LPs of a shared scheduler into K groups",
+  }, 1, 1024),
+  whole({
+    name = "chain_size",
+    argument = "N",
+    help = "most events of an LP in a turn of `chain` or `hybrid`",
+  }, 1, 1024),
+  whole({
+    name = "block_size",
+    argument = "N",
+    help = "most LPs in a turn of `block` or `hybrid`",
+  }, 1, 1024),
+  {
+    name = "bag_window",
+    type = "number",
+    min = 0,
+    argument = "T",
+    help = "the span of time that a turn of `bag` takes from a bag",
+  },
+  {
+    name = "bag_fraction",
+    type = "number",
+    min = 0,
+    max = 1,
+    argument = "F",
+    help = "or the share of the bag's own span",
+  },
+  {
     name = "partition",
     type = "string",
     also = { ["function"] = true },
@@ -167,7 +212,7 @@ options.list = {
     also = { table = true },
     timewarp = true,
     argument = "FILE",
-    help = "partition by the traffic that `moonwarp profile` recorded",
+    help = "partition, and fill bags, by the traffic that `moonwarp profile` recorded",
   },
   {
     name = "gvt",
@@ -206,6 +251,14 @@ options.list = {
     argument = "N",
     help = "start a GVT round every N events of a worker",
   }, 1, 1e9),
+  {
+    name = "memory_limit",
+    type = "string",
+    also = { number = true },
+    automatic = true,
+    argument = "SIZE",
+    help = "hold each rank to this much memory, such as 256M (default: 3/4 of the machine's)",
+  },
   whole({
     name = "chaos",
     timewarp = true,
@@ -224,6 +277,19 @@ end
 ---@return string
 function options.flag(name) return "--" .. name:gsub("_", "-") end
 
+local UNITS = { [""] = 1, K = 2 ^ 10, M = 2 ^ 20, G = 2 ^ 30, T = 2 ^ 40 }
+
+--- A number of bytes, or text such as "256M" or "1.5 GiB", as bytes.
+local function memory_size(value)
+  local digits, unit = tostring(value):upper():match "^%s*([%d.E+]+)%s*([KMGT]?)I?B?%s*$"
+  local bytes = tonumber(digits) and tonumber(digits) * UNITS[unit]
+  if bytes and bytes >= UNITS.M and bytes <= 2 ^ 53 then return math.floor(bytes) end
+  errors.usage(
+    "option memory_limit must be auto or a size from 1M up, such as 256M or 2G, not %s",
+    errors.show(value)
+  )
+end
+
 --- Raises unless there is such an option and it can take this value.
 ---@param name any
 ---@param value any
@@ -236,6 +302,7 @@ function options.check(name, value)
       errors.suggest(name, options.by_name)
     )
   end
+  if name == "memory_limit" and value ~= "auto" then memory_size(value) end
   if option.also and option.also[type(value)] or option.automatic and value == "auto" then
     return
   end
@@ -295,6 +362,7 @@ function options.resolve(model, given)
   chosen.params = require("moonwarp.params").resolve(model, { preset.params or {}, chosen.params })
   chosen.end_time = chosen.end_time or preset.end_time or model.end_time or math.huge
   chosen.queue_option = list_queue_options(chosen.queue_option)
+  chosen.memory_limit = chosen.memory_limit and memory_size(chosen.memory_limit)
   chosen.ranks = chosen.ranks
     or chosen.engine ~= "sequential" and require("moonwarp.ranks").joined()
     or 1

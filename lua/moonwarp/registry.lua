@@ -40,7 +40,16 @@ end
 
 ---@return mw.RegistryEntry[]
 function registry.schedulers()
-  return { { name = "owned", summary = "each worker runs only its own LPs, with no lock" } }
+  local schedulers = {}
+  while C.mw_scheduler_at(#schedulers) ~= nil do
+    local scheduler = C.mw_scheduler_at(#schedulers)
+    schedulers[#schedulers + 1] = {
+      name = ffi.string(scheduler.name),
+      summary = ffi.string(scheduler.summary),
+      options = options_of(scheduler.options),
+    }
+  end
+  return schedulers
 end
 
 return registry

@@ -40,6 +40,8 @@ local counts = {
   "checkpoints",
   "coasted",
   "packets",
+  "migrations",
+  "counted_memory",
 }
 
 local function metric_of(summary)
@@ -58,6 +60,8 @@ local function stats_of(raw)
   end
   local events, sent = tonumber(raw.events), tonumber(raw.stats.sent)
   stats.efficiency = stats.processed > 0 and events / stats.processed or 1
+  stats.commitment_ratio = events > 0 and stats.processed / events or 1
+  stats.lock_wait_seconds = tonumber(raw.stats.lock_wait) / 1e9
   stats.remote_share = sent > 0 and tonumber(raw.stats.sent_remote) / sent or 0
   stats.comparisons = raw.stats.comparisons > 0 and tonumber(raw.stats.comparisons) or nil
   return stats

@@ -1,5 +1,6 @@
 /* Whichever allocation fails, a run ends with "out of memory" or with the right answer, and leaks
  * nothing. The build links this test with the allocator wrapped. */
+#include "core/scheduler/scheduler.h"
 #include "kernel_model.h"
 #include "queues/queue.h"
 #include "tests/ranks/fake_network.h"
@@ -117,6 +118,11 @@ int main(void) {
         test_config((mw_config){.timewarp = true, .chaos = 2, .queue = mw_queue_type_at(i)->name},
                     7);
     test_config((mw_config){.threads = 2, .chaos = 1, .cancel_range = true, .sync_gvt = true}, 3);
+    for (size_t i = 1; mw_scheduler_at(i); i++)
+        test_config((mw_config){.threads = 2, .chaos = 3, .scheduler = mw_scheduler_at(i)->name},
+                    3);
+    test_config((mw_config){.threads = 3, .scheduler = "block", .queue = "ladder-lockfree"}, 3);
+    test_ranks((mw_config){.threads = 2, .scheduler = "chain", .cancel_range = true});
     test_ranks((mw_config){.cancel_range = true});
     test_ranks((mw_config){.threads = 2, .sync_gvt = true});
     return 0;

@@ -8,6 +8,7 @@ support.ENGINES = {
   ["sequentially"] = {},
   ["on a queue that orders by wave"] = { queue = "3t-heap" },
   ["on threads"] = { threads = 3, partition = "round-robin", chaos = 5 },
+  ["under a shared scheduler"] = { threads = 3, scheduler = "chain", chaos = 5 },
 }
 
 -- Calls `body(open)` in a test for each engine. What `open` makes is closed afterwards.

@@ -20,7 +20,17 @@ local loop = {}
 local function refuse_state(state) error(constants.find_obstacle(state, "state", true), 0) end
 
 -- In place of a count of values: the payload must be decoded, or the step is not an event.
-local ENCODED, SAVE, RESTORE, DONE = -1, -2, -3, -4
+local ENCODED, SAVE, RESTORE, WEIGH, DONE = -1, -2, -3, -4, -5
+
+local collectgarbage = collectgarbage
+
+local function weigh()
+  if context.count == 1 then collectgarbage() end
+  C.mw_weigh(context, collectgarbage "count" * 1024)
+end
+
+--- The LPs of other workers whose state a scheduler has brought here during this phase.
+local visitors = {}
 
 --- Takes the next step, and returns a count, the handler, the state (or the LP's id) and the
 --- numbers. All use of the FFI is here, so that it is compiled even when a handler keeps the loop
@@ -28,6 +38,7 @@ local ENCODED, SAVE, RESTORE, DONE = -1, -2, -3, -4
 local function fetch()
   local step = C.mw_next(context)
   if step ~= C.MW_EVENT then
+    if step == C.MW_WEIGH then return WEIGH end
     return step == C.MW_SAVE and SAVE or step == C.MW_RESTORE and RESTORE or DONE, nil, context.id
   end
   local group, count = groups[context.group + 1], context.count
@@ -64,7 +75,10 @@ local function handle_events()
       status.check(save(states[state]) or refuse_state(states[state]))
     elseif count == RESTORE then
       local _, restored = received()
+      if not states[state] then visitors[#visitors + 1] = state end
       states[state] = restored
+    elseif count == WEIGH then
+      weigh()
     else
       return
     end
@@ -106,8 +120,17 @@ local function make_copier(template)
   return assert(load(source:format(table.concat(fields, ", "))))(template, getmetatable(template))
 end
 
+local function next_init()
+  local step = C.mw_next(context)
+  while step == C.MW_WEIGH do
+    weigh()
+    step = C.mw_next(context)
+  end
+  return step == C.MW_INIT
+end
+
 local function initialise_lps()
-  while C.mw_next(context) == C.MW_INIT do
+  while next_init() do
     local group = groups[context.group + 1]
     local init = group.spec.init
     if group.reference then
@@ -158,7 +181,12 @@ end
 
 function loop.init() persevere(initialise_lps, "init") end
 
-function loop.run() persevere(handle_events) end
+function loop.run()
+  persevere(handle_events)
+  for i = #visitors, 1, -1 do
+    states[visitors[i]], visitors[i] = nil, nil
+  end
+end
 
 ---@param request { final: boolean } whether the simulation will be closed next
 function loop.finish(request) persevere(finish_lps, "finish", request.final) end
