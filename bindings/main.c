@@ -4,6 +4,7 @@
 #include <lualib.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -44,9 +45,19 @@ static int run(lua_State *L) {
     return 0;
 }
 
+/* Lua's print and os.exit pass over a failed write, but the stream remembers it. */
+static void check_output(int status, void *unused) {
+    (void)unused;
+    if (status != 0 || (fflush(stdout) == 0 && !ferror(stdout))) return;
+    (void)fputs("moonwarp: cannot write to standard output\n", stderr);
+    (void)fflush(NULL);
+    _exit(1);
+}
+
 int main(int argc, char **argv) {
     /* A closed pipe is reported where the write fails. */
     (void)signal(SIGPIPE, SIG_IGN);
+    (void)on_exit(check_output, NULL);
     command command = {argc, 1, argv};
     lua_State *L = luaL_newstate();
     if (!L || lua_cpcall(L, run, &command))

@@ -39,7 +39,12 @@ describe("a command that cannot write", function()
   end
 
   for _, words in ipairs {
+    "--version",
+    "--help",
+    "run --help",
     "list",
+    "check model.lua",
+    "report e.db",
     "run model.lua",
     "profile model.lua --log /dev/null",
     "script script.lua",
