@@ -2,6 +2,7 @@
 #include "options.h"
 
 #include <ctype.h>
+#include <locale.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -48,7 +49,10 @@ bool mw_options_is_auto(const mw_options *options, const char *name) {
 /* NaN unless the whole text is a number. */
 static double parse(const char *text) {
     char *end;
-    double value = strtod(text, &end);
+    locale_t plain = newlocale(LC_ALL_MASK, "C", NULL); /* the host's may have decimal commas */
+    if (!plain) return NAN;
+    double value = strtod_l(text, &end, plain);
+    freelocale(plain);
     return end == text || *end || isspace((unsigned char)*text) ? NAN : value;
 }
 

@@ -141,7 +141,7 @@ describe("the clean answer comes from", function()
       [[assert(os.setlocale("", "numeric") == "comma")
         os.exit(require("moonwarp.cli").main { ... })]]
     )
-    local run = "run model.lua gap=0.5 --json --output %s --log %s/log --trace %s/trace"
+    local run = "run model.lua gap=0.5 --queue loct --json --output %s --log %s/log --trace %s/t"
     folder:run("moonwarp " .. run:gsub("%%s", "points"))
     for _, command in ipairs { "moonwarp ", "moonwarp script commas.lua " } do
       local line = "LC_ALL= LOCPATH=$PWD/locales LC_NUMERIC=comma " .. command
