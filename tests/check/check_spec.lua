@@ -71,7 +71,7 @@ local faults = {
       INIT = "state.shared = shared",
       HANDLER = "state.shared.n = state.shared.n + 1",
     },
-    "state.shared.n is 2.*shared.n",
+    "state.shared is a table that has changed and is also in the state of LP 1",
   },
   ["FFI memory"] = {
     {

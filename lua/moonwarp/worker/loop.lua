@@ -6,6 +6,7 @@ local ffi = require "ffi"
 local lp = require "moonwarp.worker.lp"
 local number = require "moonwarp.util.number"
 local runtime = require "moonwarp.worker.runtime"
+local sharing = require "moonwarp.worker.sharing"
 local status = require "moonwarp.worker.status"
 
 local C = require("moonwarp_bindings.kernel").C
@@ -117,7 +118,10 @@ local function make_copier(template)
   end
   local source =
     "local template, meta = ... return function() return setmetatable({ %s }, meta) end"
-  return assert(load(source:format(table.concat(fields, ", "))))(template, getmetatable(template))
+  return assert(loadstring(source:format(table.concat(fields, ", "))))(
+    template,
+    getmetatable(template)
+  )
 end
 
 local function next_init()
@@ -149,6 +153,7 @@ local function finish_lps(final)
   while C.mw_next(context) == C.MW_FINISH do
     local group, id = groups[context.group + 1], context.id
     local finish = group.spec.finish
+    if not group.reference then sharing.verify(id, states[id]) end
     if group.reference then
       if finish then finish(lp, cast(group.reference, context.state)) end
     elseif final or not finish then
@@ -179,7 +184,10 @@ local function persevere(body, hook, ...)
   end
 end
 
-function loop.init() persevere(initialise_lps, "init") end
+function loop.init()
+  persevere(initialise_lps, "init")
+  sharing.remember()
+end
 
 function loop.run()
   persevere(handle_events)
@@ -189,6 +197,9 @@ function loop.run()
 end
 
 ---@param request { final: boolean } whether the simulation will be closed next
-function loop.finish(request) persevere(finish_lps, "finish", request.final) end
+function loop.finish(request)
+  sharing.survey()
+  persevere(finish_lps, "finish", request.final)
+end
 
 return loop
