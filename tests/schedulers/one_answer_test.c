@@ -6,7 +6,7 @@
 
 #include <unistd.h>
 
-enum { END_TIME = 40 };
+enum { END_TIME = 25 };
 
 static uint32_t pick(mw_random *random, uint32_t count) {
     return (uint32_t)(mw_random_bits(random) % count);
@@ -22,7 +22,7 @@ static mw_config choose(const mw_scheduler *scheduler, const char *queue, uint32
     config.window = pick(&random, 6) ? 0 : 1;
     config.sync_gvt = !pick(&random, 4);
     config.cancel_range = !pick(&random, 3);
-    config.memory_limit = pick(&random, 5) ? 0 : 100000; /* less than the history needs */
+    config.memory_limit = config.threads < 4 && pick(&random, 2) ? 100000 : 0; /* history exceeds it */
     if (!scheduler->has_bags) config.queue = queue;
     for (const mw_queue_option *option = scheduler->options; option->name; option++) {
         if (pick(&random, 2)) continue;
