@@ -14,9 +14,9 @@ local workloads = {
   {
     "PHOLD, slow events",
     "tests/bench/phold.lua",
-    { params = { events = 4, work = 300 }, end_time = 10 },
+    { params = { events = 4, work = 300 }, end_time = 4 },
   },
-  { "Traffic", "traffic", { params = { rows = 32, cols = 32 }, end_time = 150 } },
+  { "Traffic", "traffic", { params = { rows = 32, cols = 32 }, end_time = 1500 } },
 }
 
 local rows = {
