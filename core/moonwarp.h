@@ -151,6 +151,8 @@ typedef struct mw_context {
     const double *numbers;
     const void *bytes;
     size_t size;
+    /* Flat state; with `own_state`, a `void *` in which the model may keep the address of its own,
+     * for the kernel to prefetch. */
     void *state;
     mw_random *random;
     uint64_t serial; /* differs from one step to the next */

@@ -61,19 +61,28 @@ static inline mw_pile *mw_default_pile_for(mw_default *queue, const mw_key *key)
     return mw_key_less(&queue->fence, key) ? &queue->late : NULL;
 }
 
+/* Returns the page's first slot. */
+static inline mw_event *mw_pile_turn_page(mw_default *queue, mw_event *top, mw_event *page) {
+    *(char **)page = top ? (char *)top - MW_PAGE_BYTES : NULL;
+    __builtin_prefetch(queue->pages.spare, 1);
+    return page + 1;
+}
+
+static inline mw_event *mw_pile_claim(mw_pile *pile, mw_event *slot) {
+    pile->top = slot + 1;
+    pile->count++;
+    __builtin_prefetch(slot + 1, 1);
+    return slot;
+}
+
 static inline mw_event *mw_pile_grow(mw_default *queue, mw_pile *pile) {
     mw_event *slot = pile->top;
     if (__builtin_expect((uintptr_t)slot % MW_PAGE_BYTES == 0, 0)) {
         mw_event *page = mw_block_take(&queue->pages);
         if (!page) return NULL;
-        *(char **)page = slot ? (char *)slot - MW_PAGE_BYTES : NULL;
-        slot = page + 1;
-        __builtin_prefetch(queue->pages.spare, 1);
+        slot = mw_pile_turn_page(queue, slot, page);
     }
-    pile->top = slot + 1;
-    pile->count++;
-    __builtin_prefetch(slot + 1, 1);
-    return slot;
+    return mw_pile_claim(pile, slot);
 }
 
 /* The slot for an event with this key, which the caller fills at once; NULL if memory ran out. */
@@ -95,6 +104,33 @@ static inline mw_event *mw_default_reserve(mw_default *queue, const mw_key *key)
     return slot;
 }
 
+/* The usual case of reserving, which makes no call. NULL, with nothing changed, in any other. */
+static inline mw_event *mw_default_reserve_usual(mw_default *queue, double time) {
+    const mw_pile_rung *rung = queue->rungs;
+    double position = (time - rung->start) * rung->scale;
+    if (__builtin_expect(!queue->depth || !(position >= rung->current), 0)) return NULL;
+    mw_pile *pile = &rung->piles[(int32_t)(position < rung->last ? position : rung->last)];
+    mw_event *slot = pile->top;
+    if (__builtin_expect((uintptr_t)slot % MW_PAGE_BYTES == 0, 0)) {
+        if (!queue->pages.spare) return NULL;
+        slot = mw_pile_turn_page(queue, slot, mw_block_take(&queue->pages));
+    }
+    queue->base.count++;
+    return mw_pile_claim(pile, slot);
+}
+
+/* The usual case of peeking: the sorted bucket's next event, if it is plainly the earliest. */
+static inline const mw_event *mw_default_peek_usual(const mw_default *queue) {
+    if (__builtin_expect(queue->next == queue->end, 0)) return NULL;
+    const mw_event *event = queue->next->event;
+    return !queue->near_count || event->key.time < queue->near->key.time ? event : NULL;
+}
+
+static inline void mw_default_pop_usual(mw_default *queue) {
+    queue->base.count--;
+    queue->next++;
+}
+
 static inline const mw_event *mw_default_peek(mw_default *queue) {
     size_t remaining = (size_t)(queue->end - queue->next);
     if (!queue->near_count) return remaining ? queue->next->event : mw_default_refill(queue);
@@ -114,9 +150,9 @@ static inline void mw_default_pop(mw_default *queue, const mw_event *event) {
         queue->next++;
 }
 
-/* An event about `distance` pops ahead, for prefetching; NULL if none is known. */
-static inline const mw_event *mw_default_ahead(const mw_default *queue, ptrdiff_t distance) {
-    return queue->end - queue->next > distance ? queue->next[distance].event : NULL;
+/* The next `count` events of the sorted bucket, for prefetching; NULL if it has fewer. */
+static inline const mw_sort_item *mw_default_ahead(const mw_default *queue, ptrdiff_t count) {
+    return queue->end - queue->next >= count ? queue->next : NULL;
 }
 
 #endif

@@ -63,6 +63,12 @@ static int received(lua_State *L) {
     return count + 1;
 }
 
+/* locate(state) tells the kernel where the state of the LP in focus is, so that it can prefetch it. */
+static int locate(lua_State *L) {
+    *(const void **)self(L)->context->state = lua_topointer(L, 1);
+    return 0;
+}
+
 /* encode(as_state, ...) returns a string. */
 static int encode(lua_State *L) {
     codec *codec = self(L);
@@ -102,7 +108,7 @@ static int create(lua_State *L) {
         {"encode", encode}, {"decode", decode}, {"can_save", can_save}, {NULL, NULL}};
     static const luaL_Reg bound[] = {{"send", send},          {"after", after},
                                      {"write", write_values}, {"save", save},
-                                     {"received", received},  {NULL, NULL}};
+                                     {"received", received}, {"locate", locate},  {NULL, NULL}};
     luaL_checktype(L, 1, LUA_TTABLE);
     luaL_checktype(L, 2, LUA_TTABLE);
     mw_context *context = lua_isnoneornil(L, 3) ? NULL : native_check_address(L, 3);

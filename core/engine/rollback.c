@@ -61,7 +61,7 @@ static void roll_one(mw_worker *worker, mw_lp *lp, const mw_key *key) {
     if (!earliest) return;
     worker->stats.rollbacks++;
     const mw_lp_group *group = &worker->world.groups.at[lp->group];
-    if (!mw_saves_rarely(group, &worker->sim->config)) {
+    if (!group->saves_rarely) {
         if (group->state_size)
             memcpy(mw_world_state(&worker->world, lp), earliest->checkpoint, group->state_size);
         return;

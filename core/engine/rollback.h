@@ -28,11 +28,4 @@ static inline bool mw_must_coast(const mw_worker *worker) {
     return worker->coasting.goals.count != 0;
 }
 
-/* Otherwise the state is copied at every event, and restored without any step. */
-static inline bool mw_saves_rarely(const mw_lp_group *group, const mw_config *config) {
-    if (group->own_state) return true;
-    if (config->checkpoint_period) return config->checkpoint_period > 1 && group->state_size;
-    return group->state_size > MW_INLINE_CHECKPOINT;
-}
-
 #endif

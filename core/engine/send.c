@@ -103,10 +103,58 @@ static mw_status send_bytes(mw_worker *worker, int32_t to, double delay, int32_t
     return route(worker, &event);
 }
 
+MW_OUTLINE static mw_status send_unusual(mw_worker *worker, int32_t to, double delay, int32_t event,
+                                         int32_t count, double a, double b, double c, double d) {
+    mw_key key;
+    return send_numbers(worker, to, delay, event, 0, &key, count, a, b, c, d);
+}
+
+/* A slot for a logged send, with its entry made; NULL, with nothing changed, if that needs a call. */
+MW_INLINE mw_event *reserve_logged(mw_worker *worker, const mw_key *key, uint32_t to) {
+    if (MW_UNLIKELY(!mw_log_has_room(&worker->log, sizeof(mw_entry)))) return NULL;
+    uint32_t owner = mw_world_owner(&worker->world, to);
+    mw_event *slot = owner == worker->address
+                         ? mw_default_reserve_usual((mw_default *)worker->queue, key->time)
+                         : mw_outbox_reserve_usual(&worker->outbox, owner, key);
+    if (MW_UNLIKELY(!slot)) return NULL;
+    mw_log_note(&worker->log, worker->record, MW_SENT, to)->key = *key;
+    worker->stats.sent++;
+    worker->stats.sent_remote += owner != worker->address;
+    return slot;
+}
+
+/* The usual send is valid, has a delay and finds a slot at once. It needs no call. */
+MW_INLINE mw_status send_usual(mw_worker *worker, bool logged, int32_t to, double delay,
+                               int32_t event, int32_t count, double a, double b, double c,
+                               double d) {
+    double now = worker->context.now;
+    mw_lp_core *core = worker->core;
+    mw_key key = {now + delay, mw_time_bits(now), (uint32_t)worker->context.id, (uint32_t)core->sent};
+    mw_event *slot = NULL;
+    if (MW_LIKELY(key.time > now && key.sequence != UINT32_MAX && (uint32_t)count <= 4 &&
+                  (uint32_t)to - 1 < worker->world.lp_count &&
+                  mw_world_handles(&worker->world, (uint32_t)to, (uint32_t)event)))
+        slot = logged ? reserve_logged(worker, &key, (uint32_t)to)
+                      : mw_default_reserve_usual((mw_default *)worker->queue, key.time);
+    if (MW_UNLIKELY(!slot)) return send_unusual(worker, to, delay, event, count, a, b, c, d);
+    core->sent++;
+    fill(slot, &key, to, event, 0, count, a, b, c, d);
+    return MW_OK;
+}
+
+MW_OUTLINE static mw_status send_logged(mw_worker *worker, int32_t to, double delay, int32_t event,
+                                        int32_t count, double a, double b, double c, double d) {
+    if (MW_UNLIKELY(worker->mode != MW_LOGGED || !worker->default_queue))
+        return send_unusual(worker, to, delay, event, count, a, b, c, d);
+    return send_usual(worker, true, to, delay, event, count, a, b, c, d);
+}
+
 mw_status mw_send(mw_context *context, int32_t to, double delay, int32_t event, int32_t count,
                   double a, double b, double c, double d) {
-    mw_key key;
-    return send_numbers((mw_worker *)context, to, delay, event, 0, &key, count, a, b, c, d);
+    mw_worker *worker = (mw_worker *)context;
+    if (worker->mode != MW_DIRECT || !worker->sole_default)
+        return send_logged(worker, to, delay, event, count, a, b, c, d);
+    return send_usual(worker, false, to, delay, event, count, a, b, c, d);
 }
 
 mw_status mw_send_bytes(mw_context *context, int32_t to, double delay, int32_t event,

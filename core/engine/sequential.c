@@ -45,18 +45,18 @@ static mw_step attend(mw_worker *worker) {
     return step;
 }
 
-/* `own` holds the event. */
-MW_INLINE mw_step handle(mw_worker *worker) {
+/* `own` holds the event. With `plain` the caller knows that it has no flags. */
+MW_INLINE mw_step handle(mw_worker *worker, bool plain) {
     const mw_event *event = &worker->own;
     mw_lp *lp = mw_world_lp(&worker->world, event->target);
     mw_core_advance(&lp->core, lp->tip.key.time, event->key.time);
     lp->tip.key.time = event->key.time;
     mw_timer timer;
-    if (MW_UNLIKELY(event->flags & MW_IS_TIMER) && !mw_worker_fire(worker, lp, &event->key, &timer))
+    if (!plain && MW_UNLIKELY(event->flags & MW_IS_TIMER) && !mw_worker_fire(worker, lp, &event->key, &timer))
         return MW_AGAIN;
     worker->stats.processed++;
     mw_worker_focus(worker, event, lp, &lp->core);
-    return mw_worker_present(worker, event, &lp->core);
+    return mw_worker_show(worker, event, &lp->core, plain);
 }
 
 /* Moves the next event before the limit to `own`. */
@@ -74,9 +74,22 @@ static bool is_poked(const mw_worker *worker) {
     return atomic_load_explicit(&worker->inbox->poked, memory_order_relaxed);
 }
 
-static mw_step next_default(mw_worker *worker) {
+MW_OUTLINE static mw_step next_unusual(mw_worker *worker) {
     if (MW_UNLIKELY(is_poked(worker))) return attend(worker);
-    return MW_LIKELY(take(worker, true)) ? handle(worker) : conclude(worker);
+    return MW_LIKELY(take(worker, true)) ? handle(worker, false) : conclude(worker);
+}
+
+/* The usual event needs no call, and so no registers saved. */
+static mw_step next_default(mw_worker *worker) {
+    mw_default *queue = (mw_default *)worker->queue;
+    const mw_event *event = mw_default_peek_usual(queue);
+    if (MW_UNLIKELY(!event || !(event->key.time < worker->limit.time) ||
+                    (event->flags | worker->own.flags) || is_poked(worker)))
+        return next_unusual(worker);
+    worker->own = *event;
+    mw_default_pop_usual(queue);
+    mw_worker_prefetch(worker);
+    return handle(worker, true);
 }
 
 static mw_step next_general(mw_worker *worker) {
@@ -89,7 +102,7 @@ static mw_step next_general(mw_worker *worker) {
         mw_key wave = wave_of(&event->key);
         queue->type->collect(queue, &wave);
     }
-    mw_step step = handle(worker);
+    mw_step step = handle(worker, false);
     if (step == MW_EVENT && worker->sim->config.traffic)
         mw_traffic_add(worker->sim->config.traffic, event->key.sender, event->target);
     return step;

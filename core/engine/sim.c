@@ -157,7 +157,7 @@ mw_status mw_sim_set_communities(mw_sim *sim, const uint32_t *communities) {
 mw_status mw_sim_build(mw_sim *sim) {
     if (!mw_meter_admits_lps(sim)) return MW_NO_MEMORY;
     mw_status status = sim->world.owners ? MW_OK : mw_sim_set_owners(sim, NULL);
-    if (status == MW_OK) status = mw_world_build(&sim->world, sim->config.timewarp);
+    if (status == MW_OK) status = mw_world_build(&sim->world, &sim->config);
     if (status == MW_OK && sim->config.timewarp) {
         sim->load = calloc((size_t)sim->world.lp_count + 1, sizeof *sim->load);
         if (!sim->load) return MW_NO_MEMORY;

@@ -90,12 +90,20 @@ mw_status mw_save(mw_context *context, const void *bytes, size_t size) {
     return MW_OK;
 }
 
+MW_INLINE bool is_checkpoint_due(const mw_worker *worker, const mw_lp_tip *tip) {
+    return !tip->since || tip->since >= worker->optimism.tuning.checkpoint_period ||
+           mw_serial_before(tip->base, worker->log.floor);
+}
+
+MW_INLINE void rely_on_checkpoint(mw_record *record, mw_lp_tip *tip) {
+    tip->since++;
+    record->base = tip->base;
+}
+
 static mw_step checkpoint_if_due(mw_worker *worker, mw_record *record, const mw_lp_group *group) {
     mw_lp_tip *tip = &worker->lp->tip;
-    if (tip->since && tip->since < worker->optimism.tuning.checkpoint_period &&
-        !mw_serial_before(tip->base, worker->log.floor)) {
-        tip->since++;
-        record->base = tip->base;
+    if (!is_checkpoint_due(worker, tip)) {
+        rely_on_checkpoint(record, tip);
         return handle(worker, record);
     }
     tip->since = 1;
@@ -113,7 +121,7 @@ static mw_step checkpoint_if_due(mw_worker *worker, mw_record *record, const mw_
 }
 
 /* `record` holds an event that has left the queue and is later than all that its LP has seen. */
-MW_INLINE mw_step process(mw_worker *worker, mw_record *record, mw_lp *lp) {
+MW_INLINE void begin(mw_worker *worker, mw_record *record, mw_lp *lp) {
     mw_log *log = &worker->log;
     const mw_event *event = &record->event;
     log->live.at[log->live.count++] = record;
@@ -123,11 +131,6 @@ MW_INLINE mw_step process(mw_worker *worker, mw_record *record, mw_lp *lp) {
     record->checkpoint = NULL;
     record->flags = 0;
     record->base = record->end = log->serial;
-    if (MW_UNLIKELY(event->flags & MW_HAS_BLOB)) {
-        record->flags = MW_HAS_EFFECTS;
-        mw_log_weigh(log, record, event->payload.blob);
-        worker->meter.payloads -= (int64_t)mw_event_blob_size(event);
-    }
     mw_core_advance(&lp->core, lp->tip.key.time, event->key.time);
     lp->tip.key = event->key;
     lp->tip.record = record;
@@ -135,9 +138,18 @@ MW_INLINE mw_step process(mw_worker *worker, mw_record *record, mw_lp *lp) {
     worker->stats.processed++;
     worker->optimism.ahead++;
     mw_worker_focus(worker, event, lp, &lp->core);
+}
 
+MW_INLINE mw_step process(mw_worker *worker, mw_record *record, mw_lp *lp) {
+    mw_log *log = &worker->log;
+    begin(worker, record, lp);
+    if (MW_UNLIKELY(record->event.flags & MW_HAS_BLOB)) {
+        record->flags = MW_HAS_EFFECTS;
+        mw_log_weigh(log, record, record->event.payload.blob);
+        worker->meter.payloads -= (int64_t)mw_event_blob_size(&record->event);
+    }
     const mw_lp_group *group = &worker->world.groups.at[lp->group];
-    if (mw_saves_rarely(group, &worker->sim->config))
+    if (group->saves_rarely)
         return checkpoint_if_due(worker, record, group);
     worker->stats.checkpoints++;
     if (MW_UNLIKELY(!mw_log_checkpoint(log, record, worker->context.state, group->state_size)))
@@ -194,8 +206,37 @@ MW_INLINE mw_step next(mw_worker *worker, bool inlined) {
     return process(worker, record, lp);
 }
 
-static mw_step next_default(mw_worker *worker) {
+MW_OUTLINE static mw_step next_unusual(mw_worker *worker) {
     return next(worker, true);
+}
+
+/* The usual event needs no call: it is in order, has no flags and finds room in the log. */
+static mw_step next_default(mw_worker *worker) {
+    mw_default *queue = (mw_default *)worker->queue;
+    mw_log *log = &worker->log;
+    const mw_event *event = worker->optimism.credit > 0 ? mw_default_peek_usual(queue) : NULL;
+    if (MW_UNLIKELY(!event || !(event->key.time < worker->optimism.horizon.time) || event->flags ||
+                    log->live.count == log->live.capacity ||
+                    !mw_log_has_room(log, sizeof(mw_record) + MW_MAX_COPIED_STATE)))
+        return next_unusual(worker);
+    mw_lp *lp = mw_world_lp(&worker->world, event->target);
+    const mw_lp_group *group = &worker->world.groups.at[lp->group];
+    if (MW_UNLIKELY(!mw_key_less(&lp->tip.key, &event->key) ||
+                    (group->saves_rarely && is_checkpoint_due(worker, &lp->tip))))
+        return next_unusual(worker);
+    worker->optimism.credit--;
+    mw_record *record = mw_log_claim(log, sizeof *record);
+    record->event = *event;
+    mw_default_pop_usual(queue);
+    mw_worker_prefetch(worker);
+    begin(worker, record, lp);
+    if (group->saves_rarely) {
+        rely_on_checkpoint(record, &lp->tip);
+    } else {
+        worker->stats.checkpoints++;
+        mw_log_copy_state(log, record, worker->context.state, group->state_size);
+    }
+    return mw_worker_show(worker, &record->event, &lp->core, true);
 }
 
 static mw_step next_general(mw_worker *worker) {

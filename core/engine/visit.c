@@ -24,7 +24,7 @@ static mw_step next_init(mw_worker *worker) {
     }
     mw_lp *lp = mw_world_seed(&worker->world, id, worker->sim->config.seed);
     worker->optimism.periodic_lps +=
-        mw_saves_rarely(&worker->world.groups.at[lp->group], &worker->sim->config);
+        worker->world.groups.at[lp->group].saves_rarely;
     mw_worker_focus(worker, &worker->own, lp, &lp->core);
     return MW_INIT;
 }

@@ -186,17 +186,30 @@ MW_INLINE const mw_event *mw_worker_peek(mw_worker *worker, bool inlined) {
     return worker->queue->type->peek(worker->queue);
 }
 
+/* Fetches the LP of an event some way ahead, and the model's own state for a nearer one, whose LP has
+ * arrived by now. */
+MW_INLINE void mw_worker_prefetch(const mw_worker *worker) {
+    enum { FAR = 12, NEAR = 5 };
+    const mw_world *world = &worker->world;
+    const mw_sort_item *ahead = world->cold ? mw_default_ahead((mw_default *)worker->queue, FAR + 1) : NULL;
+    if (!ahead) return;
+    const char *lp = (const char *)mw_world_lp(world, ahead[FAR].event->target);
+    __builtin_prefetch(lp, 1);
+    __builtin_prefetch(lp + world->stride - 1, 1);
+    if (!world->own_states && world->all_inline) return;
+    mw_lp *near = mw_world_lp(world, ahead[NEAR].event->target);
+    const char *state = mw_world_state(world, near);
+    if (world->groups.at[near->group].own_state) memcpy(&state, state, sizeof state);
+    for (size_t line = 0; line < 3; line++) __builtin_prefetch(state + line * MW_CACHE_LINE, 1);
+}
+
 MW_INLINE void mw_worker_pop(mw_worker *worker, const mw_event *event, bool inlined) {
     if (!inlined) {
         worker->queue->type->pop(worker->queue);
         return;
     }
     mw_default_pop((mw_default *)worker->queue, event);
-    const mw_event *ahead = mw_default_ahead((mw_default *)worker->queue, 6);
-    if (!ahead) return;
-    const char *lp = (const char *)mw_world_lp(&worker->world, ahead->target);
-    __builtin_prefetch(lp, 1);
-    __builtin_prefetch(lp + worker->world.stride - 1, 1);
+    mw_worker_prefetch(worker);
 }
 
 /* Points the context at an LP. */
@@ -216,31 +229,36 @@ MW_INLINE void mw_worker_focus(mw_worker *worker, const mw_event *event, mw_lp *
 
 /* The sequence must not wrap among the sends of one instant, so it skips ahead between two. */
 MW_INLINE void mw_core_advance(mw_lp_core *core, double from, double to) {
-    if (MW_UNLIKELY(core->sent & UINT32_C(1) << 31) && from != to)
-        core->sent = (core->sent | UINT32_MAX) + 1;
+    if (MW_LIKELY(!(core->sent & UINT32_C(1) << 31))) return;
+    if (mw_time_bits(from) != mw_time_bits(to)) core->sent = (core->sent | UINT32_MAX) + 1;
 }
 
-/* Shows the event in focus to the model, and adds it to the LP's digest. */
-MW_INLINE mw_step mw_worker_present(mw_worker *worker, const mw_event *event, mw_lp_core *core) {
+/* Shows the event in focus to the model, and adds it to the LP's digest. With `numeric` the caller
+ * knows that the payload is not bytes. */
+MW_INLINE mw_step mw_worker_show(mw_worker *worker, const mw_event *event, mw_lp_core *core,
+                                 bool numeric) {
     mw_context *context = &worker->context;
-    uint64_t digest = mw_hash_pair(core->digest ^ mw_time_bits(event->key.time), event->key.origin);
-    digest = mw_hash_pair(digest ^ mw_key_tail(&event->key),
-                          worker->world.names.at[event->name].hash + event->size +
-                              ((uint64_t)event->flags << 8));
+    uint64_t rest = worker->world.names.at[event->name].hash + event->size +
+                    ((uint64_t)event->flags << 8) + mw_key_tail(&event->key) * 0x9e3779b97f4a7c15U;
+    uint64_t digest = mw_hash_pair(core->digest ^ mw_time_bits(event->key.time), event->key.origin + rest);
     context->event = event->name;
     context->numbers = event->payload.numbers;
     context->count = (int32_t)(event->size / sizeof(double));
-    if (MW_UNLIKELY(event->flags & MW_HAS_BYTES)) {
+    if (!numeric && MW_UNLIKELY(event->flags & MW_HAS_BYTES)) {
         const mw_blob *blob = mw_event_blob(event);
         context->count = -1;
         context->bytes = blob ? blob->bytes : event->payload.bytes;
         context->size = blob ? blob->size : event->size;
         if (blob) digest = mw_hash_pair(digest, blob->hash);
     }
-    for (size_t i = 0; i * sizeof(double) < event->size; i++)
+    for (size_t i = 0; i < 4 && i * sizeof(double) < event->size; i++)
         digest = mw_hash_pair(digest, mw_time_bits(event->payload.numbers[i]));
     core->digest = digest;
     return MW_EVENT;
+}
+
+MW_INLINE mw_step mw_worker_present(mw_worker *worker, const mw_event *event, mw_lp_core *core) {
+    return mw_worker_show(worker, event, core, false);
 }
 
 /* Takes a due timer out of its LP's set; false if it was cancelled. */
@@ -253,9 +271,11 @@ static inline bool mw_worker_fire(mw_worker *worker, mw_lp *lp, const mw_key *ke
 
 /* An entry in the current record; NULL, with the simulation aborted, if memory ran out. */
 static inline mw_entry *mw_worker_note(mw_worker *worker, mw_entry_type type, uint32_t subject) {
-    mw_entry *entry = mw_log_note(&worker->log, worker->record, type, subject);
-    if (MW_UNLIKELY(!entry)) mw_out_of_memory(worker);
-    return entry;
+    mw_log *log = &worker->log;
+    if (MW_LIKELY(mw_log_has_room(log, sizeof(mw_entry))) || mw_log_extend(log))
+        return mw_log_note(log, worker->record, type, subject);
+    mw_out_of_memory(worker);
+    return NULL;
 }
 
 #endif

@@ -34,7 +34,7 @@ void mw_log_adopt(const mw_record *record, mw_blob *blob) {
 }
 
 bool mw_log_checkpoint(mw_log *log, mw_record *record, const void *bytes, size_t size) {
-    if (size <= MW_INLINE_CHECKPOINT) {
+    if (size <= MW_MAX_COPIED_STATE) {
         void *copy = mw_log_append(log, (size + 7) & ~(size_t)7);
         if (!copy) return false;
         if (size) memcpy(copy, bytes, size);

@@ -12,7 +12,7 @@
 #include "core/support/payload.h"
 #include "queues/block_pool.h"
 
-enum { MW_CHUNK_BYTES = 1 << 16, MW_INLINE_CHECKPOINT = 256 };
+enum { MW_CHUNK_BYTES = 1 << 16 };
 
 typedef enum mw_entry_type {
     MW_SENT,
@@ -103,18 +103,38 @@ void mw_log_sweep(mw_log *log);
 void mw_log_shed(mw_log *log);
 void mw_log_release(mw_log *log);
 
-/* `size` is a small multiple of 8. NULL if memory ran out. */
-static inline void *mw_log_append(mw_log *log, size_t size) {
-    if (MW_UNLIKELY((size_t)(log->end - log->cursor) < size) && !mw_log_extend(log)) return NULL;
+static inline bool mw_log_has_room(const mw_log *log, size_t size) {
+    return (size_t)(log->end - log->cursor) >= size;
+}
+
+/* `size` is a small multiple of 8, and there is room for it. */
+static inline void *mw_log_claim(mw_log *log, size_t size) {
     log->cursor += size;
     return log->cursor - size;
 }
 
-/* `record` is the newest. */
+/* NULL if memory ran out. */
+static inline void *mw_log_append(mw_log *log, size_t size) {
+    return MW_LIKELY(mw_log_has_room(log, size)) || mw_log_extend(log) ? mw_log_claim(log, size) : NULL;
+}
+
+/* A checkpoint for the newest record, of flat state padded to whole words, for which there is room. */
+static inline void mw_log_copy_state(mw_log *log, mw_record *record, const void *state, size_t size) {
+    const char *from = state;
+    char *to = log->cursor;
+    record->checkpoint = to;
+    record->checkpoint_size = (uint32_t)size;
+    for (const char *end = from + size; from < end; from += 8, to += 8) {
+        memcpy(to, from, 8);
+        __asm__("" : "+r"(to)); /* or the loop becomes a call to memcpy */
+    }
+    log->cursor = to;
+}
+
+/* `record` is the newest, and there is room. */
 static inline mw_entry *mw_log_note(mw_log *log, mw_record *record, mw_entry_type type,
                                     uint32_t subject) {
-    mw_entry *entry = mw_log_append(log, sizeof *entry);
-    if (MW_UNLIKELY(!entry)) return NULL;
+    mw_entry *entry = mw_log_claim(log, sizeof *entry);
     entry->previous = record->newest;
     entry->type = type;
     entry->subject = subject;

@@ -7,6 +7,9 @@
 #include "queues/event.h"
 #include "timers.h"
 
+/* Time Warp copies flat state up to this size at every event. */
+enum { MW_MAX_COPIED_STATE = 256 };
+
 /* What every event changes, and rollback restores by copying. */
 typedef struct mw_lp_core {
     mw_random random;

@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-enum { MAX_INLINE_STATE = 96 };
+enum { MAX_INLINE_STATE = 96, CACHED_BYTES = 1 << 17 };
 
 mw_status mw_world_add_event(mw_world *world, const char *name) {
     if (!name || world->names.count == MW_MAX_EVENT_NAMES) return MW_INVALID;
@@ -66,24 +66,36 @@ static size_t states_size(const mw_lp_group *group) {
     return group->slot_count * mw_state_stride(group->state_size);
 }
 
-mw_status mw_world_build(mw_world *world, bool with_history) {
+static bool saves_rarely(const mw_lp_group *group, const mw_config *config) {
+    if (group->own_state || group->state_size > MW_MAX_COPIED_STATE) return true;
+    return config->checkpoint_period > 1 && group->state_size;
+}
+
+mw_status mw_world_build(mw_world *world, const mw_config *config) {
+    bool with_history = config->timewarp;
     size_t inline_size = 0;
+    world->all_inline = true;
     world->slot_count = mw_world_slot(world, world->lp_count + 1);
     for (size_t i = 0; i < world->groups.count; i++) {
         mw_lp_group *group = &world->groups.at[i];
         group->first_slot = mw_world_slot(world, group->first);
         group->slot_count = mw_world_slot(world, group->first + group->count) - group->first_slot;
+        group->saves_rarely = saves_rarely(group, config);
+        world->own_states |= group->own_state;
         if (group->state_size > MAX_INLINE_STATE) {
+            world->all_inline = false;
             group->states = mw_pages_map(states_size(group));
             if (!group->states) return MW_NO_MEMORY;
         } else if (group->state_size > inline_size) {
             inline_size = group->state_size;
         }
     }
+    if (world->own_states && inline_size < sizeof(void *)) inline_size = sizeof(void *);
     world->state_offset = with_history ? sizeof(mw_lp) : offsetof(mw_lp, tip.key.origin);
     /* Threads must not share a cache line. */
     size_t unit = with_history ? MW_CACHE_LINE : 16;
     world->stride = (world->state_offset + inline_size + unit - 1) / unit * unit;
+    world->cold = world->slot_count * world->stride > CACHED_BYTES;
     world->lps = mw_pages_map(world->slot_count * world->stride);
     return world->lps ? MW_OK : MW_NO_MEMORY;
 }
@@ -115,14 +127,6 @@ void mw_world_release(mw_world *world) {
     free(world->slots);
     free(world->names.at);
     free(world->groups.at);
-}
-
-/* The last group that starts at or before `id`, which passes over empty ones. */
-const mw_lp_group *mw_world_group_of(const mw_world *world, uint32_t id) {
-    const mw_lp_group *group = world->groups.at;
-    for (size_t span = world->groups.count; span > 1; span -= span / 2)
-        group += group[span / 2].first <= id ? span / 2 : 0;
-    return group;
 }
 
 mw_lp_extras *mw_lp_need_extras(mw_lp *lp) {

@@ -7,6 +7,7 @@
 
 #define MW_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define MW_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define MW_OUTLINE __attribute__((noinline))
 #define MW_INLINE static inline __attribute__((always_inline))
 
 enum { MW_CACHE_LINE = 64 };

@@ -51,15 +51,20 @@ mw_batch *mw_outbox_recycle(mw_outbox *outbox, mw_batch *batch);
 mw_batch *mw_inbox_take(mw_inbox *inbox);
 void mw_inbox_release(mw_inbox *inbox);
 
-/* The slot for a message with this key, which the caller fills at once; NULL if memory ran out. */
-static inline mw_event *mw_outbox_reserve(mw_outbox *outbox, uint32_t receiver, const mw_key *key) {
+/* The slot for a message with this key, which the caller fills at once; NULL if no open batch has
+ * room. */
+static inline mw_event *mw_outbox_reserve_usual(mw_outbox *outbox, uint32_t receiver, const mw_key *key) {
     mw_batch *batch = outbox->open[receiver];
-    if (MW_UNLIKELY(!batch || batch->count == MW_BATCH_EVENTS)) {
-        batch = mw_outbox_open(outbox, receiver);
-        if (!batch) return NULL;
-    }
+    if (MW_UNLIKELY(!batch || batch->count == MW_BATCH_EVENTS)) return NULL;
     if (mw_key_less(key, &outbox->least)) outbox->least = *key;
     return &batch->events[batch->count++];
+}
+
+/* Opens a batch if need be; NULL if memory ran out. */
+static inline mw_event *mw_outbox_reserve(mw_outbox *outbox, uint32_t receiver, const mw_key *key) {
+    mw_event *slot = mw_outbox_reserve_usual(outbox, receiver, key);
+    if (MW_LIKELY(slot) || !mw_outbox_open(outbox, receiver)) return slot;
+    return mw_outbox_reserve_usual(outbox, receiver, key);
 }
 
 #endif

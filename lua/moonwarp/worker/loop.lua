@@ -2,6 +2,7 @@
 --- compiles the loop, the handler and its calls to the kernel into one trace.
 local blame = require "moonwarp.blame"
 local constants = require "moonwarp.worker.constants"
+local dispatch = require "moonwarp.worker.dispatch"
 local ffi = require "ffi"
 local lp = require "moonwarp.worker.lp"
 local number = require "moonwarp.util.number"
@@ -13,7 +14,7 @@ local C = require("moonwarp_bindings.kernel").C
 local context, codec, groups, states =
   runtime.context, runtime.codec, runtime.groups, runtime.states
 local cast, next, select, type = ffi.cast, runtime.next, select, type
-local received, save = codec.received, codec.save
+local locate, received, save = codec.locate, codec.received, codec.save
 local getmetatable, setmetatable = debug.getmetatable, setmetatable
 
 local loop = {}
@@ -33,6 +34,8 @@ end
 --- The LPs of other workers whose state a scheduler has brought here during this phase.
 local visitors = {}
 
+local find_handler
+
 --- Takes the next step, and returns a count, the handler, the state (or the LP's id) and the
 --- numbers. All use of the FFI is here, so that it is compiled even when a handler keeps the loop
 --- itself interpreted.
@@ -42,9 +45,8 @@ local function fetch()
     if step == C.MW_WEIGH then return WEIGH end
     return step == C.MW_SAVE and SAVE or step == C.MW_RESTORE and RESTORE or DONE, nil, context.id
   end
-  local group, count = groups[context.group + 1], context.count
-  local handler, reference = group[context.event + 1], group.reference
-  local state = reference and cast(reference, context.state) or states[context.id]
+  local count = context.count
+  local handler, state = find_handler()
   if count == 0 then return 0, handler, state end
   if count < 0 then return ENCODED, handler, state end
   local numbers = context.numbers
@@ -78,6 +80,7 @@ local function handle_events()
       local _, restored = received()
       if not states[state] then visitors[#visitors + 1] = state end
       states[state] = restored
+      locate(restored)
     elseif count == WEIGH then
       weigh()
     else
@@ -143,6 +146,7 @@ local function initialise_lps()
       group.copier = group.copier or make_copier(group.spec.state or {})
       local state = group.copier()
       states[context.id] = state
+      locate(state)
       if init then init(lp, state) end
     end
   end
@@ -190,6 +194,7 @@ function loop.init()
 end
 
 function loop.run()
+  find_handler = dispatch.current()
   persevere(handle_events)
   for i = #visitors, 1, -1 do
     states[visitors[i]], visitors[i] = nil, nil
