@@ -20,6 +20,7 @@ end
 
 if not jit then error("moonwarp needs LuaJIT, and this is " .. _VERSION, 0) end
 if not package.loaded["moonwarp_bindings.native"] then add_search_paths() end
+require "moonwarp_bindings.native" -- from here on, modules load as bytecode
 
 ---@class moonwarp
 ---@field version string

@@ -43,6 +43,8 @@ void mw_commit(mw_worker *worker) {
         if (!(record->flags & MW_SKIPPED) && key->time > last_time) last_time = key->time;
     }
     log->live.count = kept;
+    worker->optimism.committed = gvt;
+    worker->optimism.committed_at = worker->stats.processed;
     worker->last_time = last_time;
     worker->optimism.ahead = ahead;
     mw_log_sweep(log);

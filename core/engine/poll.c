@@ -64,6 +64,15 @@ static void report(mw_worker *worker) {
     if (!mw_sim_aborted(sim) && mw_gvt_submit(&sim->gvt, worker->number, &report)) mw_sim_wake(sim);
 }
 
+/* A commit walks every live record, so a busy worker that is far ahead lets some rounds pass. */
+static bool may_put_off_commit(const mw_worker *worker) {
+    const mw_optimism *optimism = &worker->optimism;
+    if (worker->sim->config.chaos || worker->sharer || worker->meter.pressure) return false;
+    uint64_t processed = worker->stats.processed;
+    return processed != optimism->adopted_at && optimism->ahead < optimism->tuning.budget &&
+           (processed - optimism->committed_at) * 3 < worker->log.live.count;
+}
+
 /* Takes up the outcome of a round that has closed. Returns whether it is the last. */
 static bool adopt_gvt(mw_worker *worker) {
     mw_optimism *optimism = &worker->optimism;
@@ -76,7 +85,8 @@ static bool adopt_gvt(mw_worker *worker) {
     worker->log.span = mw_tuning_span(&optimism->tuning, optimism->periodic_lps);
     if (worker->meter.pressure) mw_log_shed(&worker->log);
     worker->meter.due |= worker->meter.pressure || worker->sim->config.memory_limit;
-    mw_commit(worker);
+    if (final || !may_put_off_commit(worker)) mw_commit(worker);
+    optimism->adopted_at = worker->stats.processed;
     return final;
 }
 
@@ -119,7 +129,7 @@ static bool exchange(mw_worker *worker, bool wants_round) {
     }
     if (atomic_load_explicit(&worker->inbox->poked, memory_order_relaxed)) {
         atomic_store(&worker->inbox->poked, false);
-        mw_worker_publish(worker, &optimism->gvt);
+        mw_worker_publish(worker, &optimism->committed);
         optimism->news = worker->meter.due = true;
     }
     return mw_sim_aborted(sim);
@@ -178,7 +188,7 @@ static void end_burst(mw_worker *worker) {
 
 void mw_poll_start(mw_worker *worker) {
     mw_optimism *optimism = &worker->optimism;
-    optimism->gvt = (mw_key){.time = worker->sim->time};
+    optimism->gvt = optimism->committed = (mw_key){.time = worker->sim->time};
     optimism->news = worker->meter.due = true;
     optimism->ahead = optimism->credit = 0;
     worker->interrupted = false;

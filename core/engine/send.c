@@ -109,10 +109,12 @@ MW_OUTLINE static mw_status send_unusual(mw_worker *worker, int32_t to, double d
     return send_numbers(worker, to, delay, event, 0, &key, count, a, b, c, d);
 }
 
-/* A slot for a logged send, with its entry made; NULL, with nothing changed, if that needs a call. */
+/* A slot for a logged send, with its entry made; NULL, with nothing changed, if that needs a call.
+ */
 MW_INLINE mw_event *reserve_logged(mw_worker *worker, const mw_key *key, uint32_t to) {
     if (MW_UNLIKELY(!mw_log_has_room(&worker->log, sizeof(mw_entry)))) return NULL;
-    uint32_t owner = mw_world_owner(&worker->world, to);
+    bool in_block = to - worker->block_first < worker->block_count;
+    uint32_t owner = in_block ? worker->address : mw_world_owner(&worker->world, to);
     mw_event *slot = owner == worker->address
                          ? mw_default_reserve_usual((mw_default *)worker->queue, key->time)
                          : mw_outbox_reserve_usual(&worker->outbox, owner, key);
@@ -129,7 +131,8 @@ MW_INLINE mw_status send_usual(mw_worker *worker, bool logged, int32_t to, doubl
                                double d) {
     double now = worker->context.now;
     mw_lp_core *core = worker->core;
-    mw_key key = {now + delay, mw_time_bits(now), (uint32_t)worker->context.id, (uint32_t)core->sent};
+    mw_key key = {now + delay, mw_time_bits(now), (uint32_t)worker->context.id,
+                  (uint32_t)core->sent};
     mw_event *slot = NULL;
     if (MW_LIKELY(key.time > now && key.sequence != UINT32_MAX && (uint32_t)count <= 4 &&
                   (uint32_t)to - 1 < worker->world.lp_count &&

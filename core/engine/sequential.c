@@ -11,7 +11,7 @@ static mw_key wave_of(const mw_key *key) {
     return (mw_key){key->time, key->origin & MW_ZERO_DELAY ? key->origin : 0, 0, 0};
 }
 
-static void release_event(mw_worker *worker) {
+MW_OUTLINE static void release_event(mw_worker *worker) {
     worker->meter.payloads -= (int64_t)mw_event_blob_size(&worker->own);
     mw_event_release(NULL, &worker->own);
     worker->own.flags = 0;
@@ -52,7 +52,8 @@ MW_INLINE mw_step handle(mw_worker *worker, bool plain) {
     mw_core_advance(&lp->core, lp->tip.key.time, event->key.time);
     lp->tip.key.time = event->key.time;
     mw_timer timer;
-    if (!plain && MW_UNLIKELY(event->flags & MW_IS_TIMER) && !mw_worker_fire(worker, lp, &event->key, &timer))
+    if (!plain && MW_UNLIKELY(event->flags & MW_IS_TIMER) &&
+        !mw_worker_fire(worker, lp, &event->key, &timer))
         return MW_AGAIN;
     worker->stats.processed++;
     mw_worker_focus(worker, event, lp, &lp->core);

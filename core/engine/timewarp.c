@@ -149,8 +149,7 @@ MW_INLINE mw_step process(mw_worker *worker, mw_record *record, mw_lp *lp) {
         worker->meter.payloads -= (int64_t)mw_event_blob_size(&record->event);
     }
     const mw_lp_group *group = &worker->world.groups.at[lp->group];
-    if (group->saves_rarely)
-        return checkpoint_if_due(worker, record, group);
+    if (group->saves_rarely) return checkpoint_if_due(worker, record, group);
     worker->stats.checkpoints++;
     if (MW_UNLIKELY(!mw_log_checkpoint(log, record, worker->context.state, group->state_size)))
         return fail_for_memory(worker);

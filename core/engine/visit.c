@@ -22,9 +22,10 @@ static mw_step next_init(mw_worker *worker) {
         mw_settle(worker);
         return mw_worker_done(worker);
     }
+    if (!worker->block_count) worker->block_first = id;
+    worker->block_count += id == worker->block_first + worker->block_count;
     mw_lp *lp = mw_world_seed(&worker->world, id, worker->sim->config.seed);
-    worker->optimism.periodic_lps +=
-        worker->world.groups.at[lp->group].saves_rarely;
+    worker->optimism.periodic_lps += worker->world.groups.at[lp->group].saves_rarely;
     mw_worker_focus(worker, &worker->own, lp, &lp->core);
     return MW_INIT;
 }

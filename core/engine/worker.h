@@ -56,11 +56,13 @@ typedef struct mw_optimism {
     uint64_t rounds; /* GVT rounds whose outcome has been adopted */
     uint64_t turn;   /* of GVT, as last seen */
     uint64_t halted_turn, reported_turn;
-    uint64_t reported_at; /* `processed`, then */
-    bool news;            /* something has happened that no report has covered */
-    mw_key gvt, horizon;  /* nothing from the horizon on is processed */
-    int64_t ahead;        /* events processed between GVT and the next one */
-    uint64_t burst_start; /* `processed`, and the time, when the burst began */
+    uint64_t reported_at;              /* `processed`, then */
+    bool news;                         /* something has happened that no report has covered */
+    mw_key gvt, horizon;               /* nothing from the horizon on is processed */
+    mw_key committed;                  /* the GVT of the last commit */
+    uint64_t committed_at, adopted_at; /* `processed` at that commit, and at the last outcome */
+    int64_t ahead;                     /* events processed between GVT and the next one */
+    uint64_t burst_start;              /* `processed`, and the time, when the burst began */
     int64_t burst_clock;
     int64_t patience;
     uint32_t unsampled;                   /* events committed since one was counted in `load` */
@@ -76,8 +78,9 @@ struct mw_worker {
     mw_stage *stage;
     mw_mode mode;
     uint32_t number;
-    uint32_t address;      /* the owner, in `world`, of the LPs that `queue` takes events for */
-    const mw_event *event; /* being handled */
+    uint32_t address; /* the owner, in `world`, of the LPs that `queue` takes events for */
+    uint32_t block_first, block_count; /* consecutive ids that are known to be this worker's */
+    const mw_event *event;             /* being handled */
     mw_lp *lp;
     mw_lp_core *core;
     mw_record *record;
@@ -186,15 +189,18 @@ MW_INLINE const mw_event *mw_worker_peek(mw_worker *worker, bool inlined) {
     return worker->queue->type->peek(worker->queue);
 }
 
-/* Fetches the LP of an event some way ahead, and the model's own state for a nearer one, whose LP has
- * arrived by now. */
+/* Fetches the LP of an event some way ahead, and the model's own state for a nearer one, whose LP
+ * has arrived by now. */
 MW_INLINE void mw_worker_prefetch(const mw_worker *worker) {
-    enum { FAR = 12, NEAR = 5 };
+    enum { FARTHEST = 20, FAR = 12, NEAR = 5 };
     const mw_world *world = &worker->world;
-    const mw_sort_item *ahead = world->cold ? mw_default_ahead((mw_default *)worker->queue, FAR + 1) : NULL;
+    const mw_sort_item *ahead =
+        world->cold ? mw_default_ahead((mw_default *)worker->queue, FARTHEST + 1) : NULL;
     if (!ahead) return;
+    __builtin_prefetch(ahead[FARTHEST].event); /* a large bucket outgrows the cache */
     const char *lp = (const char *)mw_world_lp(world, ahead[FAR].event->target);
     __builtin_prefetch(lp, 1);
+    __builtin_prefetch(lp + world->stride / 2, 1);
     __builtin_prefetch(lp + world->stride - 1, 1);
     if (!world->own_states && world->all_inline) return;
     mw_lp *near = mw_world_lp(world, ahead[NEAR].event->target);
@@ -240,7 +246,8 @@ MW_INLINE mw_step mw_worker_show(mw_worker *worker, const mw_event *event, mw_lp
     mw_context *context = &worker->context;
     uint64_t rest = worker->world.names.at[event->name].hash + event->size +
                     ((uint64_t)event->flags << 8) + mw_key_tail(&event->key) * 0x9e3779b97f4a7c15U;
-    uint64_t digest = mw_hash_pair(core->digest ^ mw_time_bits(event->key.time), event->key.origin + rest);
+    uint64_t digest =
+        mw_hash_pair(core->digest ^ mw_time_bits(event->key.time), event->key.origin + rest);
     context->event = event->name;
     context->numbers = event->payload.numbers;
     context->count = (int32_t)(event->size / sizeof(double));

@@ -115,11 +115,14 @@ static inline void *mw_log_claim(mw_log *log, size_t size) {
 
 /* NULL if memory ran out. */
 static inline void *mw_log_append(mw_log *log, size_t size) {
-    return MW_LIKELY(mw_log_has_room(log, size)) || mw_log_extend(log) ? mw_log_claim(log, size) : NULL;
+    return MW_LIKELY(mw_log_has_room(log, size)) || mw_log_extend(log) ? mw_log_claim(log, size)
+                                                                       : NULL;
 }
 
-/* A checkpoint for the newest record, of flat state padded to whole words, for which there is room. */
-static inline void mw_log_copy_state(mw_log *log, mw_record *record, const void *state, size_t size) {
+/* A checkpoint for the newest record, of flat state padded to whole words, for which there is room.
+ */
+static inline void mw_log_copy_state(mw_log *log, mw_record *record, const void *state,
+                                     size_t size) {
     const char *from = state;
     char *to = log->cursor;
     record->checkpoint = to;

@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-enum { MAX_INLINE_STATE = 96, CACHED_BYTES = 1 << 17 };
+enum { MAX_INLINE_STATE = 96, CACHED_BYTES = 1 << 14 };
 
 mw_status mw_world_add_event(mw_world *world, const char *name) {
     if (!name || world->names.count == MW_MAX_EVENT_NAMES) return MW_INVALID;

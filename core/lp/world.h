@@ -24,9 +24,9 @@ typedef struct mw_lp_group {
 typedef struct mw_world {
     char *lps;
     size_t stride, state_offset;
-    bool cold;        /* the LPs do not fit the cache, so prefetching pays */
-    bool own_states;  /* some group's state is the model's own, and its place holds the address */
-    bool all_inline;  /* no group has `states` */
+    bool cold;       /* the LPs do not fit the cache, so prefetching pays */
+    bool own_states; /* some group's state is the model's own, and its place holds the address */
+    bool all_inline; /* no group has `states` */
     uint32_t lp_count;
     uint32_t slot_count; /* the LPs on this rank, which `lps` holds in order of id */
     /* By id - 1, an LP's receiver as mailboxes number them; NULL with one worker in all. */

@@ -7,10 +7,11 @@
 enum {
     LEAST_BUDGET = 8,
     FIRST_BUDGET = 256,
-    MOST_BUDGET = 4096,      /* the history of so many events still fits the cache */
+    CACHED_BUDGET = 2048,    /* the history of so many events still fits the cache */
+    MOST_BUDGET = 1 << 16,   /* for models whose workers take turns within one instant */
     WINDOW_BUDGET = 1 << 20, /* with a fixed window, only a bound on memory */
     MOST_BURST = 256,
-    BURST_NANOSECONDS = 20000,
+    BURST_NANOSECONDS = 100000,
     FIRST_PERIOD = 8,
     MOST_PERIOD = 64,
     MOST_SPAN = 512,
@@ -22,8 +23,8 @@ static uint32_t clamp(double value, uint32_t low, uint32_t high) {
 }
 
 static void derive(mw_tuning *tuning, const mw_config *config) {
-    uint32_t pace = tuning->budget < MOST_BUDGET ? tuning->budget : MOST_BUDGET;
-    tuning->gvt_period = config->gvt_period ? config->gvt_period : pace / 4;
+    uint32_t pace = tuning->budget < CACHED_BUDGET ? tuning->budget : CACHED_BUDGET;
+    tuning->gvt_period = config->gvt_period ? config->gvt_period : pace / 3;
     double burst =
         fmin(BURST_NANOSECONDS / tuning->event_cost, fmin(pace / 4.0, tuning->gvt_period));
     tuning->burst = clamp(burst, 1, MOST_BURST);
@@ -47,7 +48,9 @@ static void end_epoch(mw_tuning *tuning, const mw_config *config, const mw_stats
         tuning->budget = clamp(budget, LEAST_BUDGET, WINDOW_BUDGET);
     } else {
         double factor = waste > 0.3 ? 0.5 : waste > 0.1 ? 0.8 : 1;
-        if (waste < 0.05 && tuning->throttled) factor = 1.25;
+        if (tuning->throttled && waste < (tuning->budget < CACHED_BUDGET ? 0.05 : 0.01))
+            factor = 1.25;
+        if (tuning->budget > CACHED_BUDGET && waste > 0.03) factor = fmin(factor, 0.8);
         tuning->budget = clamp(tuning->budget * factor, LEAST_BUDGET, MOST_BUDGET);
     }
     if (!config->checkpoint_period && tuning->saves) {
@@ -67,7 +70,8 @@ void mw_tuning_update(mw_tuning *tuning, const mw_config *config, const mw_stats
     /* Capped, since being descheduled says nothing about the model. */
     double cost = fmin((double)(nanoseconds + 1) / (double)events, tuning->event_cost * 4);
     tuning->event_cost += (cost - tuning->event_cost) / 8;
-    uint64_t epoch = clamp(tuning->budget * 4.0, 256, config->window > 0 ? 1024 : MOST_BUDGET * 4);
+    uint64_t epoch =
+        clamp(tuning->budget * 4.0, 256, config->window > 0 ? 1024 : CACHED_BUDGET * 4);
     if (stats->processed - tuning->epoch.processed >= epoch) end_epoch(tuning, config, stats);
     derive(tuning, config);
 }

@@ -53,7 +53,8 @@ void mw_inbox_release(mw_inbox *inbox);
 
 /* The slot for a message with this key, which the caller fills at once; NULL if no open batch has
  * room. */
-static inline mw_event *mw_outbox_reserve_usual(mw_outbox *outbox, uint32_t receiver, const mw_key *key) {
+static inline mw_event *mw_outbox_reserve_usual(mw_outbox *outbox, uint32_t receiver,
+                                                const mw_key *key) {
     mw_batch *batch = outbox->open[receiver];
     if (MW_UNLIKELY(!batch || batch->count == MW_BATCH_EVENTS)) return NULL;
     if (mw_key_less(key, &outbox->least)) outbox->least = *key;

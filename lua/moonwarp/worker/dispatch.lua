@@ -13,10 +13,12 @@ local MOST_CONSTANTS = 50
 local function look_up()
   local group = groups[context.group + 1]
   local reference = group.reference
-  return group[context.event + 1], reference and cast(reference, context.state) or states[context.id]
+  return group[context.event + 1],
+    reference and cast(reference, context.state) or states[context.id]
 end
 
---- Lines that run the one of `cases`, each { value, code }, that `subject` equals. The last is untested.
+--- Lines that run the one of `cases`, each { value, code }, that `subject` equals. The last is
+--- untested.
 local function switch(subject, cases)
   local lines = {}
   for i, case in ipairs(cases) do
@@ -57,8 +59,8 @@ local function is_latest(source, constants)
   return source == latest_source
 end
 
---- A function that returns the handler and the state, for the handlers that the groups hold now. For
---- all but large models it is generated, with the handlers as constants, so that the JIT leaves
+--- A function that returns the handler and the state, for the handlers that the groups hold now.
+--- For all but large models it is generated, with the handlers as constants, so that the JIT leaves
 --- nothing of it but comparisons of the group and the event.
 ---@return fun(): function, any
 function dispatch.current()
@@ -66,7 +68,8 @@ function dispatch.current()
   if not source then return look_up end
   if not is_latest(source, constants) then
     local chunk = assert(loadstring(source, debug.getinfo(1, "S").source))
-    latest, latest_source, latest_constants = chunk(cast, context, states, unpack(constants)), source, constants
+    latest, latest_source, latest_constants =
+      chunk(cast, context, states, unpack(constants)), source, constants
   end
   return latest
 end

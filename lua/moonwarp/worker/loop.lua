@@ -19,6 +19,8 @@ local getmetatable, setmetatable = debug.getmetatable, setmetatable
 
 local loop = {}
 
+local MOST_RESERVED = 2 ^ 22
+
 local function refuse_state(state) error(constants.find_obstacle(state, "state", true), 0) end
 
 -- In place of a count of values: the payload must be decoded, or the step is not an event.
@@ -188,7 +190,22 @@ local function persevere(body, hook, ...)
   end
 end
 
+--- A worker's ids need not start at 1, so without this `states` would be a hash table.
+local function reserve_states()
+  local last = 0
+  for _, group in ipairs(groups) do
+    if not group.reference then last = group.first + group.count - 1 end
+  end
+  if last > MOST_RESERVED then return end
+  for _, value in ipairs { true, false } do
+    for id = 1, last do
+      states[id] = value or nil
+    end
+  end
+end
+
 function loop.init()
+  reserve_states()
   persevere(initialise_lps, "init")
   sharing.remember()
 end
