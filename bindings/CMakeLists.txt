@@ -11,10 +11,23 @@ add_custom_command(
   DEPENDS ${headers} declarations.cmake
   VERBATIM)
 
+find_program(LUAJIT_PROGRAM luajit REQUIRED)
+file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
+     ${PROJECT_SOURCE_DIR}/lua/*.lua ${PROJECT_SOURCE_DIR}/bindings/lua/*.lua)
+list(TRANSFORM modules PREPEND ${PROJECT_SOURCE_DIR}/ OUTPUT_VARIABLE module_paths)
+set(archive ${CMAKE_CURRENT_BINARY_DIR}/archive.bin)
+add_custom_command(
+  OUTPUT ${archive}
+  COMMAND ${LUAJIT_PROGRAM} ${CMAKE_CURRENT_SOURCE_DIR}/precompile.lua ${archive}
+          ${PROJECT_SOURCE_DIR} ${modules}
+  DEPENDS ${module_paths} precompile.lua
+  VERBATIM)
+set_source_files_properties(native/archive.c PROPERTIES OBJECT_DEPENDS ${archive})
+
 # A Lua module takes the Lua API from the program that loads it, so it does not link LuaJIT.
 file(GLOB native_sources CONFIGURE_DEPENDS native/*.c)
 list(APPEND native_sources ${PROJECT_SOURCE_DIR}/core/support/vector.c)
-add_library(moonwarp_native MODULE ${native_sources} ${declarations})
+add_library(moonwarp_native MODULE ${native_sources} ${declarations} ${archive})
 target_include_directories(moonwarp_native SYSTEM PRIVATE ${LUAJIT_INCLUDE_DIRS})
 target_include_directories(moonwarp_native PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(moonwarp_native PRIVATE moonwarp Threads::Threads m ${CMAKE_DL_LIBS})

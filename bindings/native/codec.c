@@ -63,7 +63,8 @@ static int received(lua_State *L) {
     return count + 1;
 }
 
-/* locate(state) tells the kernel where the state of the LP in focus is, so that it can prefetch it. */
+/* locate(state) tells the kernel where the state of the LP in focus is, so that it can prefetch it.
+ */
 static int locate(lua_State *L) {
     *(const void **)self(L)->context->state = lua_topointer(L, 1);
     return 0;
@@ -106,9 +107,10 @@ static int release(lua_State *L) {
 static int create(lua_State *L) {
     static const luaL_Reg plain[] = {
         {"encode", encode}, {"decode", decode}, {"can_save", can_save}, {NULL, NULL}};
-    static const luaL_Reg bound[] = {{"send", send},          {"after", after},
-                                     {"write", write_values}, {"save", save},
-                                     {"received", received}, {"locate", locate},  {NULL, NULL}};
+    static const luaL_Reg bound[] = {
+        {"send", send}, {"after", after},       {"write", write_values},
+        {"save", save}, {"received", received}, {"locate", locate},
+        {NULL, NULL}};
     luaL_checktype(L, 1, LUA_TTABLE);
     luaL_checktype(L, 2, LUA_TTABLE);
     mw_context *context = lua_isnoneornil(L, 3) ? NULL : native_check_address(L, 3);

@@ -18,6 +18,7 @@ __attribute__((visibility("default"))) int luaopen_moonwarp_bindings_native(lua_
     lua_setfield(L, -2, "path");
     lua_pushlstring(L, (const char *)declarations, sizeof declarations);
     lua_setfield(L, -2, "declarations");
+    native_open_archive(L);
     native_open_codec(L);
     native_open_host(L);
     native_open_keys(L);

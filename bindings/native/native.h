@@ -12,6 +12,9 @@ void native_open_host(lua_State *L);
 void native_open_keys(lua_State *L);
 void native_open_system(lua_State *L);
 
+/* Lets `require` take Moonwarp's modules as bytecode. */
+void native_open_archive(lua_State *L);
+
 /* Makes x^2 the same compiled and interpreted, in every Lua state of the process. */
 void native_bind_pow(void);
 
