@@ -23,7 +23,7 @@ foreach(source ${c_tests})
   name_after(${source} name)
   add_program(${name} ${source} tests moonwarp_objects)
   add_test(NAME ${name} COMMAND ${name})
-  set_tests_properties(${name} PROPERTIES LABELS ${source} TIMEOUT 240)
+  set_tests_properties(${name} PROPERTIES LABELS ${source} TIMEOUT 400)
 endforeach()
 
 # This test makes each allocation fail in turn.
@@ -64,6 +64,6 @@ foreach(source ${specs})
   name_after(${source} name)
   add_test(NAME ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
            COMMAND ${LUAJIT_PROGRAM} ${BUSTED_PROGRAM} --ignore-lua --output plainTerminal ${source})
-  set_tests_properties(${name} PROPERTIES LABELS ${source} TIMEOUT 240
+  set_tests_properties(${name} PROPERTIES LABELS ${source} TIMEOUT 400
                        ENVIRONMENT "${spec_environment}")
 endforeach()

@@ -1,5 +1,5 @@
 -- Memory and speed over 5,000 simulations in one process, three in five of which fail.
--- From the root of the checkout: ./moonwarp script tests/bench/lifetime.lua
+-- From the root of the checkout: tests/bench/run lifetime
 local cycle = dofile "tests/simulation/cycle.lua"
 
 local BATCH = 1000

@@ -1,6 +1,6 @@
 -- Prints the edge cuts of docs/partitioning.md, and the time that large graphs take.
 --
---   ./moonwarp script tests/bench/partition.lua
+--   tests/bench/run partition
 
 local partition = require "moonwarp.partition"
 local topology = require "moonwarp.topology"

@@ -1,7 +1,7 @@
 -- Runs every preset of the bundled models once, sequentially, and prints the table of
 -- docs/models.md. Each run has its own process, so that its peak memory is its own.
 --
--- Usage, from the root: ./moonwarp script tests/bench/presets.lua [full] [MODEL ...]
+-- Usage, from the root: tests/bench/run presets [full] [MODEL ...]
 -- Without `full`, the longest presets stop at the end times below.
 local models = require "moonwarp.model"
 local mw = require "moonwarp"

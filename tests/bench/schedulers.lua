@@ -1,19 +1,19 @@
--- Prints the table of docs/schedulers.md: `moonwarp script tests/bench/schedulers.lua [THREADS]`.
+-- Prints the table of docs/schedulers.md: `tests/bench/run schedulers [THREADS]`.
 -- Each cell is the fastest of three runs, and every run must give the sequential digest.
 local mw = require "moonwarp"
 
 local THREADS, RUNS = tonumber(arg and arg[1]) or 2, 3
 
 local workloads = {
-  { "PHOLD", "tests/bench/phold.lua", { params = { events = 4 }, end_time = 60 } },
+  { "PHOLD", "tests/bench/models/phold.lua", { params = { events = 4 }, end_time = 60 } },
   {
     "PHOLD, tables",
-    "tests/bench/phold.lua",
+    "tests/bench/models/phold.lua",
     { params = { events = 4, state = "table" }, end_time = 40 },
   },
   {
     "PHOLD, slow events",
-    "tests/bench/phold.lua",
+    "tests/bench/models/phold.lua",
     { params = { events = 4, work = 300 }, end_time = 4 },
   },
   { "Traffic", "traffic", { params = { rows = 32, cols = 32 }, end_time = 1500 } },

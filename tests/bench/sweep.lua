@@ -1,5 +1,5 @@
 -- What a sweep adds to each run: the same tiny runs in a plain loop, and then in a sweep with one
--- job and a store on disk. Usage: moonwarp script tests/bench/sweep.lua
+-- job and a store on disk. Usage: tests/bench/run sweep
 local mw = require "moonwarp"
 local seconds = require("moonwarp_bindings.native").seconds
 

@@ -1,6 +1,6 @@
 -- Prints the tables of costs in docs/clusters.md: two ranks on this machine, over shared memory and
 -- over TCP on loopback. Each figure is the least of several short stretches.
---   ./moonwarp script tests/bench/transport.lua
+--   tests/bench/run transport
 local mw = require "moonwarp"
 local seconds = require("moonwarp_bindings.native").seconds
 

@@ -25,7 +25,7 @@ local NOT_RUN = {
   ["minutes of measuring"] = { "tests/bench", "examples/papers", "examples/experiments" },
 }
 
-local root = os.getenv "PWD"
+local root = shell.root
 
 local function can_run(command)
   for _, patterns in pairs(NOT_RUN) do

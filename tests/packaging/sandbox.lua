@@ -26,7 +26,7 @@ end
 
 function sandbox:remove() os.execute("rm -rf " .. quote(self.path)) end
 
-function sandbox:read(name) return assert(shell.read(self.path .. "/" .. name), name) end
+function sandbox:read(name) return (assert(shell.read(self.path .. "/" .. name), name)) end
 
 function sandbox:write(name, text) shell.write_to(self.path .. "/" .. name, text) end
 

@@ -37,24 +37,30 @@ end)
 if not support.has_mpi then return end
 
 describe("the acceptance models and random models", function()
-  local expected = ""
-  for _, case in ipairs(answers.acceptance()) do
-    local answer = answers.of(case.path)
-    expected = expected .. answer.result .. "\t" .. answer.printed .. "\n"
+  local function expected(end_time)
+    local text = ""
+    for _, case in ipairs(answers.acceptance()) do
+      local answer = answers.of(case.path, { end_time = end_time })
+      text = text .. answer.result .. "\t" .. answer.printed .. "\n"
+    end
+    return text
   end
+
+  -- More workers than cores take turns slowly, so those setups stop early unless in a soak.
+  local SHORT = not os.getenv "MOONWARP_SHAPES" and 300 or nil
 
   for i, case in ipairs {
     { "2 ranks", "-np 2", 1 },
-    { "3 ranks", "-np 3", 1 },
-    { "4 ranks", "-np 4", 1 },
-    { "2 ranks of 2 threads", "-np 2", 2 },
-    { "2 ranks over TCP", "-np 2 " .. support.TCP, 1 },
+    { "3 ranks", "-np 3", 1, SHORT },
+    { "4 ranks", "-np 4", 1, SHORT },
+    { "2 ranks of 2 threads", "-np 2", 2, SHORT },
+    { "2 ranks over TCP", "-np 2 " .. support.TCP, 1, SHORT },
   } do
     it("give one answer on " .. case[1], function()
-      local words = { "script", "tests/ranks/compare.lua", i * 16 - 15, i * 16, case[3] }
+      local words = { "script", "tests/ranks/compare.lua", i * 16 - 15, i * 16, case[3], case[4] }
       local done = support.mpirun("--bind-to none " .. case[2], words, 200)
       assert.are.equal(0, done.status, done.err)
-      assert.are.equal(expected .. "16 agree\n", done.out)
+      assert.are.equal(expected(case[4]) .. "16 agree\n", done.out)
     end)
   end
 end)

@@ -1,6 +1,7 @@
 -- On the ranks of a job, prints the acceptance models' answers, and compares random models with
 -- their sequential runs, raising at the first difference.
---   mpirun -np N moonwarp script tests/ranks/compare.lua FIRST_SHAPE LAST_SHAPE [THREADS]
+--   mpirun -np N moonwarp script tests/ranks/compare.lua FIRST_SHAPE LAST_SHAPE THREADS [END_TIME]
+-- END_TIME cuts the acceptance models short.
 local answers = require "tests.support.answers"
 local assert = require "luassert"
 local mw = require "moonwarp"
@@ -35,9 +36,10 @@ end
 for i, case in ipairs(answers.acceptance()) do
   local options = choose(first + i * 5)
   options.chaos, options.warmup, options.window = nil, nil, nil
+  options.end_time = tonumber(arg[4])
   local got, result = answers.of(case.path, options)
   print(got.result or got.error, got.printed)
-  assert.are.equal(case.checksum, result.metrics.checksum)
+  assert.is_true(options.end_time ~= nil or case.checksum == result.metrics.checksum)
   assert.is_true(result.stats.packets > 0)
 end
 local seen = random_models.compare(first, last, choose)

@@ -22,7 +22,8 @@ static mw_config choose(const mw_scheduler *scheduler, const char *queue, uint32
     config.window = pick(&random, 6) ? 0 : 1;
     config.sync_gvt = !pick(&random, 4);
     config.cancel_range = !pick(&random, 3);
-    config.memory_limit = config.threads < 4 && pick(&random, 2) ? 100000 : 0; /* history exceeds it */
+    /* The history exceeds this limit. */
+    config.memory_limit = config.threads < 4 && pick(&random, 2) ? 100000 : 0;
     if (!scheduler->has_bags) config.queue = queue;
     for (const mw_queue_option *option = scheduler->options; option->name; option++) {
         if (pick(&random, 2)) continue;

@@ -24,7 +24,7 @@ function random_models.compare(first, last, choose)
   local seen = { error = 0, end_time = 0, drained = 0, stopped = 0, rollbacks = 0 }
   for shape = first, last do
     local options = choose(shape)
-    local expected = answer(shape, { warmup = options.warmup })
+    local expected = answer(shape, { warmup = options.warmup, end_time = options.end_time })
     assert.is_truthy(expected.result or expected.error:find "planted", expected.error)
     local got, result = answer(shape, options)
     assert.are.same(expected, got, ("shape %d with %s"):format(shape, json.encode(options)))

@@ -1,8 +1,16 @@
 -- Scratch files, and commands run under a time limit.
 local shell = {}
 
+local function first_line(command)
+  local pipe = assert(io.popen(command))
+  local line = pipe:read "*l"
+  pipe:close()
+  return line
+end
+
+shell.root = first_line "pwd" -- CTest changes folder without changing $PWD
 local build = os.getenv "MOONWARP_BUILD" or "build"
-shell.build = build:find "^/" and build or os.getenv "PWD" .. "/" .. build
+shell.build = build:find "^/" and build or shell.root .. "/" .. build
 shell.moonwarp = shell.build .. "/bin/moonwarp"
 
 function shell.quote(word) return "'" .. tostring(word):gsub("'", "'\\''") .. "'" end
@@ -20,9 +28,7 @@ local root, count = nil, 0
 -- A path that does not exist yet, in a folder that goes when the process ends.
 function shell.scratch(name)
   if not root then
-    local pipe = assert(io.popen "mktemp -d")
-    local folder = pipe:read "*l"
-    pipe:close()
+    local folder = first_line "mktemp -d"
     root = newproxy(true)
     getmetatable(root).__index = { folder = folder }
     getmetatable(root).__gc = function() os.execute("rm -rf " .. shell.quote(folder)) end

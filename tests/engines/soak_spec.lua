@@ -1,0 +1,10 @@
+local json = require "dkjson"
+local shell = require "tests.support.shell"
+
+describe("a slice of the soak", function()
+  it("finds no difference", function()
+    local run = shell.command({ "script", "tests/engines/soak.lua", 1, 60 }, 300)
+    assert.are.equal(0, run.status, run.err)
+    assert.is_true(json.decode(run.out).rollbacks > 0)
+  end)
+end)
