@@ -4,7 +4,8 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-enum { SMALL_SLAB = 1 << 18, HUGE_PAGE = 1 << 21, LARGE_SLAB = 1 << 25 };
+/* From WORTH_HUGE on, the misses of the TLB cost more than the unused part of a huge page. */
+enum { SMALL_SLAB = 1 << 16, WORTH_HUGE = 1 << 18, HUGE_PAGE = 1 << 21, LARGE_SLAB = 1 << 25 };
 
 typedef struct mw_slab {
     struct mw_slab *next;
@@ -13,7 +14,7 @@ typedef struct mw_slab {
 } mw_slab;
 
 static size_t alignment_for(size_t size) {
-    return size >= HUGE_PAGE ? HUGE_PAGE : SMALL_SLAB;
+    return size >= WORTH_HUGE ? HUGE_PAGE : SMALL_SLAB;
 }
 
 static size_t padded(size_t size) {

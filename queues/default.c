@@ -155,7 +155,7 @@ static bool plan_rung(const mw_default *queue, mw_pile_rung *rung) {
     spread times = spread_of(&queue->late);
     if (!(times.low < times.high)) return false;
     double half = (times.median > times.low ? times.median : times.high) - times.low;
-    double fill = (double)clamp(queue->base.count / 256, 16, NEVER_SORT / 4);
+    double fill = (double)clamp(queue->base.count / 128, 16, NEVER_SORT / 4);
     double piles_in_half = fmin(fmax((double)queue->late.count / 2 / fill, 4), MAX_PILES / 16.0);
     double halves = fmin(16, 4 * ((times.high - times.low) / half));
     rung->start = times.low;

@@ -150,9 +150,9 @@ static inline void mw_default_pop(mw_default *queue, const mw_event *event) {
         queue->next++;
 }
 
-/* The next `count` events of the sorted bucket, for prefetching; NULL if it has fewer. */
-static inline const mw_sort_item *mw_default_ahead(const mw_default *queue, ptrdiff_t count) {
-    return queue->end - queue->next >= count ? queue->next : NULL;
+/* Whether `event`, which a peek returned, is the first of a bucket that has just been sorted. */
+static inline bool mw_default_is_fresh(const mw_default *queue, const mw_event *event) {
+    return queue->next == queue->items && event != queue->near;
 }
 
 #endif

@@ -89,7 +89,7 @@ static mw_step next_default(mw_worker *worker) {
         return next_unusual(worker);
     worker->own = *event;
     mw_default_pop_usual(queue);
-    mw_worker_prefetch(worker);
+    mw_prefetch_ahead(&worker->world, queue);
     return handle(worker, true);
 }
 

@@ -227,7 +227,7 @@ static mw_step next_default(mw_worker *worker) {
     mw_record *record = mw_log_claim(log, sizeof *record);
     record->event = *event;
     mw_default_pop_usual(queue);
-    mw_worker_prefetch(worker);
+    mw_prefetch_ahead(&worker->world, queue);
     begin(worker, record, lp);
     if (group->saves_rarely) {
         rely_on_checkpoint(record, &lp->tip);

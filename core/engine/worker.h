@@ -8,6 +8,7 @@
 #include "core/support/hash.h"
 #include "core/support/keys.h"
 #include "meter.h"
+#include "prefetch.h"
 #include "queues/default.h"
 #include "sim.h"
 
@@ -189,33 +190,15 @@ MW_INLINE const mw_event *mw_worker_peek(mw_worker *worker, bool inlined) {
     return worker->queue->type->peek(worker->queue);
 }
 
-/* Fetches the LP of an event some way ahead, and the model's own state for a nearer one, whose LP
- * has arrived by now. */
-MW_INLINE void mw_worker_prefetch(const mw_worker *worker) {
-    enum { FARTHEST = 20, FAR = 12, NEAR = 5 };
-    const mw_world *world = &worker->world;
-    const mw_sort_item *ahead =
-        world->cold ? mw_default_ahead((mw_default *)worker->queue, FARTHEST + 1) : NULL;
-    if (!ahead) return;
-    __builtin_prefetch(ahead[FARTHEST].event); /* a large bucket outgrows the cache */
-    const char *lp = (const char *)mw_world_lp(world, ahead[FAR].event->target);
-    __builtin_prefetch(lp, 1);
-    __builtin_prefetch(lp + world->stride / 2, 1);
-    __builtin_prefetch(lp + world->stride - 1, 1);
-    if (!world->own_states && world->all_inline) return;
-    mw_lp *near = mw_world_lp(world, ahead[NEAR].event->target);
-    const char *state = mw_world_state(world, near);
-    if (world->groups.at[near->group].own_state) memcpy(&state, state, sizeof state);
-    for (size_t line = 0; line < 3; line++) __builtin_prefetch(state + line * MW_CACHE_LINE, 1);
-}
-
 MW_INLINE void mw_worker_pop(mw_worker *worker, const mw_event *event, bool inlined) {
     if (!inlined) {
         worker->queue->type->pop(worker->queue);
         return;
     }
-    mw_default_pop((mw_default *)worker->queue, event);
-    mw_worker_prefetch(worker);
+    mw_default *queue = (mw_default *)worker->queue;
+    if (mw_default_is_fresh(queue, event)) mw_prefetch_first(&worker->world, queue);
+    mw_default_pop(queue, event);
+    mw_prefetch_ahead(&worker->world, queue);
 }
 
 /* Points the context at an LP. */
