@@ -9,6 +9,7 @@
 
 /* Stragglers restart the count of events ahead, so the history needs bounds of its own. */
 enum { MOST_LIVE_BUDGETS = 16, MOST_LOG_BYTES = 1 << 28, MOST_LIVE_WHEN_TIGHT = 32 };
+enum { MOST_LIVE_IN_POOLS = 1 << 18 };
 
 static uint64_t roll_dice(mw_worker *worker, uint64_t sides) {
     return mw_random_bits(&worker->optimism.chaos) % sides;
@@ -147,7 +148,10 @@ static int64_t allowance(mw_worker *worker, const mw_key *next) {
     if (is_halted(optimism) || !mw_key_less(next, &optimism->horizon)) return 0;
     int64_t room = optimism->tuning.budget - optimism->ahead;
     if (room <= 0) optimism->tuning.throttled = true;
-    if (worker->log.live.count > (size_t)optimism->tuning.budget * MOST_LIVE_BUDGETS ||
+    size_t most_live = (size_t)optimism->tuning.budget * MOST_LIVE_BUDGETS;
+    /* A chain or a bag runs far ahead in many LPs at once. */
+    if (worker->sharer && most_live < MOST_LIVE_IN_POOLS) most_live = MOST_LIVE_IN_POOLS;
+    if (worker->log.live.count > most_live ||
         (worker->log.live.count && mw_log_bytes(&worker->log) > MOST_LOG_BYTES))
         room = 0;
     if (worker->meter.pressure) {
