@@ -16,7 +16,8 @@ end
 -- The rate is by processor time, which other work on the machine disturbs less than the clock's.
 local function print_row(name, preset, length)
   local sim = mw.simulation(name, { preset = preset })
-  local whole = sim.options.end_time
+  local model = require("moonwarp.model").resolve(name)
+  local whole = model.presets[preset].end_time or model.end_time
   local end_time = length ~= "full" and shortened[name .. " " .. preset] or whole
   local started = os.clock()
   sim:run(end_time)

@@ -69,9 +69,9 @@ local function measure(transport)
   m.async = cost(clocks, options { window = 0 }, 200, "gvt_rounds")
   m.sync = cost(clocks, options { window = 0, gvt = "sync" }, 200, "gvt_rounds")
   -- The projection, which the page explains.
-  m.event, m.round = 0.9 * m.near + 0.1 * m.far, 2 * 11 * (m.async + 10e-6)
-  m.light = 1000 * math.min(1 / m.event, 2048 / m.round)
-  m.heavy = 1000 * math.min(1 / (m.event + 10e-6), 2048 / m.round)
+  m.event, m.round = 0.9 * m.near + 0.1 * m.far, 2 * 11 * (m.async + 50e-6)
+  m.light = 1000 * math.min(1 / m.event, 32768 / m.round)
+  m.heavy = 1000 * math.min(1 / (m.event + 10e-6), 32768 / m.round)
   return m
 end
 
