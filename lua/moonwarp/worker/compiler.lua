@@ -4,11 +4,10 @@ local util = require "jit.util"
 
 local compiler = {}
 
+--- Those that always end a trace.
 local bytecodes = {
   FNEW = "creates a function; define it once, outside the handler",
   UCLO = "ends the scope of a local that a function has captured",
-  TSETM = "builds a table from a call's or `...`'s many values",
-  VARG = "uses `...` in a way that is not compiled",
 }
 
 --- By "file:line", the reason.
@@ -23,33 +22,39 @@ local function note(f, pc, reason)
   if path then found[path .. ":" .. info.currentline] = reason end
 end
 
-local function on_record(_, f, pc)
-  caller, caller_pc, callee, callee_pc = callee, callee_pc, f, pc
+local names ---@type table LuaJIT's
+local trace ---@type integer? the one that was recorded last
+
+--- Notes the call at which the last trace ended, if it ended at one.
+local function settle()
+  local info = trace and util.traceinfo(trace)
+  if not info or info.linktype ~= "stitch" then return end
+  local name = names.ffnames[util.funcinfo(callee).ffid or 0]
+  local reason = ("calls %s, which is interpreted"):format(name:find "^%l" and name or "a C function")
+  note(caller, caller_pc, reason)
 end
 
-local function on_trace(what, trace, f, pc, code, detail)
-  local names = require "jit.vmdef"
-  if what == "abort" and names.traceerr[code] and names.traceerr[code]:find "^NYI: bytecode" then
-    local name = names.bcnames:sub(detail * 6 + 1, detail * 6 + 6):gsub(" ", "")
-    note(f, pc, bytecodes[name])
-  elseif what == "stop" and util.traceinfo(trace).linktype == "stitch" then
-    local name = names.ffnames[util.funcinfo(callee).ffid or 0]
-    note(
-      caller,
-      caller_pc,
-      ("calls %s, which is interpreted"):format(name:find "^%l" and name or "a C function")
-    )
-  end
+local function on_record(number, f, pc)
+  if number ~= trace then settle() end
+  trace, caller, caller_pc, callee, callee_pc = number, callee, callee_pc, f, pc
+  if pc < 0 then return end
+  local at = bit.band(util.funcbc(f, pc), 0xff) * 6
+  note(f, pc, bytecodes[names.bcnames:sub(at + 1, at + 6):match "%u+"])
 end
 
---- Starts listening, if LuaJIT's table of names is installed.
+--- Starts listening, if LuaJIT's table of names is installed. It does not listen for "trace": this
+--- LuaJIT can crash while it looks for the function in which to report an abort.
 function compiler.listen()
-  if not pcall(require, "jit.vmdef") then return end
+  local installed, vmdef = pcall(require, "jit.vmdef")
+  if not installed then return end
+  names = vmdef
   jit.attach(on_record, "record")
-  jit.attach(on_trace, "trace")
 end
 
 ---@return table<string, string>
-function compiler.findings() return found end
+function compiler.findings()
+  settle()
+  return found
+end
 
 return compiler
