@@ -1,6 +1,7 @@
 /* The `moonwarp` executable: finds the Lua package beside itself and runs its command line. */
 #include <lauxlib.h>
 #include <limits.h>
+#include <luajit.h>
 #include <lualib.h>
 #include <signal.h>
 #include <stdio.h>
@@ -62,6 +63,9 @@ int main(int argc, char **argv) {
     lua_State *L = luaL_newstate();
     if (!L || lua_cpcall(L, run, &command))
         (void)fprintf(stderr, "moonwarp: %s\n", L ? lua_tostring(L, -1) : "out of memory");
-    if (L) lua_close(L);
+    if (!L) return command.status;
+    /* In a finaliser, a compiled `pairs` loop can exit and re-enter its trace for ever. */
+    luaJIT_setmode(L, 0, LUAJIT_MODE_ENGINE | LUAJIT_MODE_FLUSH);
+    lua_close(L);
     return command.status;
 }

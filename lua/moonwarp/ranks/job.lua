@@ -19,6 +19,10 @@ local job = {
   crews = {},
 }
 
+-- Leaving runs in a finaliser, where a compiled `pairs` loop of this LuaJIT can exit and re-enter
+-- its trace for ever.
+jit.off(true, true)
+
 local TICK, SHORTEST_NAP, LONGEST_NAP = 0.05, 5e-5, 5e-3
 -- A longer command may move only while its sender polls, so the sender waits until it has arrived.
 local EAGER_BYTES = 2048

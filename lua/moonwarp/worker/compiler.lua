@@ -30,7 +30,9 @@ local function settle()
   local info = trace and util.traceinfo(trace)
   if not info or info.linktype ~= "stitch" then return end
   local name = names.ffnames[util.funcinfo(callee).ffid or 0]
-  local reason = ("calls %s, which is interpreted"):format(name:find "^%l" and name or "a C function")
+  local reason = ("calls %s, which is interpreted"):format(
+    name:find "^%l" and name or "a C function"
+  )
   note(caller, caller_pc, reason)
 end
 
