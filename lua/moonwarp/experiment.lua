@@ -13,7 +13,7 @@ local experiment = {}
 function experiment.define(fields) return config.check(fields) end
 
 --- Does the runs that the store lacks, and returns a row for every run of the experiment.
---- Under mpirun every rank must call this, and rank 0 alone gets the rows.
+--- Where plain LuaJIT runs under mpirun, every rank calls this and rank 0 alone gets the rows.
 ---@param source mw.Experiment|string an experiment, or the file that returns one
 ---@param settings? mw.SweepSettings
 ---@return mw.Row[]|mw.Result rows or, with `rerun`, that run's result

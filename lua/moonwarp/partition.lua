@@ -40,16 +40,12 @@ function partition.list()
   return list
 end
 
----@param name string
----@return ffi.cdata* partitioner
+---@param name string one that `partition.list` gives
+---@return ffi.cdata*? partitioner
 local function find(name)
-  local names = {}
   for i, entry in ipairs(partition.list()) do
     if entry.name == name then return C.mw_partitioner_at(i - 1) end
-    names[i] = entry.name
   end
-  local message = "partition must be %s or a function, not %s"
-  return errors.usage(message, table.concat(names, ", "), check.describe(name))
 end
 
 --- The edges of a complete topology are too many to list, and favour no balanced partition.
@@ -100,7 +96,7 @@ local function ask(choose, owners, workers, lps)
     local worker = choose(id, workers, lps)
     if not check.is_whole(worker, 1, workers) then
       local message = "the partition function must return a worker from 1 to %d, not %s (LP %d)"
-      errors.usage(message, workers, check.describe(worker), id)
+      errors.usage(message, workers, errors.show(worker), id)
     end
     owners[id - 1] = worker - 1
   end
@@ -126,7 +122,7 @@ end
 ---@return ffi.cdata* owners uint32_t[]
 ---@return mw.PartitionQuality quality
 function partition.assign(method, ranks, threads, groups, profile)
-  local partitioner = type(method) ~= "function" and find(method)
+  local partitioner = type(method) ~= "function" and assert(find(method))
   local graph, workers = partition.graph(groups, profile), ranks * threads
   local owners = ffi.new("uint32_t[?]", graph.count)
   if partitioner then
@@ -153,14 +149,10 @@ end
 --- The Louvain communities of a graph.
 ---@param graph ffi.cdata* mw_graph *
 ---@return ffi.cdata* community uint32_t[]: for each node, its community from 0
----@return integer count
----@return number modularity
 function partition.communities(graph)
   local community, count = ffi.new("uint32_t[?]", graph.count), ffi.new "uint32_t[1]"
   need_memory(C.mw_communities(graph, community, count))
-  local modularity = C.mw_modularity(graph, community, count[0])
-  need_memory(modularity == modularity)
-  return community, count[0], modularity
+  return community
 end
 
 return partition

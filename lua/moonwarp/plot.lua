@@ -1,8 +1,9 @@
 -- `mw.plot`: a quick look at a series, at rows or at a CSV file, in the terminal or as a picture.
 
 local errors = require "moonwarp.errors"
-local rules = require "moonwarp.util.rules"
+local files = require "moonwarp.files"
 local gnuplot = require "moonwarp.plot.gnuplot"
+local rules = require "moonwarp.rules"
 local series = require "moonwarp.plot.series"
 
 ---@class mw.PlotOptions
@@ -82,7 +83,7 @@ local function plot(data, options)
     height = options.height or format == "text" and 24 or 500,
   }, format)
   if format == "text" then picture = picture:gsub(" +\n", "\n"):match "^\n*(.*%S)" .. "\n" end
-  require "moonwarp.util.write_file"(options.output or "-", picture)
+  files.write(options.output or "-", picture)
 end
 
 return plot

@@ -18,24 +18,25 @@ local LIMITS = { lps = check.MAX_NODES, events = 2 ^ 53 }
 ---@field events integer
 ---@field traffic ffi.cdata* a directed mw_graph *, weighted by events
 
---- Runs a model on the sequential engine, counting its events.
----@param model mw.Model|string
----@param options mw.Options?
----@param hooks mw.Hooks? is given the counter
----@return mw.Profile
----@return mw.Result
-function profile.record(model, options, hooks)
+--- Something for the sequential engine to count events into.
+---@return ffi.cdata* counter mw_traffic *
+function profile.counter()
   local counter = C.mw_traffic_create()
   if counter == nil then errors.fail "out of memory" end
-  hooks = hooks or {}
-  hooks.traffic = ffi.gc(counter, C.mw_traffic_destroy)
-  local result, shape = require("moonwarp.simulation").run_once(model, options, hooks)
-  local lps = shape.lps
+  return ffi.gc(counter, C.mw_traffic_destroy)
+end
+
+function profile.record(...) return require("moonwarp.profiler").record(...) end
+
+---@param counter ffi.cdata* mw_traffic *
+---@param lps integer
+---@return mw.Profile
+function profile.from_counter(counter, lps)
   local traffic, events = Edges.own(C.mw_traffic_graph(counter, lps)), 0
   for entry = 0, traffic.rows[lps] - 1 do
     events = events + traffic.weights[entry]
   end
-  return { lps = lps, events = events, traffic = traffic }, result
+  return { lps = lps, events = events, traffic = traffic }
 end
 
 --- Whether text starts as a profile of any version does.
@@ -48,30 +49,21 @@ function profile.is_profile(content)
   return false
 end
 
+--- The contents of a profile's file.
 ---@param recorded mw.Profile
----@param path string
 ---@param comment string?
----@return boolean? ok
----@return string? message
-function profile.write(recorded, path, comment)
-  local file, message = io.open(path, "wb")
-  if not file then return nil, message end
-  local ok, problem = file:write(
-    ("%s %d\n"):format(FORMAT, VERSION),
-    comment and "# " .. comment:gsub("[%c\128-\255]", "?") .. "\n" or "",
-    ("lps %d\nevents %.0f\nfrom to count\n"):format(recorded.lps, recorded.events)
-  )
-  local traffic = recorded.traffic
+---@return string
+function profile.format(recorded, comment)
+  local out, traffic = require("string.buffer").new(), recorded.traffic
+  out:putf("%s %d\n", FORMAT, VERSION)
+  if comment then out:putf("# %s\n", (comment:gsub("[%c\128-\255]", "?"))) end
+  out:putf("lps %d\nevents %.0f\nfrom to count\n", recorded.lps, recorded.events)
   for node = 0, recorded.lps - 1 do
     for entry = traffic.rows[node], traffic.rows[node + 1] - 1 do
-      if not ok then break end
-      local to, count = traffic.neighbors[entry] + 1, traffic.weights[entry]
-      ok, problem = file:write(("%d %d %.0f\n"):format(node + 1, to, count))
+      out:putf("%d %d %.0f\n", node + 1, traffic.neighbors[entry] + 1, traffic.weights[entry])
     end
   end
-  local closed, closing_problem = file:close()
-  if ok and closed then return true end
-  return nil, ("%s: %s"):format(path, problem or closing_problem)
+  return out:tostring()
 end
 
 ---@return integer?

@@ -7,14 +7,14 @@ local C = require("moonwarp_bindings.kernel").C
 local MOST_LPS = 2 ^ 31 - 1
 local COLLECT_PERIOD = 1024
 
----@class moonwarp.QueueOptions
+---@class mw.QueueOptions
 ---@field lps? integer targets run from 1 to this; 1 by default
 ---@field optimistic? boolean configure the queue as Time Warp would, admitting a loose order
 ---@field input_queue? "split"|"unified"
 ---@field compare? "strict"|"relaxed"|"simd"
 ---@field [string] string|number|boolean the queue's own options
 
----@class moonwarp.Queue
+---@class mw.Queue
 ---@field package native ffi.cdata*? nil once closed
 ---@field package event ffi.cdata* scratch space
 ---@field package lps integer
@@ -168,8 +168,8 @@ end
 
 --- A new, empty queue.
 ---@param name? string one of those in `moonwarp list queues`; "default" by default
----@param options? moonwarp.QueueOptions
----@return moonwarp.Queue
+---@param options? mw.QueueOptions
+---@return mw.Queue
 local function create(name, options)
   if name ~= nil and type(name) ~= "string" then
     errors.usage("mw.queue: the name must be a string, not %s", errors.show(name))
@@ -195,7 +195,7 @@ local function create(name, options)
   if native == nil then errors.usage("mw.queue: %s", ffi.string(message)) end
   local self = { native = ffi.gc(native, destroy), event = ffi.new "mw_event", lps = lps }
   self.pending, self.pushes, self.pops = {}, 0, 0
-  self.borrowed = { texts, list } -- a use after the call, lest they be collected during it
+  self.borrowed = { options, texts, list } -- a use after the call, lest they be collected during it
   return setmetatable(self, Queue)
 end
 

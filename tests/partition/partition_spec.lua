@@ -50,7 +50,6 @@ describe("partition", function()
     assert.same({ 0, 0, 0, 0, 3 }, listed(owners, 5))
     assert.same({ edge_weight = 5, edge_cut = 2, balance = 3.2 }, quality)
     refuses("a worker from 1 to 2, not 0 (LP 2)", function(id) return id % 2 end, 1, 2, groups(4))
-    refuses('block, round-robin, metis, louvain or a function, not "x"', "x", 1, 2, groups(4))
   end)
 
   it("prefers a profile to the topologies", function()

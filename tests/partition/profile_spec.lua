@@ -1,16 +1,10 @@
 local answers = require "tests.support.answers"
 local mutator = require "tests.topology.mutate"
 local profile = require "moonwarp.profile"
-local shell = require "tests.support.shell"
+local profiler = require "moonwarp.profiler"
 local text = require "moonwarp.util.text"
 
 local SAMPLE = "moonwarp-profile 1\nlps 3\nevents 4\nfrom to count\n1 1 1\n1 3 2\n3 2 1\n"
-
-local function written(recorded)
-  local path = shell.scratch "profile"
-  assert(profile.write(recorded, path))
-  return shell.read(path)
-end
 
 describe("a profile", function()
   it("is recorded from a run, and written in the documented format", function()
@@ -31,7 +25,7 @@ describe("a profile", function()
         end,
       },
     })
-    assert.equal(SAMPLE, written((profile.record(model, { end_time = 10 }))))
+    assert.equal(SAMPLE, profile.format((profiler.record(model, { end_time = 10 }))))
   end)
 
   it("is read back, also after a spreadsheet or a person has had it", function()
@@ -42,7 +36,7 @@ describe("a profile", function()
       "# mine\nmoonwarp-profile 1\n\nlps 3\nFrom, To, Count\n"
         .. "3 2 1\n1 3 1\n1 1 1\n1 3 1 # again\n2 2 0",
     } do
-      assert.equal(SAMPLE, written(assert(profile.parse(content, 3))))
+      assert.equal(SAMPLE, profile.format(assert(profile.parse(content, 3))))
     end
   end)
 
@@ -61,12 +55,6 @@ describe("a profile", function()
       assert.is_nil(parsed)
       assert.matches(expected, problem, 1, true)
     end
-  end)
-
-  it("reports a write that fails", function()
-    local recorded = assert(profile.parse(SAMPLE))
-    assert.matches("^/dev/full: No space", select(2, profile.write(recorded, "/dev/full")))
-    assert.matches("^tests/absent/x: No such", select(2, profile.write(recorded, "tests/absent/x")))
   end)
 
   it("is consistent or refused, whatever the damage", function()

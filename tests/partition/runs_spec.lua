@@ -1,7 +1,7 @@
 -- Topologies, partitioners and profiles in whole runs.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
-local profile = require "moonwarp.profile"
+local profiler = require "moonwarp.profiler"
 local shell = require "tests.support.shell"
 
 -- Random walkers, on a network behind a first group so that ids are not indices.
@@ -53,7 +53,7 @@ describe("a run on a topology", function()
   end
 
   it("sends events along the edges that the run's seed gives", function()
-    local traffic = profile.record(walk(small_world), { seed = 9, end_time = 5 }).traffic
+    local traffic = profiler.record(walk(small_world), { seed = 9, end_time = 5 }).traffic
     local network = mw.topology.watts_strogatz(2000, 8, 0.1, { seed = 9 })
     for index = 1, 2000 do
       local allowed = { [index] = true }

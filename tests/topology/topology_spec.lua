@@ -1,4 +1,5 @@
 local mw = require "moonwarp"
+local C = require("moonwarp_bindings.kernel").C
 local partition = require "moonwarp.partition"
 local store = require "moonwarp.topology.store"
 
@@ -99,7 +100,7 @@ describe("a topology", function()
     assert.equal(40000, edges)
     assert.near(0.47, mean_clustering(sets), 0.015)
     local graph = partition.graph { { first = 1, count = 10000, topology = network } }
-    assert.near(0.875, select(3, partition.communities(graph)), 0.006)
+    assert.near(0.875, C.mw_modularity(graph, partition.communities(graph), 10000), 0.006)
   end)
 
   it("keeps a small world simple at the ends of its parameters", function()
@@ -190,7 +191,7 @@ describe("a topology", function()
   it("blames the caller's line for a bad argument", function()
     refuses("torus: height must be a whole number .* not nil", topology.torus, 3)
     refuses("neighbors must be 4 or 8, not 6", topology.grid, 3, 3, { neighbors = 6 })
-    refuses('no option "neighbours", only neighbors', topology.grid, 3, 3, { neighbours = 8 })
+    refuses("no option 'neighbours', only neighbors", topology.grid, 3, 3, { neighbours = 8 })
     refuses("options go in a table", topology.torus, 3, 3, 8)
     refuses("ring takes only a count", topology.ring, 5, 2)
     refuses("k must be even", topology.watts_strogatz, 10, 3, 0.1)

@@ -8,14 +8,7 @@ describe("json.encode", function()
 
   it(
     "writes null for what JSON has no number for",
-    function()
-      assert.equal("[null,null,null,null]", json.encode { 0 / 0, 1 / 0, -1 / 0, json.null })
-    end
-  )
-
-  it(
-    "tells an empty list from an empty object",
-    function() assert.equal("[{},[]]", json.encode { {}, json.array {} }) end
+    function() assert.equal("[null,null,null,{}]", json.encode { 0 / 0, 1 / 0, -1 / 0, {} }) end
   )
 
   it("makes any bytes valid", function()

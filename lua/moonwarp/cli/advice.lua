@@ -1,5 +1,5 @@
 --- Why a parallel run wasted its effort, and what to try.
-local format = require "moonwarp.cli.format"
+local format = require "moonwarp.util.format"
 
 --- Below these a run is too short to judge, or to care about.
 local LEAST_EVENTS, LEAST_SECONDS = 10000, 0.05

@@ -1,5 +1,5 @@
 --- The progress line of a run, on a terminal's standard error.
-local format = require "moonwarp.cli.format"
+local format = require "moonwarp.util.format"
 local native = require "moonwarp_bindings.native"
 
 local progress = {}

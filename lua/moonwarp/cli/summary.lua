@@ -1,5 +1,5 @@
 --- A result as a few readable lines.
-local format = require "moonwarp.cli.format"
+local format = require "moonwarp.util.format"
 local tables = require "moonwarp.util.tables"
 
 local number = format.number

@@ -3,7 +3,7 @@
 
 local json = require "moonwarp.util.json"
 local number = require "moonwarp.util.number"
-local statistics = require "moonwarp.experiment.statistics"
+local statistics = require "moonwarp.util.statistics"
 local tables = require "moonwarp.util.tables"
 
 local analysis = {}
@@ -48,6 +48,19 @@ function analysis.listed_axes(description, except)
   return tables.map(description.axes, function(axis)
     if not axis.sampled and (except or {})[axis.column] == nil then return axis end
   end)
+end
+
+--- A function that gives, for a point, the one that has `setting` and is like it in all else.
+---@param data mw.Dataset
+---@param setting table<string, any> by column
+---@return fun(point: mw.Point): mw.Point?
+function analysis.counterparts(data, setting)
+  local others, found = analysis.listed_axes(data.description, setting), {}
+  local function place(point) return analysis.key(point, others) .. "/" .. (point.sample or "") end
+  for _, point in ipairs(data.points) do
+    if analysis.matches(point, setting) then found[place(point)] = point end
+  end
+  return function(point) return found[place(point)] end
 end
 
 ---@class mw.PointSummary: mw.Estimate
@@ -101,31 +114,24 @@ end
 ---@param compare table<string, any> the baseline
 ---@return mw.Comparison[]
 function analysis.compare(data, column, compare)
-  local description, baselines, rivals = data.description, {}, {}
-  local others = analysis.listed_axes(description, compare)
-  local function place(point) return analysis.key(point, others) .. "/" .. (point.sample or "") end
-  for _, point in ipairs(data.points) do
-    if analysis.matches(point, compare) then
-      baselines[place(point)] = point
-    else
-      rivals[#rivals + 1] = point
-    end
-  end
-
+  local description, baseline_of = data.description, analysis.counterparts(data, compare)
+  local rivals = tables.map(data.points, function(point)
+    if not analysis.matches(point, compare) then return point end
+  end)
   local listed = analysis.listed_axes(description)
   local groups = tables.group(rivals, function(point) return analysis.key(point, listed) end)
   return tables.map(groups, function(group)
-    if not baselines[place(group[1])] then return nil end
+    if not baseline_of(group[1]) then return nil end
     local a, b, possible = {}, {}, group[1].sample and #group or description.replications
     if group[1].sample then
       for _, point in ipairs(group) do
-        local x, y = pairs_of(point, baselines[place(point)], column)
+        local x, y = pairs_of(point, baseline_of(point), column)
         if #x > 0 then
           a[#a + 1], b[#b + 1] = statistics.mean(x), statistics.mean(y)
         end
       end
     else
-      a, b = pairs_of(group[1], baselines[place(group[1])], column)
+      a, b = pairs_of(group[1], baseline_of(group[1]), column)
     end
     return tables.merge(statistics.paired(a, b, description.confidence), {
       point = group[1],

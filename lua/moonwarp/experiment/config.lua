@@ -2,7 +2,7 @@
 -- Whatever depends on the model is checked later, by `plan`.
 
 local errors = require "moonwarp.errors"
-local rules = require "moonwarp.util.rules"
+local rules = require "moonwarp.rules"
 local tables = require "moonwarp.util.tables"
 
 local config = {}

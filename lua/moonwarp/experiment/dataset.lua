@@ -91,7 +91,6 @@ function dataset.read(store, description)
       row.run, row.replication, row.seed = #data.rows + 1, replication, seed
       row.status, row.error, row.reason, row.digest = run.status, run.error, run.reason, run.digest
       row.output = dataset.output_folder(description.output, point.configuration, seed)
-        or row.output
       data.rows[row.run], data.points[i].rows[replication], values_of[row] = row, row, {}
       for _, m in ipairs(run.id and store:measures(run.id) or {}) do
         local plain = m.field == "" and m.name or m.name .. "." .. m.field

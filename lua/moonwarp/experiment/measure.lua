@@ -30,12 +30,12 @@ local function flatten(measures, section, name, field, value)
   end
 end
 
----@param model table
----@param options table
+---@param model mw.Model
+---@param options mw.Options
 ---@return mw.Outcome
 return function(model, options)
   process.unset_variables(is_job_variable)
-  local result, measures = require("moonwarp").run(model, options), {}
+  local result, measures = require("moonwarp.simulation").run(model, options), {}
   if result.reason == "interrupted" then return { status = "failed", error = "interrupted" } end
   flatten(measures, "result", "events", "", result.events)
   flatten(measures, "result", "time", "", result.time)

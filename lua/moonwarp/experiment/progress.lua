@@ -1,6 +1,6 @@
 -- A one-line progress bar on stderr.
 
-local format = require "moonwarp.cli.format"
+local format = require "moonwarp.util.format"
 local native = require "moonwarp_bindings.native"
 
 local WIDTH, REDRAW_SECONDS = 30, 0.1

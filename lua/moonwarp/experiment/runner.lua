@@ -5,6 +5,7 @@ local dataset = require "moonwarp.experiment.dataset"
 local dispatch = require "moonwarp.experiment.dispatch"
 local errors = require "moonwarp.errors"
 local export = require "moonwarp.experiment.export"
+local files = require "moonwarp.files"
 local measure = require "moonwarp.experiment.measure"
 local native = require "moonwarp_bindings.native"
 local planner = require "moonwarp.experiment.plan"
@@ -17,10 +18,8 @@ local stores = require "moonwarp.experiment.store"
 
 local runner = {}
 
----@class mw.SweepSettings
+---@class mw.SweepSettings: mw.ExportPaths
 ---@field store? string an SQLite file; without it nothing is kept
----@field csv? string
----@field json? string
 ---@field jobs? integer runs at a time; under mpirun, on each rank
 ---@field retry? boolean whether failed runs are done again
 ---@field rerun? integer do only the run of this number, in this process, and keep nothing
@@ -136,7 +135,7 @@ end
 ---@return { data: mw.Dataset, complete: boolean }
 local function lead(sweep)
   local plan, settings = sweep.plan, sweep.settings
-  export.check_paths {
+  files.check {
     ["the experiment"] = plan.description.file,
     ["the model"] = plan.model.path ~= plan.description.file and plan.model.path or nil,
     ["the store"] = settings.store,
@@ -200,7 +199,7 @@ function runner.rerun(source, settings)
   if settings.rerun > runs then errors.usage("the experiment has only %d runs", runs) end
   local options = planner.options(planner.job(plan, settings.rerun))
   options.output = nil
-  return require("moonwarp").run(plan.model, options)
+  return require("moonwarp.simulation").run(plan.model, options)
 end
 
 return runner

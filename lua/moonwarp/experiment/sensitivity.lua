@@ -5,7 +5,7 @@
 local analysis = require "moonwarp.experiment.analysis"
 local dataset = require "moonwarp.experiment.dataset"
 local hash = require "moonwarp.experiment.hash"
-local statistics = require "moonwarp.experiment.statistics"
+local statistics = require "moonwarp.util.statistics"
 local tables = require "moonwarp.util.tables"
 
 local sensitivity = {}
@@ -91,12 +91,8 @@ end
 ---@param predicate? fun(point: mw.Row, rows: mw.Row[]): any
 ---@return mw.Case[]
 function sensitivity.classify(data, predicate)
-  local spec, rivals = data.description.sensitivity, {}
-  local others = analysis.listed_axes(data.description, spec.than)
-  local function place(point) return analysis.key(point, others) .. "/" .. (point.sample or "") end
-  for _, point in ipairs(spec.than and data.points or {}) do
-    if analysis.matches(point, spec.than) then rivals[place(point)] = point end
-  end
+  local spec = data.description.sensitivity
+  local rival_of = spec.than and analysis.counterparts(data, spec.than)
   return tables.map(data.points, function(point, index)
     local case = { point = index }
     if predicate then
@@ -106,7 +102,7 @@ function sensitivity.classify(data, predicate)
       case.success, case.problem = ask(data, point, predicate)
     elseif analysis.matches(point, spec.lower or spec.higher) then
       local column = data.column_of[spec.measure] or spec.measure
-      case.success, case.problem = contest(spec, column, point, rivals[place(point)])
+      case.success, case.problem = contest(spec, column, point, rival_of(point))
     else
       return nil
     end

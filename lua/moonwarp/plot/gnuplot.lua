@@ -41,7 +41,7 @@ local TERMINALS = {
 ---@param text string
 ---@return string
 local function quote(text)
-  local plain = utf8.repair(text):gsub("%c", " ")
+  local plain = utf8.printable(text)
   return '"' .. plain:gsub("[^%w ]", function(c) return ("\\%03o"):format(c:byte()) end) .. '"'
 end
 
@@ -49,11 +49,7 @@ end
 ---@param text string
 ---@return string
 local function quote_tick(text)
-  text = utf8.repair(text)
-  if #text > TICK_BYTES then
-    text = text:sub(1, TICK_BYTES - 3):gsub("[\192-\255][\128-\191]*$", "") .. "..."
-  end
-  return quote((text:gsub("%%", "%%%%")))
+  return quote((utf8.shorten(utf8.repair(text), TICK_BYTES):gsub("%%", "%%%%")))
 end
 
 --- The least and greatest value in some columns of the points.

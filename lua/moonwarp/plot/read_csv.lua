@@ -2,6 +2,7 @@
 -- The first line names the columns; commas, semicolons or tabs separate them.
 
 local errors = require "moonwarp.errors"
+local fields = require "moonwarp.util.fields"
 local text = require "moonwarp.util.text"
 
 ---@param content string
@@ -18,17 +19,13 @@ end
 ---@return string? cell nil if a quote is left open
 ---@return integer
 local function read_cell(content, at, stop)
-  local start = content:match('^ *"()', at)
+  local start = content:match('^ *()"', at)
   if not start then
     local last = content:find(stop, at)
     return content:sub(at, last - 1):match "^%s*(.-)%s*$", last
   end
-  local close = content:find('"', start, true)
-  while close and content:sub(close + 1, close + 1) == '"' do
-    close = content:find('"', close + 2, true)
-  end
-  if not close then return nil, at end
-  return content:sub(start, close - 1):gsub('""', '"'), content:find(stop, close)
+  local cell, after = fields.quoted(content, start)
+  return cell, cell and content:find(stop, after) or at
 end
 
 ---@param path string

@@ -2,6 +2,7 @@
 
 local errors = require "moonwarp.errors"
 local number = require "moonwarp.util.number"
+local statistics = require "moonwarp.util.statistics"
 local tables = require "moonwarp.util.tables"
 
 local series = {}
@@ -42,7 +43,6 @@ end
 ---@param how "sum"|"mean"
 ---@return mw.Series
 local function combined(points, how)
-  local statistics = require "moonwarp.experiment.statistics"
   local placed = tables.map(points, function(p) return p[1] == p[1] and p or nil end)
   local merged = tables.map(tables.group(placed, function(p) return p[1] end), function(group)
     local values, sum = tables.map(group, function(p) return p[2] end), 0

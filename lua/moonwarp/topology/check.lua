@@ -1,5 +1,7 @@
 -- Checks the arguments given to topologies, and blames the caller's line.
 
+local show = require("moonwarp.errors").show
+
 local check = {}
 
 local floor = math.floor
@@ -16,13 +18,6 @@ function check.fail(format, ...)
     frame = debug.getinfo(level, "S")
   end
   error(format:format(...), level)
-end
-
----@param value any
----@return string
-function check.describe(value)
-  if type(value) == "string" then return ("%q"):format(value) end
-  return type(value) == "table" and "a table" or tostring(value)
 end
 
 --- Cheap enough for every event, and safe ahead of an array access.
@@ -43,7 +38,7 @@ local is_whole = check.is_whole
 function check.whole(subject, value, low, high)
   if is_whole(value, low, high) then return end
   local message = "%s must be a whole number from %.0f to %.0f, not %s"
-  check.fail(message, subject, low, high, check.describe(value))
+  check.fail(message, subject, low, high, show(value))
 end
 
 ---@param subject string
@@ -53,9 +48,9 @@ function check.choice(subject, value, choices)
   local shown = {}
   for i, choice in ipairs(choices) do
     if value == nil or value == choice then return end
-    shown[i] = check.describe(choice)
+    shown[i] = show(choice)
   end
-  check.fail("%s must be %s, not %s", subject, table.concat(shown, " or "), check.describe(value))
+  check.fail("%s must be %s, not %s", subject, table.concat(shown, " or "), show(value))
 end
 
 ---@param name string the constructor
@@ -66,16 +61,14 @@ function check.options(name, options, known)
   if options == nil then return {} end
   local list = table.concat(known, ", ")
   if type(options) ~= "table" then
-    check.fail("%s: options go in a table (%s), not %s", name, list, check.describe(options))
+    check.fail("%s: options go in a table (%s), not %s", name, list, show(options))
   end
   for key in pairs(options) do
     local found = false
     for _, option in ipairs(known) do
       found = found or key == option
     end
-    if not found then
-      check.fail("%s has no option %s, only %s", name, check.describe(key), list)
-    end
+    if not found then check.fail("%s has no option %s, only %s", name, show(key), list) end
   end
   return options
 end

@@ -4,6 +4,7 @@ local ffi = require "ffi"
 local base = require "moonwarp.topology.base"
 local check = require "moonwarp.topology.check"
 local edge_list = require "moonwarp.topology.edge_list"
+local errors = require "moonwarp.errors"
 local text = require "moonwarp.util.text"
 
 local File = base.class("from_file", require "moonwarp.topology.stored")
@@ -13,7 +14,7 @@ local File = base.class("from_file", require "moonwarp.topology.stored")
 ---@return mw.Topology
 function File.new(path, options)
   if type(path) ~= "string" then
-    check.fail("from_file: the path must be a string, not %s", check.describe(path))
+    check.fail("from_file: the path must be a string, not %s", errors.show(path))
   end
   options = check.options("from_file", options, { "count", "directed", "header", "ids" })
   local count, header, ids = options.count, options.header, options.ids

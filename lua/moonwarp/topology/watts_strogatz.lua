@@ -5,6 +5,7 @@ local C = require("moonwarp_bindings.kernel").C
 local Edges = require "moonwarp.topology.edges"
 local base = require "moonwarp.topology.base"
 local check = require "moonwarp.topology.check"
+local errors = require "moonwarp.errors"
 local store = require "moonwarp.topology.store"
 
 local WattsStrogatz = base.class("watts_strogatz", require "moonwarp.topology.stored")
@@ -20,7 +21,7 @@ function WattsStrogatz.new(count, k, beta, options)
   check.whole("watts_strogatz: k", k, 0, math.min(count - 1, math.floor(2 * Edges.LIMIT / count)))
   if k % 2 == 1 then check.fail("watts_strogatz: k must be even, k / 2 a side, not %d", k) end
   if type(beta) ~= "number" or not (beta >= 0 and beta <= 1) then
-    check.fail("watts_strogatz: beta must be from 0 to 1, not %s", check.describe(beta))
+    check.fail("watts_strogatz: beta must be from 0 to 1, not %s", errors.show(beta))
   end
   local seed = check.seed("watts_strogatz", options)
   local key = ("watts_strogatz %d %d %a %.0f"):format(count, k, beta, seed or -1)

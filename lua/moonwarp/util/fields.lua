@@ -1,6 +1,10 @@
 -- Splits one line of a table that a person or a spreadsheet wrote.
 
+local utf8 = require "moonwarp.util.utf8"
+
 local fields = {}
+
+local EXCERPT_BYTES = 43
 
 ---@param field string
 ---@return string
@@ -18,9 +22,11 @@ function fields.separator(line)
 end
 
 --- Reads a quoted field, in which a doubled quote stands for one.
----@return string? field
+---@param line string
+---@param at integer the place of the opening quote
+---@return string? field nil if the quote is not closed
 ---@return integer? after
-local function quoted(line, at)
+function fields.quoted(line, at)
   local close = line:find('"', at + 1, true)
   while close and line:sub(close + 1, close + 1) == '"' do
     close = line:find('"', close + 2, true)
@@ -42,7 +48,7 @@ function fields.split(line, separator)
   while at and line:sub(at, at) ~= "#" do
     local field
     if line:sub(at, at) == '"' then
-      field, at = quoted(line, at)
+      field, at = fields.quoted(line, at)
       if not field then return nil, "a quote is not closed" end
     end
     local stop = line:find(stop_pattern, at) or #line + 1
@@ -73,9 +79,7 @@ end
 ---@param value string
 ---@return string
 function fields.excerpt(value)
-  value = trim(value):gsub("%c", " ")
-  if #value > 40 then value = value:sub(1, 40):gsub("[\192-\255][\128-\191]*$", "") .. "..." end
-  return "'" .. value .. "'"
+  return "'" .. utf8.shorten(utf8.printable(trim(value)), EXCERPT_BYTES) .. "'"
 end
 
 return fields

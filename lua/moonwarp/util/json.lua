@@ -5,17 +5,7 @@ local tables = require "moonwarp.util.tables"
 
 local json = {}
 
---- Stands for `null` where a table cannot hold nil.
-json.null = setmetatable({}, { __tostring = function() return "null" end })
-
-local ARRAY = {}
 local ESCAPES = { ['"'] = '\\"', ["\\"] = "\\\\", ["\n"] = "\\n", ["\r"] = "\\r", ["\t"] = "\\t" }
-
---- Marks a list, so that it is written as `[]` and not `{}` when empty.
----@generic T: table
----@param list T
----@return T
-function json.array(list) return setmetatable(list, ARRAY) end
 
 ---@param char string
 ---@return string
@@ -28,18 +18,12 @@ local function quote(text)
   return '"' .. text:gsub('[%z\1-\31"\\\127]', escape) .. '"'
 end
 
----@param value table
----@return boolean
-local function is_list(value)
-  return tables.is_list(value) and (next(value) ~= nil or getmetatable(value) == ARRAY)
-end
-
 local function encode(value, open)
   local kind = type(value)
   if kind == "string" then return quote(value) end
   if kind == "boolean" then return tostring(value) end
   if kind == "number" then return number.is_finite(value) and number.format(value) or "null" end
-  if kind == "nil" or rawequal(value, json.null) then return "null" end
+  if kind == "nil" then return "null" end
   if kind == "cdata" then
     local digits = tostring(value):match "^(-?%d+)U?LL$"
     if digits then return digits end
@@ -48,7 +32,7 @@ local function encode(value, open)
   if open[value] then error("json.encode: a table contains itself", 0) end
 
   open[value] = true
-  local parts, list = {}, is_list(value)
+  local parts, list = {}, next(value) ~= nil and tables.is_list(value)
   if list then
     for i, item in ipairs(value) do
       parts[i] = encode(item, open)
@@ -72,7 +56,8 @@ local function encode(value, open)
 end
 
 --- NaN and the infinities become `null`, and bytes that are not UTF-8 are read as Latin-1.
---- A table with keys 1 to n is an array; any other is an object. Raises on a function or a cycle.
+--- A table with keys 1 to n is an array; any other, or an empty one, is an object. Raises on a
+--- function or a cycle.
 ---@param value any
 ---@return string
 function json.encode(value) return encode(value, {}) end

@@ -1,4 +1,4 @@
--- Makes arbitrary bytes fit for formats that must be UTF-8.
+-- Makes arbitrary bytes fit for formats that must be UTF-8, and measures and shortens the result.
 
 local utf8 = {}
 
@@ -33,6 +33,20 @@ end
 ---@param text string
 ---@return string
 function utf8.repair(text) return (text:gsub("[\128-\255]+", repair_run)) end
+
+--- Valid UTF-8 on one line, with a space for each control character.
+---@param text string
+---@return string
+function utf8.printable(text) return (utf8.repair(text):gsub("%c", " ")) end
+
+--- Valid UTF-8 as it is, or cut between characters and ended with dots to fit `bytes`.
+---@param text string
+---@param bytes integer
+---@return string
+function utf8.shorten(text, bytes)
+  if #text <= bytes then return text end
+  return text:sub(1, bytes - 3):gsub("[\192-\255][\128-\191]*$", "") .. "..."
+end
 
 --- The number of characters in valid UTF-8.
 ---@param text string

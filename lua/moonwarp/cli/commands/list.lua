@@ -1,6 +1,6 @@
 --- `moonwarp list`
 local errors = require "moonwarp.errors"
-local format = require "moonwarp.cli.format"
+local format = require "moonwarp.util.format"
 local model = require "moonwarp.model"
 local tables = require "moonwarp.util.tables"
 

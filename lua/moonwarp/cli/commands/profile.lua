@@ -1,7 +1,9 @@
 --- `moonwarp profile MODEL`
 local errors = require "moonwarp.errors"
-local format = require "moonwarp.cli.format"
+local files = require "moonwarp.files"
+local format = require "moonwarp.util.format"
 local profile = require "moonwarp.profile"
+local profiler = require "moonwarp.profiler"
 local progress = require "moonwarp.cli.progress"
 local run_arguments = require "moonwarp.cli.run_arguments"
 local text = require "moonwarp.util.text"
@@ -32,9 +34,9 @@ function command.run(args)
   local model, options = run_arguments.read(args)
   local path = args.file or model.name:gsub("[^%w_.-]", "_") .. ".profile"
   check_destination(path)
-  local hooks = {}
+  local hooks = { console = path == "-" and io.stderr or nil }
   local erase = progress.attach(hooks)
-  local ok, recorded, result = pcall(profile.record, model, options, hooks)
+  local ok, recorded, result = pcall(profiler.record, model, options, hooks)
   erase()
   if not ok then error(recorded, 0) end
 
@@ -43,10 +45,10 @@ function command.run(args)
     result.seed,
     errors.show(result.time)
   )
-  local written, problem = profile.write(recorded, path, origin)
-  if not written then errors.fail("cannot write %s", problem) end
+  files.write(path, profile.format(recorded, origin))
   local interrupted = result.reason == "interrupted"
-  io.write(
+  local console = path == "-" and io.stderr or io.stdout
+  console:write(
     ("%s: %s events among %s LPs, until time %s%s\n"):format(
       path,
       format.number(recorded.events),

@@ -1,7 +1,8 @@
 --- `moonwarp report STORE`
 local dataset = require "moonwarp.experiment.dataset"
 local errors = require "moonwarp.errors"
-local export = require "moonwarp.experiment.export"
+local export_arguments = require "moonwarp.cli.export_arguments"
+local files = require "moonwarp.files"
 
 ---@type mw.Command
 local report = { summary = "Print a sweep's tables, and write them with charts as an HTML page." }
@@ -11,7 +12,7 @@ function report.configure(command)
   command
     :option("--html", "write the page here (default: the store's name with .html)")
     :argname "FILE"
-  export.declare(command)
+  export_arguments.declare(command)
   command:option("--measure", "show this column; repeatable"):argname("NAME"):count "*"
   command:option("--compare", "compare the values of NAME with this one"):argname "NAME=VALUE"
 end
@@ -56,24 +57,21 @@ local function choices_of(data, args)
 end
 
 function report.run(args)
-  local data, paths = read(args.store), export.read(args)
+  local data, paths = read(args.store), export_arguments.read(args)
   paths.html = args.html or args.store:gsub("%.db$", "") .. ".html"
-  export.check_paths {
+  files.check {
     ["the store"] = args.store,
     ["the page"] = paths.html,
     ["the CSV"] = paths.csv,
     ["the JSON"] = paths.json,
   }
   local sections = require "moonwarp.experiment.report.sections"(data, choices_of(data, args))
-  export.all(data, paths)
-  if not export.uses_stdout(paths) then
+  require("moonwarp.experiment.export").all(data, paths)
+  if not export_arguments.uses_stdout(paths) then
     io.stdout:write(require "moonwarp.experiment.report.text"(sections))
     io.stdout:flush()
   end
-  require "moonwarp.util.write_file"(
-    paths.html,
-    require "moonwarp.experiment.report.html"(sections)
-  )
+  files.write(paths.html, require "moonwarp.experiment.report.html"(sections))
   if paths.html ~= "-" then io.stderr:write("moonwarp: wrote ", paths.html, "\n") end
   return 0
 end

@@ -1,7 +1,7 @@
 --- `moonwarp sweep FILE`
 local dataset = require "moonwarp.experiment.dataset"
 local errors = require "moonwarp.errors"
-local export = require "moonwarp.experiment.export"
+local export_arguments = require "moonwarp.cli.export_arguments"
 
 ---@type mw.Command
 local sweep = { summary = "Run an experiment, or what is still missing of it." }
@@ -9,7 +9,7 @@ local sweep = { summary = "Run an experiment, or what is still missing of it." }
 function sweep.configure(command)
   command:argument("file", "A Lua file that returns mw.experiment { ... }.")
   command:option("--store", "keep the runs here (default: the file's name with .db)"):argname "FILE"
-  export.declare(command)
+  export_arguments.declare(command)
   command:option("--jobs", "runs at a time (default: enough to use every core)"):argname "N"
   command:flag("--quick", "use the experiment's quick size")
   command:flag("--retry", "do the failed runs again")
@@ -18,7 +18,7 @@ end
 
 function sweep.run(args)
   local runner = require "moonwarp.experiment.runner"
-  local settings = export.read(args)
+  local settings = export_arguments.read(args)
   settings.store, settings.quick, settings.retry = args.store, args.quick, args.retry
   settings.jobs, settings.rerun =
     tonumber(args.jobs) or args.jobs, tonumber(args.rerun) or args.rerun
@@ -36,7 +36,7 @@ function sweep.run(args)
   if not complete then
     errors.interrupt("interrupted with %d runs missing; the same command does them", counts.missing)
   end
-  if not export.uses_stdout(settings) then
+  if not export_arguments.uses_stdout(settings) then
     local sections = require "moonwarp.experiment.report.sections"(data, {})
     io.stdout:write(require "moonwarp.experiment.report.text"(sections))
   end

@@ -42,7 +42,7 @@ local ENTITIES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&qu
 
 ---@param text string
 ---@return string
-local function escape(text) return (utf8.repair(text):gsub('[&<>"]', ENTITIES):gsub("%c", " ")) end
+local function escape(text) return (utf8.printable(text):gsub('[&<>"]', ENTITIES)) end
 
 ---@param section mw.Section
 ---@return string

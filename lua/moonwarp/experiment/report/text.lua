@@ -6,10 +6,7 @@ local utf8 = require "moonwarp.util.utf8"
 
 local MOST_ROWS, SAMPLE_ROWS, LINE_WIDTH = 100, 10, 100
 
---- Control characters would reach the terminal as commands.
----@param text string
----@return string
-local function plain(text) return (utf8.repair(text):gsub("%c", " ")) end
+local plain = utf8.printable -- control characters would reach the terminal as commands
 
 ---@param lines string[]
 ---@param text string

@@ -1,6 +1,6 @@
 -- The expected values are SciPy 1.10.1's: stats.t, ttest_rel, ks_2samp, kstwobign and bootstrap.
 local hash = require "moonwarp.experiment.hash"
-local statistics = require "moonwarp.experiment.statistics"
+local statistics = require "moonwarp.util.statistics"
 
 local A = { 8.396, 7.351, 9.503, 10.841, 12.272, 10.219, 8.895, 8.43, 11.497, 13.27, 10.546, 7.533 }
 local B =

@@ -1,4 +1,4 @@
--- The statistics behind a report: Student-t intervals, paired tests and the two-sample
+-- The statistics behind reports and plots: Student-t intervals, paired tests and the two-sample
 -- Kolmogorov-Smirnov statistic. Callers pass finite numbers only.
 
 local statistics = {}
