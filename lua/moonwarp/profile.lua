@@ -68,7 +68,7 @@ end
 
 ---@return integer?
 local function whole(field, low, high)
-  local value = field and field:find "^%d[%d.]*$" and tonumber(field)
+  local value = fields.number(field)
   return check.is_whole(value, low, high) and value or nil
 end
 

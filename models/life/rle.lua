@@ -12,14 +12,19 @@ local CONWAY = { ["b3/s23"] = true, ["s23/b3"] = true, ["23/3"] = true, b3s23 = 
 ---@field y integer[] and its row
 
 ---@return string? problem
+local function check_rule(rule)
+  if not CONWAY[rule:lower()] then return "only Conway's rule, B3/S23, is supported" end
+end
+
+---@return string? problem
 local function read_header(pattern, line)
   local squeezed = line:gsub("%s", ""):lower()
   local width, height, rest = squeezed:match "^x=(%d+),y=(%d+)(.*)"
   local rule = rest and (rest:match "^,?$" and "life" or rest:match "^,rule=(.+)")
   if not rule then return "the header must be like 'x = 3, y = 3, rule = B3/S23'" end
-  if not CONWAY[rule] then return "only Conway's rule, B3/S23, is supported" end
   pattern.width, pattern.height = tonumber(width), tonumber(height)
   if math.max(pattern.width, pattern.height) > MAX_SIDE then return "the pattern is too large" end
+  return check_rule(rule)
 end
 
 --- Applies one character at the cursor.
@@ -69,6 +74,8 @@ function rle.decode(text)
     local problem
     if not started and line:find "^%s*[xX]%s*=" then
       started, problem = true, read_header(pattern, line)
+    elseif line:find "^#r%s+%S*/" then -- XLife's way to give the rule
+      problem = check_rule(line:match "^#r%s+(%S+)")
     elseif not line:find "^%s*#" then
       for character in line:gmatch "%S[\128-\191]*" do
         started, problem = true, read_character(pattern, cursor, character:lower())

@@ -30,7 +30,7 @@ describe("the RLE decoder", function()
       "bo$2bo$3o!",
       "#N Glider\n#C costs $0!\n\nx = 3, y = 3, rule = B3/S23\nbob$2bo$3o! Then anything.",
       "X=3,Y=3,RULE=23/3\nBO$2BO$\n  3O\n!",
-      "x = 1, y = 1\n.o$..o$ooo!",
+      "#r 23/3\n#R 0 0\nx = 1, y = 1\n.o$..o$ooo!",
     } do
       assert.are.same(GLIDER, rle.decode(text))
     end
@@ -42,6 +42,7 @@ describe("the RLE decoder", function()
       ["bo$2bo"] = "the pattern does not end with '!'",
       ["x = 3\no!"] = "line 1: the header must be like 'x = 3, y = 3, rule = B3/S23'",
       ["x = 3, y = 3, rule = B36/S23\no!"] = "line 1: only Conway's rule, B3/S23, is supported",
+      ["#r 23/36\nx = 1, y = 1\no!"] = "line 1: only Conway's rule, B3/S23, is supported",
       ["o\n2é!"] = "line 2: expected b, o, $, ! or a number, not 'é'",
       ["0o!"] = "line 1: a run cannot have the length 0",
       ["o3!"] = "line 1: a number has nothing to repeat",

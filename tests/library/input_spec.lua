@@ -31,6 +31,22 @@ describe("mw.read_csv", function()
     end
   end)
 
+  local OPTIONAL = { a = "string", b = mw.param { default = -1 }, c = mw.param { default = -1 } }
+
+  it("keeps the place of an empty cell between tabs", function()
+    assert.are.same({ { a = "x", b = -1, c = 4 } }, (read("a\tb\tc\nx\t\t4\n", OPTIONAL)))
+    assert.are.same({ { a = "x", b = 3, c = 4 } }, (read("\ta\tb\tc\n0\tx\t3\t4\n", OPTIONAL)))
+    assert.are.same({ { a = "x", b = 3, c = 4 } }, (read("a\tb\tc\nx\t\t3\t\t4\n", OPTIONAL)))
+    check.refuses(":2: '3' has no heading", read, "a\t\tb\nlong name\t3\n", OPTIONAL)
+  end)
+
+  it("takes neither a value that starts with # nor a spreadsheet's error for a comment", function()
+    assert.are.same({ { a = "#f00", b = 3, c = 4 } }, (read("b,a,c\n3,#f00,4\n", OPTIONAL)))
+    for _, text in ipairs { "a,b,c\nx,#N/A,4", "b,a\n#N/A,x", "b\ta\n#DIV/0!\tx", "a b\nx #N/A" } do
+      check.refuses(":2: b '#", read, text, OPTIONAL)
+    end
+  end)
+
   it("gives each row's line", function()
     local _, lines = read "Title\nsite_name,area\na,1\n\nb,2\n"
     assert.are.same({ 3, 5 }, lines)

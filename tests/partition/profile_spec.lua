@@ -33,6 +33,7 @@ describe("a profile", function()
       SAMPLE,
       (SAMPLE:gsub(" ", ";"):gsub("\n", ";\n")),
       (SAMPLE:gsub(" ", "\t")),
+      (SAMPLE:gsub("events 4", "events 0.4E+01"):gsub("1 3 2", "1 3 2e0")),
       "# mine\nmoonwarp-profile 1\n\nlps 3\nFrom, To, Count\n"
         .. "3 2 1\n1 3 1\n1 1 1\n1 3 1 # again\n2 2 0",
     } do

@@ -44,6 +44,9 @@ describe("from_file", function()
     ["UTF-16"] = "\255\254" .. ("1\t2\r\n2\t3\r\n3\t1\r\n3\t4\r\n"):gsub(".", "%0\0"),
     ["columns by their headings"] = "Id,TARGET,sourceId\n9,2,1\n8,3,2\n7,1,3\n6,4,3\n",
     ["headings with spaces"] = "from node to node\n1 2\n2 3\n3 1\n3\194\1604\n",
+    ["exponents"] = "1e+00 2\n2E0 3\n3 1\n3 0.4e1\n",
+    ["tabs and an unnamed column"] = "\tsource\ttarget\n0\t1\t2\n1\t2\t3\n2\t3\t1\n3\t3\t4\n",
+    ["tabs and gaps"] = "note\tfrom\tto\tkm\nx\t1\t2\t9\n\t2\t3\t9\n\t3\t1\t9\ny\t3\t\t\t4\n",
     ["names"] = "a b\nb c\nc a\nc d\n",
     ["names and a known header"] = "FromNode,to_node\na,b\nb,c\nc,a\nc,d\n",
     ["names with spaces"] = "New York\tBath, ME\nBath, ME\tc\nc\tNew York\nc\td\n",
@@ -87,6 +90,8 @@ describe("from_file", function()
     refuses(", line 1: 'x' is not a node number", "1 x\n2 3\n")
     refuses(", line 2: '-3' is not a node number", "1 2\n2 -3\n")
     refuses(", line 1: '1.5' is not a node number", "1.5 2\n")
+    refuses(", line 2: '#N/A' is not a node number", "1,2\n#N/A,3\n")
+    refuses(", line 3: expected the two ends", "from\tto\tkm\na\tb\t1\nb\t\t7\n")
     refuses(", line 2: expected the two ends", "a,b\n,b\n")
     refuses(", line 2: expected 2 columns as above, found 3", "a b\nNew York b\n")
     refuses(", line 2: a quote is not closed", 'a b\n"a b\n')
@@ -98,6 +103,15 @@ describe("from_file", function()
 
   it("asks rather than guesses", function()
     refuses(", line 1: 'person' and 'friend' are on no other line", "person friend\na b\nb c\n")
+    for _, below in ipairs { "from to\na b\nb c\n", "left right\n1 2\n", "\nfrom,to\na,b\n" } do
+      refuses(", line 1: 'Rail links' looks like a title", "Rail links\n" .. below)
+      refuses(
+        ", line 1: 'Rail links' looks like a title",
+        "Rail links\n" .. below,
+        { header = true }
+      )
+    end
+    assert.equal(4, load("Rail links\nfrom to\n", { header = false }).count)
     refuses(", line 2: node 2000000000 would leave most nodes", "1 2\n1 2000000000\n")
     refuses(", line 1: in a Matrix Market file", "%%MatrixMarket matrix\n2 2 1\n1 2\n")
   end)

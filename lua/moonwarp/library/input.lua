@@ -58,7 +58,7 @@ local function find_header(path, lines, columns)
   for number, line in lines do
     local separator = fields.separator(line)
     if separator == " " and #columns == 1 then separator = "," end
-    local cells = fields.split(line:gsub("^%s*#", ""), separator) or {}
+    local cells = fields.split(line:gsub("^%s*#", ""), separator, math.huge) or {}
     local places, missing = match_header(cells, columns)
     if not missing[1] and next(places) then
       for i, column in ipairs(columns) do
@@ -66,7 +66,7 @@ local function find_header(path, lines, columns)
           error(("%s:%d: two columns are headed '%s'"):format(path, number, column.name), 0)
         end
       end
-      return { places = places, separator = separator, width = #cells }
+      return { places = places, separator = separator, cells = cells }
     end
     if missing[1] and (not fewest or #missing < #fewest) then fewest = missing end
   end
@@ -109,10 +109,16 @@ local function to_value(cell, param, separator)
 end
 
 local function to_row(line, header, columns)
-  local cells, unsplit = fields.split(line, header.separator)
+  local cells, unsplit = fields.split(line, header.separator, #header.cells)
   if not cells then return nil, unsplit end
-  if #cells > header.width then
-    return nil, ("there are %d values under %d headings"):format(#cells, header.width)
+  if #cells > #header.cells then
+    return nil, ("there are %d values under %d headings"):format(#cells, #header.cells)
+  end
+  -- Headings that were lined up with several tabs leave such a gap.
+  for place = 2, header.separator == "\t" and #cells or 0 do
+    if cells[place] ~= "" and header.cells[place] == "" then
+      return nil, fields.excerpt(cells[place]) .. " has no heading; put one tab between columns"
+    end
   end
   local row = {}
   for i, column in ipairs(columns) do

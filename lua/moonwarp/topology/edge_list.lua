@@ -1,13 +1,13 @@
 -- Parses edge lists: a line for each edge, with its two ends in two columns.
 --
--- The first lines settle the separator, the header and whether nodes have numbers or names. Where
--- they leave it open, or a later line disagrees, the parser stops and names the option to set.
+-- Where the first lines leave the layout open, or a later line disagrees, the parser stops and
+-- names the option to set.
 
 local ffi = require "ffi"
 local Edges = require "moonwarp.topology.edges"
 local check = require "moonwarp.topology.check"
+local edge_layout = require "moonwarp.topology.edge_layout"
 local fields = require "moonwarp.util.fields"
-local text = require "moonwarp.util.text"
 
 local edge_list = {}
 
@@ -26,105 +26,7 @@ local edge_list = {}
 local NAMES_HINT = 'set ids = "names" to read every id as a name'
 local IS_SEPARATOR = { [9] = true, [32] = true, [44] = true, [59] = true } -- tab space , ;
 
--- Headings that mark the two ends in any column, and words that do so only in the first two.
-local SOURCE_HEADINGS = " from source src "
-local TARGET_HEADINGS = " to target dst dest destination "
-local FROM_WORDS = SOURCE_HEADINGS .. "origin start tail parent sender u node1 vertex1 id1 "
-local TO_WORDS = TARGET_HEADINGS .. "end head child receiver recipient sink v node2 vertex2 id2 "
-
-local function reject(line, format, ...) error({ line = line, message = format:format(...) }) end
-
-local function has_word(field, words)
-  field = field:gsub("(%l)(%u)", "%1 %2"):gsub("[ _]([12])", "%1"):lower()
-  for word in field:gmatch "%w+" do
-    if words:find(" " .. word .. " ", 1, true) then return true end
-  end
-  return false
-end
-
-local function is_number(field) return field ~= nil and field:find "^[-+]?%d[%d.]*$" ~= nil end
-
-local function is_numbered(row, from, to)
-  return row ~= nil and is_number(row[from]) and is_number(row[to])
-end
-
-local function split(number, line, separator)
-  -- NetworkX follows an edge with a dictionary of its attributes.
-  local braces = line:find "%s{"
-  local row, problem = fields.split(braces and line:sub(1, braces) or line, separator)
-  if not row then reject(number, "%s", problem) end
-  return row
-end
-
---- The first column whose heading starts with one of the words.
----@return integer?
-local function column_of(row, words)
-  for column, field in ipairs(row) do
-    if has_word(field:match "^%a%l+" or field:match "^%u*", words) then return column end
-  end
-  return nil
-end
-
----@param first string[]
----@param second string[]?
----@param may_be_numbered boolean
-local function is_header(first, second, may_be_numbered)
-  if not first[2] or is_number(first[1]) or is_number(first[2]) then return false end
-  return column_of(first, SOURCE_HEADINGS) ~= nil and column_of(first, TARGET_HEADINGS) ~= nil
-    or has_word(first[1], FROM_WORDS) and has_word(first[2], TO_WORDS)
-    or may_be_numbered and is_numbered(second, 1, 2)
-end
-
---- The first three lines that are not blank, each split as it suggests itself.
-local function first_rows(content)
-  local rows = {}
-  for number, line in text.lines(content) do
-    if not fields.is_blank(line) then
-      local separator = fields.separator(line)
-      local row = split(number, line, separator)
-      row.number, row.separator, rows[#rows + 1] = number, separator, row
-      if #rows == 3 then break end
-    end
-  end
-  return rows
-end
-
----@class mw.EdgeLayout
----@field start integer the line of the first edge
----@field separator string
----@field columns integer the most that a line may have
----@field from integer a column
----@field to integer a column
----@field numbered boolean
----@field guessed boolean the first line is an edge only because nothing says otherwise
-
----@return mw.EdgeLayout
-local function find_layout(content, options)
-  local rows, may_be_numbered = first_rows(content), options.ids ~= "names"
-  local has_header = options.header
-  if has_header == nil then
-    has_header = rows[1] and is_header(rows[1], rows[2], may_be_numbered)
-  end
-  local header, edge = has_header and table.remove(rows, 1), rows[1]
-  if not edge then return { start = math.huge, numbered = may_be_numbered } end
-
-  local layout =
-    { start = edge.number, separator = edge.separator, columns = #edge, from = 1, to = 2 }
-  -- Headings between spaces may hold spaces themselves, and then do not line up with the columns.
-  if header and (header.separator ~= " " or #header == #edge) then
-    local from, to = column_of(header, SOURCE_HEADINGS), column_of(header, TARGET_HEADINGS)
-    if from and to then
-      layout.from, layout.to = from, to
-    end
-    if header.separator ~= " " then layout.separator = header.separator end
-    layout.columns = math.max(#edge, #header)
-  end
-  local shows_numbers = is_numbered(edge, layout.from, layout.to)
-    or is_numbered(rows[2], layout.from, layout.to)
-  layout.numbered = type(options.ids) == "number" or may_be_numbered and shows_numbers
-  layout.guessed = options.header == nil and not header and not layout.numbered
-  return layout
-end
+local reject, split = edge_layout.reject, edge_layout.split
 
 --- Reads up to nine digits. The zero that ends a Lua string stops it.
 ---@return integer? value
@@ -152,7 +54,8 @@ end
 ---@return string? to
 local function written_ends(number, line, layout)
   if fields.is_blank(line) then return nil end
-  local row = split(number, line, layout.numbered and fields.separator(line) or layout.separator)
+  local separator = layout.numbered and fields.separator(line) or layout.separator
+  local row = split(number, line, separator, layout.width)
   local from, to = row[layout.from] or "", row[layout.to] or ""
   if from == "" or to == "" then
     reject(number, "expected the two ends of an edge, found %s", fields.excerpt(line))
@@ -187,7 +90,7 @@ end
 local function read_numbered(content, layout, options)
   local edges, lowest, highest, highest_line, seen = Edges.new(), 1, 0, nil, 0
   local function id_of(number, field)
-    local id = (type(field) == "number" or is_number(field)) and tonumber(field)
+    local id = type(field) == "number" and field or fields.number(field)
     if not check.is_whole(id, 0, check.MAX_NODES - 1) then
       reject(number, "%s is not a node number; %s", fields.excerpt(field), NAMES_HINT)
     end
@@ -243,7 +146,7 @@ local function read_named(content, layout, options)
     from, to = node_of(from), node_of(to)
     if from ~= to then edges:add(from, to) end
   end)
-  if layout.guessed and not is_number(names[1]) and first_stands_apart(edges, #names) then
+  if layout.guessed and not fields.number(names[1]) and first_stands_apart(edges, #names) then
     local message = "%s and %s are on no other line; set header = true or header = false"
     reject(layout.start, message, fields.excerpt(names[1]), fields.excerpt(names[2]))
   end
@@ -257,7 +160,7 @@ local function read(content, options)
   if content:find "^%%%%MatrixMarket" and options.header == nil then
     reject(1, "in a Matrix Market file the sizes come first; set header = true to skip them")
   end
-  local layout = find_layout(content, options)
+  local layout = edge_layout.find(content, options)
   local list = (layout.numbered and read_numbered or read_named)(content, layout, options)
   if list.count == 0 then reject(nil, "it lists no edges") end
   return list

@@ -35,17 +35,21 @@ function fields.quoted(line, at)
   return line:sub(at + 1, close - 1):gsub('""', '"'), close + 1
 end
 
---- The trimmed fields, without a trailing comment or trailing empty ones. Spaces and tabs that
---- separate fields may repeat.
----@param line string
----@param separator string
----@return string[]? fields
----@return string? problem
-function fields.split(line, separator)
-  line = line:gsub("\194\160", " ") -- no-break spaces, from pasted text
-  local list, at = {}, line:find "%S"
+--- Whether text starts as a spreadsheet's error does, such as #N/A or #DIV/0!.
+local function is_error(text) return text:find "^%s*#N/A" or text:find "^%s*#%u[%u/0]+[!?]" end
+
+--- Between words a # starts a comment. Between cells it needs a space after it, since spreadsheets
+--- do not quote a value such as #f00.
+local function starts_comment(line, at, separator)
+  if line:byte(at) ~= 35 or is_error(line:sub(at)) then return false end
+  return separator == " " or line:find("^%s# ", at - 1) ~= nil
+end
+
+--- `start` is the pattern for a field's first character.
+local function split(line, separator, start)
+  local list, at = {}, line:find(start)
   local stop_pattern = separator == " " and "%s" or separator
-  while at and line:sub(at, at) ~= "#" do
+  while at and not starts_comment(line, at, separator) do
     local field
     if line:sub(at, at) == '"' then
       field, at = fields.quoted(line, at)
@@ -57,7 +61,7 @@ function fields.split(line, separator)
     rest = trim(comment and rest:sub(1, comment) or rest)
     if field and rest ~= "" then return nil, "text follows a closing quote" end
     list[#list + 1] = field and trim(field) or rest
-    at = not comment and line:find("%S", stop + 1) or nil
+    at = not comment and line:find(start, stop + 1) or nil
   end
   while list[#list] == "" do
     list[#list] = nil
@@ -65,12 +69,33 @@ function fields.split(line, separator)
   return list
 end
 
+--- The trimmed fields, without a trailing comment or trailing empty ones. Spaces between fields may
+--- repeat. So may tabs, unless the line fits `width` columns with a field before each tab.
+---@param line string
+---@param separator string
+---@param width? number
+---@return string[]? fields
+---@return string? problem
+function fields.split(line, separator, width)
+  line = line:gsub("\194\160", " ") -- no-break spaces, from pasted text
+  local cells = width and separator == "\t" and split(line, separator, "[%S\t]")
+  if cells and #cells <= width then return cells end
+  return split(line, separator, "%S")
+end
+
+--- The value of a field that is a number in decimal digits, such as 7, 7.0 or 7e+00.
+---@param field string?
+---@return number?
+function fields.number(field)
+  return field and field:find "^[-+]?%d[%d.eE+-]*$" and tonumber(field) or nil
+end
+
 --- Whether a line holds nothing but separators or a comment.
 ---@param line string
 ---@return boolean
 function fields.is_blank(line)
   return line:find '^[%s,;"]*$' ~= nil
-    or line:find "^%s*[#%%]" ~= nil
+    or line:find "^%s*[#%%]" ~= nil and not is_error(line)
     or line:find "^%s*//" ~= nil
     or line:find "^sep=.$" ~= nil -- Excel's hint
 end
