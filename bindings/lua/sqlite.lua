@@ -44,9 +44,12 @@ local Database = {}
 Database.__index = Database
 
 ---@private
-function Database:raise()
-  self.fail("%s: %s", self.name, ffi.string(lib.sqlite3_errmsg(self.handle)))
-end
+---@return string
+function Database:message() return ffi.string(lib.sqlite3_errmsg(self.handle)) end
+
+---@private
+---@param problem? string by default, that of the latest call
+function Database:raise(problem) self.fail("%s: %s", self.name, problem or self:message()) end
 
 --- Runs statements that take no values and give no rows.
 ---@param sql string
@@ -76,7 +79,8 @@ local function read_row(handle, statement)
   return row
 end
 
---- Runs one statement with a value for each `?`. SQLite stores NaN as NULL.
+--- Runs one statement with a value for each `?`. Numbers go both ways as doubles, so integers are
+--- exact up to 2^53. SQLite stores NaN as NULL.
 ---@param sql string
 ---@param ... number|string|nil
 ---@return table<string, number|string>[] rows
@@ -102,9 +106,10 @@ function Database:query(sql, ...)
     rows[#rows + 1] = row
     status = row and lib.sqlite3_step(statement) or NO_MEMORY
   end
+  -- The next call may overwrite the message. After DONE a reset has nothing left that could fail.
+  local problem = status ~= DONE and (status == NO_MEMORY and "out of memory" or self:message())
   lib.sqlite3_reset(statement)
-  if status == NO_MEMORY then self.fail("%s: out of memory", self.name) end
-  if status ~= DONE then self:raise() end
+  if problem then self:raise(problem) end
   return rows
 end
 
@@ -117,7 +122,7 @@ function Database:transaction(body)
     self:query "COMMIT"
   end)
   if not ok then
-    pcall(self.query, self, "ROLLBACK")
+    pcall(self.query, self, "ROLLBACK") -- which SQLite may have done itself, as on a full disk
     error(problem, 0)
   end
 end

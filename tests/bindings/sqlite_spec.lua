@@ -18,6 +18,19 @@ describe("a database", function()
     function() assert.are.same({ { a = "" } }, database:query "SELECT x'' a") end
   )
 
+  it("reports a full disk, though SQLite has ended the transaction by itself", function()
+    database:execute "CREATE TABLE t (a); PRAGMA max_page_count = 3"
+    local function insert(size) database:query("INSERT INTO t VALUES (?)", ("x"):rep(size)) end
+    assert.error_matches(function()
+      database:transaction(function()
+        insert(1)
+        insert(100000)
+      end)
+    end, "disk is full")
+    database:transaction(function() insert(2) end)
+    assert.are.same({ { a = "xx" } }, database:query "SELECT a FROM t")
+  end)
+
   it("undoes a failed transaction, names the cause and goes on", function()
     database:execute "CREATE TABLE t (a UNIQUE)"
     local function insert() database:query("INSERT INTO t VALUES (?)", 1) end

@@ -57,22 +57,30 @@ Store.__index = Store
 
 --- Refuses to touch a database that is not a store of this version.
 ---@param database mw.Database
----@param path string
+---@param path string?
 ---@param writing boolean
-local function prepare(database, path, writing)
-  local empty = #database:query "SELECT 1 FROM sqlite_master LIMIT 1" == 0
-  if not (empty and writing) then
-    local version = database:query("PRAGMA user_version")[1].user_version
-    if database:query("PRAGMA application_id")[1].application_id ~= APPLICATION_ID then
-      error(path .. " is not a Moonwarp store", 0)
-    elseif version ~= SCHEMA_VERSION then
-      local message = "%s has store format %d, and this Moonwarp reads format %d"
-      error(message:format(path, version, SCHEMA_VERSION), 0)
-    end
+---@return boolean empty
+local function identify(database, path, writing)
+  if #database:query "SELECT 1 FROM sqlite_master LIMIT 1" == 0 and writing then return true end
+  local version = database:query("PRAGMA user_version")[1].user_version
+  if database:query("PRAGMA application_id")[1].application_id ~= APPLICATION_ID then
+    error(path .. " is not a Moonwarp store", 0)
+  elseif version ~= SCHEMA_VERSION then
+    local message = "%s has store format %d, and this Moonwarp reads format %d"
+    error(message:format(path, version, SCHEMA_VERSION), 0)
   end
-  if not writing then return end
-  -- With a write-ahead log a commit needs no flush, and neither a kill nor a power cut corrupts.
-  database:execute "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = 1"
+  return false
+end
+
+--- With a write-ahead log a commit needs no flush, and neither a kill nor a power cut corrupts.
+--- SQLite keeps its slower journal if it cannot have one, or if another process is writing just
+--- now, which it does not wait for. That journal needs its flushes.
+---@param database mw.Database
+---@param empty boolean
+local function start_writing(database, empty)
+  local asked, rows = pcall(database.query, database, "PRAGMA journal_mode = WAL")
+  if asked and rows[1].journal_mode == "wal" then database:execute "PRAGMA synchronous = NORMAL" end
+  database:execute "PRAGMA foreign_keys = 1"
   if not empty then return end
   database:transaction(function()
     local marks = "PRAGMA application_id = %d; PRAGMA user_version = %d;"
@@ -91,12 +99,15 @@ local store = {}
 function store.with(path, writing, body)
   local opened, database = pcall(sqlite.open, path, writing, errors.fail)
   if not opened then errors.usage("%s", database) end
-  local prepared, problem = pcall(prepare, database, path, writing)
-  if not prepared then
+  local known, empty = pcall(identify, database, path, writing)
+  if not known then
     database:close()
-    errors.usage("%s", problem)
+    errors.usage("%s", empty)
   end
-  local ok, result = pcall(body, setmetatable({ database = database }, Store))
+  local ok, result = pcall(function()
+    if writing then start_writing(database, empty) end
+    return body(setmetatable({ database = database }, Store))
+  end)
   -- A finished store is one file that can be read where nothing may be written. This is refused
   -- while someone else has it open, which does no harm.
   if writing then
