@@ -33,6 +33,23 @@ describe("sensitivity analysis", function()
     assert.is_true(ranking[2].high < ranking[1].low)
   end)
 
+  it("seldom puts a name with many unordered values and no effect above chance", function()
+    math.randomseed(1)
+    local description = { confidence = 0.95, sensitivity = {}, points = {} }
+    description.axes = { { column = "kind" } }
+    local above = 0
+    for _ = 1, 20 do
+      local cases = {}
+      for i = 1, 128 do
+        description.points[i] = { values = { kind = "k" .. math.random(20) } }
+        cases[i] = { point = i, success = i % 2 == 0 }
+      end
+      local ranking = sensitivity.rank(description, cases)
+      above = above + (ranking[1].d > ranking[1].threshold and 1 or 0)
+    end
+    assert.is_true(above <= 3, above .. " of 20")
+  end)
+
   it("classes a sample by which of two settings wins", function()
     folder:write("duel.lua", (support.MODEL:gsub("p.a %+", '(p.label == "new" and p.a or 2.9) +')))
     local fields = {

@@ -115,6 +115,7 @@ end
 ---@field d number
 ---@field low number
 ---@field high number
+---@field threshold number the ranking's, or more if it has over two values and they have no order
 ---@field success any[] the axis's values in each class
 ---@field failure any[]
 

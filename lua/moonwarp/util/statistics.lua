@@ -207,7 +207,7 @@ end
 ---@param a number[] not empty
 ---@param b number[] not empty
 ---@param options mw.KsOptions
----@return { d: number, low: number, high: number }
+---@return { d: number, low: number, high: number, threshold: number } by `ks_critical`
 function statistics.ks(a, b, options)
   local ranked_a, ranked_b, levels = ranks(a, b)
   local draws, tail = {}, (1 - options.confidence) / 2
@@ -219,16 +219,26 @@ function statistics.ks(a, b, options)
     d = separation(ranked_a, ranked_b, levels, options.unordered),
     low = quantile(draws, tail),
     high = quantile(draws, 1 - tail),
+    threshold = statistics.ks_critical(
+      #a,
+      #b,
+      options.confidence,
+      options.unordered and levels or nil
+    ),
   }
 end
 
---- The gap that two samples of one distribution stay under, with the given chance (asymptotic).
+--- The gap that two samples of one distribution stay under, with at least the given chance
+--- (asymptotic). Unordered values have a gap for each of their subsets, any of which may pass it.
 ---@param m integer
 ---@param n integer
 ---@param confidence number
+---@param categories? integer how many distinct values there are, if they have no order
 ---@return number
-function statistics.ks_critical(m, n, confidence)
-  return math.sqrt(-0.5 * math.log((1 - confidence) / 2) * (m + n) / (m * n))
+function statistics.ks_critical(m, n, confidence, categories)
+  local k = math.max(categories or 2, 2)
+  local log_subsets = k * math.log(2) + math.log(1 - 2 ^ (1 - k)) -- of 2^k - 2, without overflow
+  return math.sqrt(0.5 * (log_subsets - math.log(1 - confidence)) * (m + n) / (m * n))
 end
 
 return statistics

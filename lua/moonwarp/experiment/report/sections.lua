@@ -166,11 +166,16 @@ local function influence(data)
 
   local percent = format.confidence(d)
   note("By chance alone d stays under %.3f, %s of the time.", ranking.threshold, percent)
+  for _, r in ipairs(ranking) do
+    if r.threshold > ranking.threshold then
+      note("For %s, whose values have no order, that limit is %.3f.", r.axis.column, r.threshold)
+    end
+  end
   section.warning = next(ranking.left_out) ~= nil
   section.header = { "rank", "parameter", "d", percent .. " bootstrap interval", "above chance" }
   section.rows = tables.map(ranking, function(r, rank)
     local interval = ("%.3f to %.3f"):format(r.low, r.high)
-    local above = r.d > ranking.threshold and "yes" or "no"
+    local above = r.d > r.threshold and "yes" or "no"
     return { tostring(rank), r.axis.column, ("%.3f"):format(r.d), interval, above }
   end)
   section.charts = charts.sensitivity(ranking)
