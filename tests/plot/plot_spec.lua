@@ -39,6 +39,30 @@ describe("mw.plot", function()
     assert.matches("data.csv:3: 3 cells", select(2, pcall(from_csv, "time,n\n1,2\n3,4,5\n")))
   end)
 
+  it("skips the titles above a CSV file's header, and refuses a poor one", function()
+    for _, title in ipairs { "Results\n", "Results,\n\n", "# from; run 3\n" } do
+      assert.same({ { { 1, 2 }, { 3, 4 } } }, from_csv(title .. "time,n\n1,2\n3,4\n"))
+    end
+    assert.same({ { { 1, 2 } } }, from_csv "sep=|\ntime|n|note\n1|2|a, b\n")
+    assert.error_matches(function() from_csv "1,2\n3,4\n" end, "expected a header")
+    assert.error_matches(function() from_csv "time,n,n\n1,2,3\n" end, "two columns are headed 'n'")
+  end)
+
+  it("fails, rather than write part of a picture, when the disk fills", function()
+    folder:write(
+      "p.lua",
+      [[local list = {}
+      for i = 1, tonumber(...) do list[i] = i end
+      require("moonwarp").plot(list, { output = "cut.svg", style = "points" })]]
+    )
+    for _, points in ipairs { 3, 1000 } do
+      local status, _, err =
+        folder:shell("trap '' XFSZ; ulimit -f 4; moonwarp script p.lua " .. points)
+      assert.equal(1, status)
+      assert.matches("cannot write", err)
+    end
+  end)
+
   it("draws a rising line in the terminal", function()
     folder:write("p.lua", 'require("moonwarp").plot({ 1, 2, 3 }, { ylabel = "height" })')
     local out, columns = folder:run "moonwarp script p.lua", {}

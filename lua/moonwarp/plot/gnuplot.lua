@@ -2,6 +2,7 @@
 -- and never the shell command, so that it can neither end the string nor run anything.
 
 local errors = require "moonwarp.errors"
+local files = require "moonwarp.files"
 local number = require "moonwarp.util.number"
 local utf8 = require "moonwarp.util.utf8"
 
@@ -11,6 +12,7 @@ local gnuplot = {}
 local COLOURS = { "0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "000000", "888888" }
 local MARKERS = { 7, 5, 9, 13, 11, 6, 4, 8 }
 local TICK_BYTES, CROWD = 45, 40
+local NOT_FOUND = 127 -- the shell's status
 local TERMINALS = {
   svg = 'svg size %d,%d dynamic noenhanced font "sans-serif,13" background "white"',
   png = 'pngcairo size %d,%d noenhanced font "sans,11"',
@@ -218,14 +220,20 @@ local function script_of(chart, format)
   return table.concat(lines, "\n")
 end
 
----@param path string
----@return string
-local function take(path)
-  local file = assert(io.open(path, "rb"))
-  local bytes = file:read "*a"
-  file:close()
-  os.remove(path)
-  return bytes
+--- Returns what gnuplot printed, with three digits of its status at the end, and its messages. The
+--- picture comes through a pipe, since gnuplot passes over a failed write to a file.
+---@param script string
+---@param input string a scratch file
+---@param log string another
+---@return string output
+---@return string messages
+local function run(script, input, log)
+  files.write(input, script)
+  local line = "gnuplot -d %s </dev/null 2>%s; printf %%03d $?"
+  local pipe = assert(io.popen(line:format(input, log)))
+  local output = pipe:read "*a"
+  pipe:close()
+  return output, require("moonwarp.util.text").read(log) or ""
 end
 
 --- The picture's bytes. Raises if gnuplot is missing or fails.
@@ -234,18 +242,17 @@ end
 ---@return string
 function gnuplot.render(chart, format)
   local script = script_of(chart, format)
-  local input, output, log = os.tmpname(), os.tmpname(), os.tmpname()
-  local file = assert(io.open(input, "wb"))
-  file:write(script)
-  file:close()
-  local status = os.execute(("gnuplot -d %s </dev/null >%s 2>%s"):format(input, output, log))
+  local input, log = os.tmpname(), os.tmpname()
+  local ok, output, messages = pcall(run, script, input, log)
   os.remove(input)
-  local picture, messages = take(output), take(log)
-  if status == 0 or status == true then return picture end
-  if messages:find "not found" then
+  os.remove(log)
+  if not ok then error(output, 0) end
+  local status = tonumber(output:sub(-3))
+  if status == 0 then return output:sub(1, -4) end
+  if status == NOT_FOUND then
     errors.fail "charts need gnuplot, which is not installed (on Debian: gnuplot-nox)"
   end
-  return errors.fail("gnuplot failed: %s", messages:match "([^\n]*)%s*$")
+  return errors.fail("gnuplot failed: %s", messages:match "([^\n]*%S)%s*$" or "no message")
 end
 
 return gnuplot
