@@ -24,12 +24,29 @@ function files.write(path, bytes)
   end
 end
 
---- Refuses a file whose folder is missing or that has two roles.
----@param paths table<string, string> by role
-function files.check(paths)
+--- Opens a file without changing it. A pipe or a device is left alone, since opening one has
+--- effects.
+---@param path string
+local function check_writable(path)
+  local existed = process.real_path(path)
+  if existed and not process.is_regular_file(path) then return end
+  local file, problem = io.open(path, "ab")
+  if not file then errors.usage("cannot write %s", problem) end
+  file:close()
+  local made = not existed and process.real_path(path)
+  if made and process.is_regular_file(made) then os.remove(made) end
+end
+
+--- Refuses an output that cannot be written, or that is also an input or another output.
+---@param outputs table<string, string> paths by role, such as "the CSV"
+---@param inputs? table<string, string> roles by path
+function files.check(outputs, inputs)
   local role_of = {}
-  for _, role in ipairs(tables.sorted_keys(paths)) do
-    local path = paths[role]
+  for path, role in pairs(inputs or {}) do
+    role_of[process.real_path(path) or path] = role
+  end
+  for _, role in ipairs(tables.sorted_keys(outputs)) do
+    local path = outputs[role]
     local folder, name = path:match "^(.-)([^/]*)$"
     local real_folder = process.real_path(folder .. ".")
     if not real_folder then errors.usage("%s: there is no folder %s", path, folder) end
@@ -37,6 +54,7 @@ function files.check(paths)
     local real = path == "-" and path or process.real_path(path) or real_folder .. "/" .. name
     if role_of[real] then errors.usage("%s cannot be both %s and %s", path, role_of[real], role) end
     role_of[real] = role
+    if path ~= "-" then check_writable(path) end
   end
 end
 

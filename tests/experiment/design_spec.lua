@@ -40,6 +40,12 @@ describe("a design", function()
     local function steps(range) return column(points { vary = { x = range } }, "x") end
     assert.same({ 0.1, 0.2, 0.3, 0.4 }, steps { min = 0.1, max = 0.4, steps = 4 })
     assert.same({ 1, 10, 100, 1000 }, steps { min = 1, max = 1000, steps = 4, log = true })
+    assert.same({ -0.1, 0, 0.1, 0.2 }, steps { min = -0.1, max = 0.2, steps = 4 })
+    for i, x in ipairs(steps { min = 1e-9, max = 1e12, steps = 22, log = true }) do
+      assert.equal(tonumber("1e" .. i - 10), x)
+    end
+    assert.equal(0.01, steps({ min = -10, max = 10, steps = 2001 })[1002])
+    assert.same({ 1 / 3, 0.5, 2 / 3 }, steps { min = 1 / 3, max = 2 / 3, steps = 3 })
     assert.same({ 2, 3, 4 }, steps { min = 2, max = 4, integer = true })
     assert.same({ 1, 2 }, steps { min = 1, max = 2, integer = true, steps = 5 })
   end)

@@ -15,6 +15,7 @@ describe("a fingerprint", function()
       "local rate = %d; return function() return rate end",
       "local t = { deep = { %d } }; t.t = t; return function() return t end",
       "function helper() return %d end; return function() return helper() end",
+      "local a, b = { %d }, {}; a[b], b[a] = true, true; return a",
       "return setmetatable({}, { __index = { %d } })",
       "return ({ math.min, math.max })[%d]",
     } do
@@ -40,7 +41,8 @@ describe("a fingerprint", function()
     local folder = support.folder()
     local function sweep(replications, early, late)
       folder:write("early.lua", "return { value = " .. early .. " }")
-      folder:write("late.lua", "return " .. late)
+      folder:write("late.lua", "return require 'later' or require 'late'")
+      folder:write("later.lua", "return " .. late)
       folder:write("e.lua", [[
         local mw, early = require "moonwarp", require "early"
         return mw.experiment { replications = ]] .. replications .. [[, model = mw.model {

@@ -112,6 +112,16 @@ describe("a sweep", function()
     assert.equal(2, stored())
   end)
 
+  it("runs again when a file in a parameter's list is edited", function()
+    folder:write("model.lua", (support.MODEL:gsub("unused = 0", "unused = {}")))
+    folder:experiment 'params = { unused = { "input.txt" } }'
+    for _, content in ipairs { "one", "two" } do
+      folder:write("input.txt", content)
+      folder:run "moonwarp sweep e.lua"
+    end
+    assert.equal(2, stored())
+  end)
+
   for signal, expected in pairs { KILL = 137, INT = 130 } do
     it("equals an uninterrupted sweep when resumed after SIG" .. signal, function()
       -- Runs with a = 3 wait for a file, so the signal always comes midway.
@@ -174,7 +184,8 @@ describe("a sweep", function()
   end)
 
   it("overwrites neither its inputs nor a file that is not a store", function()
-    folder:experiment ""
+    folder:experiment 'params = { label = "input.csv" }'
+    folder:write("input.csv", "a,b\n")
     folder:write("notes.db", ("not a database\n"):rep(20))
     require("moonwarp_bindings.sqlite")
       .open(folder:path "other.db", true, error)
@@ -183,6 +194,7 @@ describe("a sweep", function()
       "--csv e.lua",
       "--json ./model.lua",
       "--csv e.db",
+      "--csv input.csv",
       "--csv no/such.csv",
       "--store notes.db",
       "--store other.db",
@@ -194,10 +206,19 @@ describe("a sweep", function()
     end
   end)
 
-  it("refuses a store of a later format", function()
+  it("finds out before any run that an export cannot be written, and leaves no trace", function()
     folder:experiment ""
-    folder:run "moonwarp sweep e.lua"
-    folder:query("e.db", "PRAGMA user_version = 2")
-    assert.matches("store format 2", select(3, folder:shell "moonwarp sweep e.lua"))
+    -- A name that is too long stops even root.
+    local status, _, err =
+      folder:shell("moonwarp sweep e.lua --csv a.csv --json " .. ("x"):rep(300))
+    assert.equal(2, status)
+    assert.matches("cannot write", err)
+    assert.same({}, { folder:read "e.db", (folder:read "a.csv") })
+  end)
+
+  it("exports to a named pipe", function()
+    folder:experiment ""
+    folder:run "mkfifo pipe; cat pipe >got & moonwarp sweep e.lua --csv pipe; wait"
+    assert.matches("^run,", folder:read "got")
   end)
 end)

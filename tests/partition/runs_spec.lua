@@ -125,6 +125,12 @@ describe("moonwarp profile", function()
     assert.matches("a profile of 100 LPs, but the model has 102", stale.err)
   end)
 
+  it("keeps standard output for the profile when that is its file", function()
+    local outcome = shell.command { "profile", "examples/ping_pong.lua", "-o", "-" }
+    assert.equal(4, assert(require("moonwarp.profile").parse(outcome.out)).events)
+    assert.matches("receives shot 4", outcome.err)
+  end)
+
   it("loses no file", function()
     local source, path = shell.read(model), shell.scratch "never.profile"
     assert.equal(2, shell.command({ "profile", model, "-o", model }).status)

@@ -51,16 +51,29 @@ local function check_size(count)
   end
 end
 
+--- The decimal that was meant, such as 0.3 for 0.30000000000000004, or 0 for 1e-17. The error of a
+--- linear step is in proportion to the range's ends, and that of a logarithmic one to itself.
+---@param range mw.Range
+---@param x number
+---@return number
+local function tidy(range, x)
+  local scale = range.log and x or math.max(-range.min, range.max)
+  for digits = 0, 14 do
+    local short = digits == 0 and 0 or tonumber(("%." .. digits .. "g"):format(x))
+    if math.abs(short - x) <= scale * 2 ^ -46 then return short end
+  end
+  return x
+end
+
 ---@param range mw.Range
 ---@return any[]
 local function steps_of(range)
   if range.choices then return range.choices end
-  local values, steps = {}, range.steps or range.max - range.min + 1
+  local values, steps = { range.min }, range.steps or range.max - range.min + 1
   check_size(steps)
-  for step = 0, steps - 1 do
+  for step = 1, steps - 1 do
     local x = between(range.min, range.max, range.log, step / (steps - 1))
-    -- Fifteen digits give the 0.3 that was meant, not 0.30000000000000004.
-    x = range.integer and math.floor(x + 0.5) or tonumber(("%.15g"):format(x))
+    x = step == steps - 1 and range.max or range.integer and math.floor(x + 0.5) or tidy(range, x)
     if x ~= values[#values] then values[#values + 1] = x end
   end
   return values

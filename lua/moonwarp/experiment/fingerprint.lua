@@ -49,28 +49,38 @@ end
 
 ---@class mw.Walk
 ---@field [integer] string
----@field seen table<any, string>
+---@field seen table<any, string> tables and functions, and the paths of modules
+---@field shallow? boolean whether to leave out the entries whose keys are tables or functions
 
 local visit
 
----@param key any
+---@param value any
+---@param shallow? boolean
 ---@return string
-local function sort_key(key)
-  local kind = type(key)
-  if kind == "table" or kind == "function" then return fingerprint.of(key) end
-  return kind .. (kind == "number" and number.format(key) or tostring(key))
+local function digest_of(value, shallow)
+  local walk = { seen = {}, shallow = shallow }
+  visit(walk, value)
+  return hash.hex(table.concat(walk, " "))
 end
 
+--- Keys that are tables may lead back here, so a shallow walk orders them. Where it finds two
+--- alike, equal values may hash apart, which costs a run and never reuses a wrong one.
 ---@param walk mw.Walk
 ---@param value table
 local function visit_table(walk, value)
   local entries = {}
   for key, item in next, value do
-    entries[#entries + 1] = { order = sort_key(key), item = item }
+    local kind, order = type(key), nil
+    if kind ~= "table" and kind ~= "function" then
+      order = kind .. (kind == "number" and number.format(key) or tostring(key))
+    elseif not walk.shallow then
+      order = digest_of({ key, item }, true)
+    end
+    entries[#entries + 1] = order and { order = order, key = key, item = item }
   end
   table.sort(entries, function(a, b) return a.order < b.order end)
   for _, entry in ipairs(entries) do
-    visit(walk, entry.order)
+    visit(walk, entry.key)
     visit(walk, entry.item)
   end
   visit(walk, debug.getmetatable(value))
@@ -100,7 +110,11 @@ local function visit_code(walk, code, globals)
     end
     if requires and type(constant) == "string" and not is_built_in(constant) then
       local path = package.searchpath(constant, package.path)
-      visit(walk, path and fingerprint.file(path))
+      if path and not walk.seen[path] then
+        walk.seen[path] = "module"
+        visit(walk, fingerprint.file(path))
+        visit(walk, (loadfile(path))) -- for the modules that it requires in turn
+      end
     end
   end
 end
@@ -143,10 +157,6 @@ end
 --- Covers tables, metatables, code, upvalues, globals and the user's modules.
 ---@param value any
 ---@return string
-function fingerprint.of(value)
-  local walk = { seen = {} }
-  visit(walk, value)
-  return hash.hex(table.concat(walk, " "))
-end
+function fingerprint.of(value) return digest_of(value) end
 
 return fingerprint

@@ -59,6 +59,7 @@ local planner = {}
 ---@field model mw.Model
 ---@field setups mw.Setup[] one for each point
 ---@field description mw.Study
+---@field inputs table<string, string|false> for each text in a setting, the hash of that file
 ---@field cores_per_run integer
 ---@field identity string
 
@@ -99,12 +100,28 @@ local function shared_options(experiment)
   return shared, seed
 end
 
+--- A file that a setting names, alone or in a table, is part of the run.
+---@param plan mw.Plan
+---@param value any
+---@param inputs table<string, string> gets the hashes by path
+---@param seen table<table, boolean>
+local function find_inputs(plan, value, inputs, seen)
+  if type(value) == "string" then
+    if plan.inputs[value] == nil then plan.inputs[value] = fingerprint.file(value) or false end
+    inputs[value] = plan.inputs[value] or nil
+  elseif type(value) == "table" and not seen[value] then
+    seen[value] = true
+    for _, item in next, value do
+      find_inputs(plan, item, inputs, seen)
+    end
+  end
+end
+
 --- Checks each value, and fills in the rest of a setup. Options that do not go together are left
 --- to fail their own runs.
 ---@param plan mw.Plan
 ---@param setup mw.Setup
----@param files table<string, string|false> remembers the hashes of files
-local function complete(plan, setup, files)
+local function complete(plan, setup)
   local file = setup.options.log and "log" or setup.options.trace and "trace"
   if file then
     errors.usage("a sweep takes no %s option, since every run would overwrite the file", file)
@@ -115,16 +132,8 @@ local function complete(plan, setup, files)
   local given = { preset = setup.options.preset, params = setup.params }
   setup.all_params = options.resolve(plan.model, given).params
 
-  local inputs = {} -- a file that a setting names is part of the run
-  for _, settings in ipairs { setup.all_params, setup.options } do
-    for _, value in pairs(settings) do
-      if type(value) == "string" then
-        if files[value] == nil then files[value] = fingerprint.file(value) or false end
-        inputs[value] = files[value] or nil
-      end
-    end
-  end
-  local d = plan.description
+  local d, inputs = plan.description, {}
+  find_inputs(plan, { setup.all_params, setup.options }, inputs, {})
   setup.configuration = fingerprint.of {
     d.model_hash,
     d.version,
@@ -150,7 +159,7 @@ end
 ---@param shared mw.Setup
 ---@param word string?
 local function add_points(plan, shared, word)
-  local model, d, files = plan.model, plan.description, {}
+  local model, d = plan.model, plan.description
   local points, factors = design.points(plan.experiment)
   d.axes = axes.bind(model, factors)
   for i, point in ipairs(points) do
@@ -159,7 +168,7 @@ local function add_points(plan, shared, word)
       local value = point.values[axis.given]
       if value ~= nil then setup[axis.section][axis.name] = value end
     end
-    complete(plan, setup, files)
+    complete(plan, setup)
     local labels = {}
     for _, axis in ipairs(d.axes) do
       labels[axis.column] = axes.label(value_at(setup, axis))
@@ -218,10 +227,12 @@ function planner.make(source, quick)
   if quick then experiment = config.quick(experiment) end
   local model, word = find_model(experiment, file)
   local shared, seed = shared_options(experiment)
-  local code = { model.name, model.params, model.presets, model.end_time, model.setup }
+  local code =
+    { model.name, model.params, model.presets, model.end_time, model.setup, model.partition }
   code.file = model.path and fingerprint.file(model.path)
 
-  local plan = { experiment = experiment, model = model, setups = {}, cores_per_run = 1 }
+  local plan =
+    { experiment = experiment, model = model, setups = {}, inputs = {}, cores_per_run = 1 }
   plan.description = {
     name = experiment.name or file and file:gsub("%.lua$", ""):match "[^/]*$" or model.name,
     file = file,

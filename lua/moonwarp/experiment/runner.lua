@@ -131,17 +131,26 @@ local function fill(sweep, store)
   return complete
 end
 
+---@param plan mw.Plan
+---@param settings mw.SweepSettings
+local function check_files(plan, settings)
+  local inputs, file = {}, plan.description.file
+  for path, digest in pairs(plan.inputs) do
+    inputs[path] = digest and "an input of the model" or nil
+  end
+  if plan.model.path then inputs[plan.model.path] = "the model" end
+  if file then inputs[file] = "the experiment" end
+  files.check(
+    { ["the store"] = settings.store, ["the CSV"] = settings.csv, ["the JSON"] = settings.json },
+    inputs
+  )
+end
+
 ---@param sweep mw.Sweep
 ---@return { data: mw.Dataset, complete: boolean }
 local function lead(sweep)
   local plan, settings = sweep.plan, sweep.settings
-  files.check {
-    ["the experiment"] = plan.description.file,
-    ["the model"] = plan.model.path ~= plan.description.file and plan.model.path or nil,
-    ["the store"] = settings.store,
-    ["the CSV"] = settings.csv,
-    ["the JSON"] = settings.json,
-  }
+  check_files(plan, settings)
   return stores.with(settings.store, true, function(store)
     local complete = fill(sweep, store)
     local data = dataset.read(store, plan.description)

@@ -2,6 +2,7 @@
 local errors = require "moonwarp.errors"
 local files = require "moonwarp.files"
 local format = require "moonwarp.util.format"
+local process = require "moonwarp_bindings.process"
 local profile = require "moonwarp.profile"
 local profiler = require "moonwarp.profiler"
 local progress = require "moonwarp.cli.progress"
@@ -18,14 +19,10 @@ end
 
 --- Finds out before a long run whether the file can be written, and spares one that is no profile.
 local function check_destination(path)
-  local existed = io.open(path, "rb")
-  if existed then existed:close() end
-  local file, problem = io.open(path, "ab")
-  if not file then errors.usage("cannot write %s", problem) end
-  local size = file:seek "end" or 0
-  file:close()
-  if size == 0 and not existed then os.remove(path) end
-  if size > 0 and not profile.is_profile(text.read(path) or "") then
+  files.check { ["the profile"] = path }
+  if path == "-" or not process.is_regular_file(path) then return end
+  local content = text.read(path)
+  if content ~= "" and not profile.is_profile(content or "") then
     errors.usage("%s is not a profile, so it is not replaced; choose another --output", path)
   end
 end

@@ -59,12 +59,10 @@ end
 function report.run(args)
   local data, paths = read(args.store), export_arguments.read(args)
   paths.html = args.html or args.store:gsub("%.db$", "") .. ".html"
-  files.check {
-    ["the store"] = args.store,
-    ["the page"] = paths.html,
-    ["the CSV"] = paths.csv,
-    ["the JSON"] = paths.json,
-  }
+  files.check(
+    { ["the page"] = paths.html, ["the CSV"] = paths.csv, ["the JSON"] = paths.json },
+    { [args.store] = "the store" }
+  )
   local sections = require "moonwarp.experiment.report.sections"(data, choices_of(data, args))
   require("moonwarp.experiment.export").all(data, paths)
   if not export_arguments.uses_stdout(paths) then
