@@ -24,37 +24,56 @@ function files.write(path, bytes)
   end
 end
 
---- Opens a file without changing it. A pipe or a device is left alone, since opening one has
---- effects.
+--- Whether a path is a pipe, a device or a folder.
 ---@param path string
-local function check_writable(path)
-  local existed = process.real_path(path)
-  if existed and not process.is_regular_file(path) then return end
-  local file, problem = io.open(path, "ab")
-  if not file then errors.usage("cannot write %s", problem) end
-  file:close()
-  local made = not existed and process.real_path(path)
-  if made and process.is_regular_file(made) then os.remove(made) end
+---@return boolean
+local function is_special(path)
+  return process.real_path(path) ~= nil and not process.is_regular_file(path)
 end
 
---- Refuses an output that cannot be written, or that is also an input or another output.
+--- One name for all the paths to a file, which need not exist yet.
+---@param path string
+---@return string
+local function canonical(path)
+  local folder, name = path:match "^(.-)([^/]*)$"
+  return process.real_path(path) or (process.real_path(folder .. ".") or folder) .. "/" .. name
+end
+
+--- Refuses an output that is also an input or another output.
 ---@param outputs table<string, string> paths by role, such as "the CSV"
 ---@param inputs? table<string, string> roles by path
-function files.check(outputs, inputs)
+function files.check_distinct(outputs, inputs)
   local role_of = {}
   for path, role in pairs(inputs or {}) do
-    role_of[process.real_path(path) or path] = role
+    if process.is_regular_file(path) then role_of[canonical(path)] = role end
   end
   for _, role in ipairs(tables.sorted_keys(outputs)) do
     local path = outputs[role]
-    local folder, name = path:match "^(.-)([^/]*)$"
-    local real_folder = process.real_path(folder .. ".")
-    if not real_folder then errors.usage("%s: there is no folder %s", path, folder) end
-    if process.real_path(path .. "/.") then errors.usage("%s is a folder, not a file", path) end
-    local real = path == "-" and path or process.real_path(path) or real_folder .. "/" .. name
-    if role_of[real] then errors.usage("%s cannot be both %s and %s", path, role_of[real], role) end
-    role_of[real] = role
-    if path ~= "-" then check_writable(path) end
+    local file = canonical(path)
+    if role_of[file] then errors.usage("%s cannot be both %s and %s", path, role_of[file], role) end
+    if not is_special(path) then role_of[file] = role end
+  end
+end
+
+--- Opens a file without changing it. A pipe or a device is left alone: opening one has effects.
+---@param path string
+local function check_writable(path)
+  if process.real_path(path .. "/.") then errors.usage("%s is a folder, not a file", path) end
+  if is_special(path) then return end
+  local existed = process.is_regular_file(path)
+  local file, problem = io.open(path, "ab")
+  if not file then errors.usage("cannot write %s", problem) end
+  file:close()
+  if not existed and process.is_regular_file(path) then os.remove(canonical(path)) end
+end
+
+--- Like `check_distinct`, and refuses an output that cannot be written.
+---@param outputs table<string, string> paths by role
+---@param inputs? table<string, string> roles by path
+function files.check(outputs, inputs)
+  files.check_distinct(outputs, inputs)
+  for _, role in ipairs(tables.sorted_keys(outputs)) do
+    if outputs[role] ~= "-" then check_writable(outputs[role]) end
   end
 end
 

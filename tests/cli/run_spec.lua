@@ -69,6 +69,27 @@ describe("moonwarp run", function()
     assert.are.equal("precious", shell.read(log))
   end)
 
+  it("writes neither over its inputs nor twice to one file", function()
+    local model, data = shell.write("model.lua", TALKER), shell.write("data.csv", "precious")
+    local new = shell.scratch "new"
+    for _, words in ipairs {
+      { "run", model, "--log", model },
+      { "run", model, "label=" .. data, "--trace", data },
+      { "run", model, "--log", new, "--trace", new },
+      { "profile", model, "--log", new, "--output", new },
+    } do
+      local run = shell.command(words)
+      assert.are.equal(2, run.status)
+      assert.matches("cannot be both", run.err)
+    end
+    assert.are.same(
+      { TALKER, "precious" },
+      { shell.read(model), shell.read(data), shell.read(new) }
+    )
+    local quiet = shell.command { "run", model, "--log", "/dev/null", "--trace", "/dev/null" }
+    assert.are.equal(0, quiet.status)
+  end)
+
   it("fails before the run if the output cannot be written", function()
     for _, flag in ipairs { "--log", "--output" } do
       local run = shell.command { "run", talker, "--end-time", "inf", flag, talker .. "/inside" }

@@ -85,7 +85,7 @@ describe("a report", function()
     assert.is_nil(folder:read "none.db")
     folder:experiment "vary = { a = { 1, 2 } }"
     folder:run "moonwarp sweep e.lua"
-    for _, flags in ipairs { "--measure nothing", "--compare a=3", "--html e.db" } do
+    for _, flags in ipairs { "--measure nothing", "--compare a=3", "--html e.db", "--csv e.lua" } do
       assert.equal(2, (folder:shell("moonwarp report e.db " .. flags)), flags)
     end
   end)

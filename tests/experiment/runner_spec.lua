@@ -196,6 +196,7 @@ describe("a sweep", function()
       "--csv e.db",
       "--csv input.csv",
       "--csv no/such.csv",
+      "--store -",
       "--store notes.db",
       "--store other.db",
     } do

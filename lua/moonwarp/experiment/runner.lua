@@ -134,6 +134,7 @@ end
 ---@param plan mw.Plan
 ---@param settings mw.SweepSettings
 local function check_files(plan, settings)
+  if settings.store == "-" then errors.usage "the store must be a file, not standard output" end
   local inputs, file = {}, plan.description.file
   for path, digest in pairs(plan.inputs) do
     inputs[path] = digest and "an input of the model" or nil

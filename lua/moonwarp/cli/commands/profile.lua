@@ -18,8 +18,8 @@ function command.configure(parser)
 end
 
 --- Finds out before a long run whether the file can be written, and spares one that is no profile.
-local function check_destination(path)
-  files.check { ["the profile"] = path }
+local function check_destination(path, log)
+  files.check { ["the profile"] = path, ["the log"] = log }
   if path == "-" or not process.is_regular_file(path) then return end
   local content = text.read(path)
   if content ~= "" and not profile.is_profile(content or "") then
@@ -30,7 +30,7 @@ end
 function command.run(args)
   local model, options = run_arguments.read(args)
   local path = args.file or model.name:gsub("[^%w_.-]", "_") .. ".profile"
-  check_destination(path)
+  check_destination(path, options.log)
   local hooks = { console = path == "-" and io.stderr or nil }
   local erase = progress.attach(hooks)
   local ok, recorded, result = pcall(profiler.record, model, options, hooks)

@@ -59,9 +59,13 @@ end
 function report.run(args)
   local data, paths = read(args.store), export_arguments.read(args)
   paths.html = args.html or args.store:gsub("%.db$", "") .. ".html"
+  local inputs, file = { [args.store] = "the store" }, data.description.file
+  if file then
+    inputs[file:find "^/" and file or data.description.directory .. "/" .. file] = "the experiment"
+  end
   files.check(
     { ["the page"] = paths.html, ["the CSV"] = paths.csv, ["the JSON"] = paths.json },
-    { [args.store] = "the store" }
+    inputs
   )
   local sections = require "moonwarp.experiment.report.sections"(data, choices_of(data, args))
   require("moonwarp.experiment.export").all(data, paths)
