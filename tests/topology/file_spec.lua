@@ -47,6 +47,8 @@ describe("from_file", function()
     ["exponents"] = "1e+00 2\n2E0 3\n3 1\n3 0.4e1\n",
     ["tabs and an unnamed column"] = "\tsource\ttarget\n0\t1\t2\n1\t2\t3\n2\t3\t1\n3\t3\t4\n",
     ["tabs and gaps"] = "note\tfrom\tto\tkm\nx\t1\t2\t9\n\t2\t3\t9\n\t3\t1\t9\ny\t3\t\t\t4\n",
+    ["pandas' index"] = ",a,b\n0,1,2\n1,2,3\n2,3,1\n3,3,4\n",
+    ["R's row names"] = '"from" "to"\n"1" 1 2\n"2" 2 3\n"3" 3 1\n"4" 3 4\n',
     ["names"] = "a b\nb c\nc a\nc d\n",
     ["names and a known header"] = "FromNode,to_node\na,b\nb,c\nc,a\nc,d\n",
     ["names with spaces"] = "New York\tBath, ME\nBath, ME\tc\nc\tNew York\nc\td\n",

@@ -100,6 +100,13 @@ local function first_rows(content)
   return rows
 end
 
+--- R's `write.table` starts each row with its number in quotes, and gives that column no heading.
+local function omits_row_names(header, first, second)
+  return #first == #header + 1
+    and first.line:find '^"1"'
+    and (not second or second.line:find '^"2"')
+end
+
 ---@class mw.EdgeLayout
 ---@field start integer the line of the first edge
 ---@field separator string
@@ -132,6 +139,10 @@ function edge_layout.find(content, options)
     rows[2] = rows[2] and split_again(rows[2], width)
   end
   layout.columns = #edge
+  if header and omits_row_names(header, edge, rows[2]) then table.insert(header, 1, "") end
+  if header and header[1] == "" and header[3] then -- the first column only numbers the rows
+    layout.from, layout.to = 2, 3
+  end
   -- Headings between spaces may hold spaces themselves, and then do not line up with the columns.
   if header and (header.separator ~= " " or #header == #edge) then
     local from, to = column_of(header, SOURCE_HEADINGS), column_of(header, TARGET_HEADINGS)
