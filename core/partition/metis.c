@@ -32,6 +32,13 @@ static bool call_metis(bisection job) {
     METIS_SetDefaultOptions(options);
     options[METIS_OPTION_SEED] = 1;
 
+    /* METIS would take a SIGTERM for an error of its own, and jump out of wherever it was. */
+    sigset_t terminate;
+    sigset_t host_mask;
+    sigemptyset(&terminate);
+    sigaddset(&terminate, SIGTERM);
+    pthread_sigmask(SIG_BLOCK, &terminate, &host_mask);
+
     pthread_mutex_lock(&process_lock);
     int32_t generator[32];
     char *host_generator = initstate(1, (char *)generator, sizeof generator);
@@ -47,6 +54,7 @@ static bool call_metis(bisection job) {
     sigaction(SIGTERM, &on_terminate, NULL);
     setstate(host_generator);
     pthread_mutex_unlock(&process_lock);
+    pthread_sigmask(SIG_SETMASK, &host_mask, NULL);
     return status == METIS_OK;
 }
 

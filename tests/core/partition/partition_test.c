@@ -136,6 +136,32 @@ static void leaves_the_process_alone(const mw_partitioner *partitioner) {
     CHECK(action.sa_handler == _exit && !((unsigned)action.sa_flags & SA_RESETHAND));
 }
 
+static volatile sig_atomic_t terminations;
+
+static void count_termination(int number) {
+    (void)number;
+    terminations++;
+}
+
+static void terminate(int number) {
+    (void)number;
+    (void)raise(SIGTERM);
+}
+
+/* METIS would take the signal for an error of its own, and jump out of whatever it was doing. */
+static void leaves_sigterm_to_the_host(const mw_partitioner *partitioner) {
+    mw_random random;
+    mw_random_seed(&random, 5, 0);
+    mw_graph *graph = random_traffic(&random, MOST_NODES, MOST_EDGES, 3);
+    CHECK(sigaction(SIGTERM, &(struct sigaction){.sa_handler = count_termination}, NULL) == 0);
+    CHECK(sigaction(SIGALRM, &(struct sigaction){.sa_handler = terminate}, NULL) == 0);
+    uint32_t owners[MOST_NODES];
+    ualarm(500, 500);
+    for (terminations = 0; terminations < 40;) partition(partitioner, graph, 2, 1, owners);
+    ualarm(0, 0);
+    mw_graph_destroy(graph);
+}
+
 static void simple_partitions_are_as_named(void) {
     const uint32_t ends[] = {0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7};
     mw_graph *path = mw_graph_create(8, ends, NULL, 7, false);
@@ -166,6 +192,7 @@ int main(void) {
         balances(partitioner);
         repeats_itself_in_any_thread(partitioner);
         leaves_the_process_alone(partitioner);
+        leaves_sigterm_to_the_host(partitioner);
         if (!partitioner->follows_edges) continue;
         finds_the_cliques(partitioner);
         follows_weights(partitioner);
