@@ -27,14 +27,17 @@ foreach(source ${c_tests})
 endforeach()
 
 # This test makes each allocation fail in turn.
-if(TARGET core_allocation_test)
-  foreach(allocator malloc calloc realloc aligned_alloc strdup mmap)
-    target_link_options(core_allocation_test PRIVATE LINKER:--wrap=${allocator})
-  endforeach()
+foreach(allocator malloc calloc realloc aligned_alloc posix_memalign strdup mmap)
+  target_link_options(core_allocation_test PRIVATE LINKER:--wrap=${allocator})
+endforeach()
+
+# A spec starts this under mpirun. It links the library, since the plug-in is found beside that.
+if(TARGET moonwarp_mpi)
+  add_program(ranks_network tests/ranks/network.c tests "moonwarp;MPI::MPI_C;Threads::Threads")
+  add_dependencies(ranks_network moonwarp_mpi)
 endif()
 
 find_sources(benchmarks tests/bench/*.c)
-list(FILTER benchmarks EXCLUDE REGEX "_test\\.c$")
 foreach(source ${benchmarks})
   name_after(${source} name)
   add_program(${name} ${source} tests moonwarp_objects)

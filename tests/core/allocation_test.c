@@ -5,6 +5,7 @@
 #include "queues/queue.h"
 #include "tests/ranks/fake_network.h"
 
+#include <errno.h>
 #include <stdatomic.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -24,14 +25,15 @@ static bool fails(void) {
 
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses)
 #define WRAP(name, failure, parameters, arguments)                                                 \
-    void *__real_##name parameters;                                                                \
-    void *__wrap_##name parameters {                                                               \
+    __typeof__(failure) __real_##name parameters;                                                  \
+    __typeof__(failure) __wrap_##name parameters {                                                 \
         return fails() ? failure : __real_##name arguments;                                        \
     }
 WRAP(malloc, NULL, (size_t size), (size))
 WRAP(calloc, NULL, (size_t count, size_t size), (count, size))
 WRAP(realloc, NULL, (void *old, size_t size), (old, size))
 WRAP(aligned_alloc, NULL, (size_t alignment, size_t size), (alignment, size))
+WRAP(posix_memalign, ENOMEM, (void **out, size_t alignment, size_t size), (out, alignment, size))
 WRAP(strdup, NULL, (const char *text), (text))
 WRAP(mmap, MAP_FAILED, (void *at, size_t size, int protection, int flags, int file, off_t offset),
      (at, size, protection, flags, file, offset))

@@ -16,6 +16,15 @@ local function run_with(...)
   return words
 end
 
+-- A copy of the built product, whose plug-in has been through a command. Returns its executable.
+local function with_plug_in(command)
+  local tree = shell.scratch "tree"
+  local copy = "mkdir %s && cd %s && cp -a bin lib share %s && %s %s/lib/moonwarp/mpi.so"
+  local line = copy:format(tree, shell.quote(shell.build), tree, command, tree)
+  assert.are.equal(0, shell.run(line).status)
+  return tree .. "/bin/moonwarp"
+end
+
 describe("without ranks", function()
   it("MPI is never loaded", function()
     local script = shell.write(
@@ -37,10 +46,7 @@ end)
 
 describe("a build without MPI", function()
   it("says so when asked for ranks", function()
-    local tree = shell.scratch "tree"
-    local copy = "mkdir %s && cd %s && cp -a bin lib share %s && rm -f %s/lib/moonwarp/mpi.so"
-    assert.are.equal(0, shell.run(copy:format(tree, shell.quote(shell.build), tree, tree)).status)
-    local done = shell.run(tree .. "/bin/moonwarp run phold --ranks 2")
+    local done = shell.run(with_plug_in "rm -f" .. " run phold --ranks 2")
     assert.are.equal(2, done.status)
     assert.matches("built without MPI", done.err)
   end)
@@ -81,6 +87,15 @@ describe("starting ranks", function()
     assert.are.equal(0, done.status, done.err)
     local refusal = "5 ranks were asked for, but this job was started with 3"
     assert.are.equal("true\t2\n0\n" .. refusal .. "\n", done.out)
+  end)
+
+  it("refuses ranks of different versions", function()
+    local version = require("moonwarp").version
+    local other =
+      with_plug_in(("sed -i s/%s/9%s/"):format(version:gsub("%.", "[.]"), version:sub(2)))
+    local done = support.mpirun(("-np 1 %s %s : -np 1"):format(other, table.concat(RUN, " ")), RUN)
+    assert.are.same({ 1, "" }, { done.status, done.out })
+    assert.matches("the ranks do not all run the same version of Moonwarp", done.err)
   end)
 
   it("names the switch for too few slots", function()

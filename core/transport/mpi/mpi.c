@@ -1,6 +1,8 @@
 /* The plug-in: a network over a private copy of MPI_COMM_WORLD.
  *
  * Threads: one lock for the process serialises every call, so MPI_THREAD_SERIALIZED is enough.
+ * Opening and closing let go of it while they wait, since the other ranks may be waiting on another
+ * network.
  * Order: packets share one tag, so none overtakes another from the same rank, and one matched
  * receive is completed before the next is probed for.
  * Completion: a buffer is freed only once its request has completed, and closing receives every
@@ -12,13 +14,14 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
 // The analyser cannot follow a request from one call of the network to the next.
 // NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker)
 
-enum { TAG = 1, NAP_NANOSECONDS = 100000 };
+enum { TAG = 1, NAP_NANOSECONDS = 100000, MOST_KEPT_BYTES = 1 << 20 };
 
 typedef struct transfer {
     struct transfer *next;
@@ -30,6 +33,8 @@ typedef struct endpoint {
     mw_network base;
     MPI_Comm world;
     transfer *oldest, **end; /* sends that have not completed */
+    MPI_Message message;
+    bool matched; /* `message` awaits a buffer */
     mw_packet arriving;
     MPI_Request arrival;
     long long unreceived; /* sent less received, which sums to the packets in flight */
@@ -88,24 +93,43 @@ static const char *send_packet(mw_network *network, const mw_packet *packet) {
     return error;
 }
 
-static const char *start_receive(endpoint *self) {
-    MPI_Message message;
+/* Receives a matched message as an error of truncation. Open MPI 4 would copy all of a large one to
+ * a contiguous buffer, however short, so this one has a gap. */
+static void discard(MPI_Message *message) {
+    char buffer[3];
+    MPI_Datatype gapped;
+    MPI_Type_vector(2, 1, 2, MPI_BYTE, &gapped);
+    MPI_Type_commit(&gapped);
+    MPI_Mrecv(buffer, 1, gapped, message, MPI_STATUS_IGNORE);
+    MPI_Type_free(&gapped);
+}
+
+static int match(endpoint *self) {
     MPI_Status status;
-    int found, size,
-        code = MPI_Improbe(MPI_ANY_SOURCE, TAG, self->world, &found, &message, &status);
+    int found = 0, size, code = MPI_SUCCESS;
     /* A probe looks before it makes progress, so it misses what that has just brought in. */
-    if (code == MPI_SUCCESS && !found)
-        code = MPI_Improbe(MPI_ANY_SOURCE, TAG, self->world, &found, &message, &status);
-    if (code != MPI_SUCCESS || !found) return explain(self, code);
+    for (int tries = 0; tries < 2 && code == MPI_SUCCESS && !found; tries++)
+        code = MPI_Improbe(MPI_ANY_SOURCE, TAG, self->world, &found, &self->message, &status);
+    if (code != MPI_SUCCESS || !found) return code;
     MPI_Get_count(&status, MPI_BYTE, &size);
     self->unreceived--;
-    self->arriving =
-        (mw_packet){(uint32_t)status.MPI_SOURCE, (size_t)size, malloc((size_t)size + 1)};
+    self->matched = true;
+    self->arriving = (mw_packet){(uint32_t)status.MPI_SOURCE, (size_t)size, NULL};
+    return MPI_SUCCESS;
+}
+
+/* Without memory, a small packet waits for some, since the ranks may need it to agree on ending.
+ * A large one is dropped, so as not to stand in the way of those. */
+static const char *start_receive(endpoint *self) {
+    int code = self->matched ? MPI_SUCCESS : match(self);
+    if (!self->matched) return explain(self, code);
+    size_t size = self->arriving.size;
+    self->arriving.bytes = malloc(size + 1);
+    self->matched = !self->arriving.bytes && size <= MOST_KEPT_BYTES;
     if (self->arriving.bytes)
-        return explain(self,
-                       MPI_Imrecv(self->arriving.bytes, size, MPI_BYTE, &message, &self->arrival));
-    /* A matched message must be received, if only as an error of truncation. */
-    MPI_Mrecv(NULL, 0, MPI_BYTE, &message, MPI_STATUS_IGNORE);
+        return explain(self, MPI_Imrecv(self->arriving.bytes, (int)size, MPI_BYTE, &self->message,
+                                        &self->arrival));
+    if (!self->matched) discard(&self->message);
     return "out of memory";
 }
 
@@ -129,11 +153,17 @@ static const char *receive_packet(mw_network *network, mw_packet *packet) {
     return error;
 }
 
+static void nap_unlocked(void) {
+    pthread_mutex_unlock(&lock);
+    nanosleep(&(struct timespec){0, NAP_NANOSECONDS}, NULL);
+    pthread_mutex_lock(&lock);
+}
+
 /* False if MPI has failed. */
 static bool drop_next(endpoint *self) {
     mw_packet packet = {0};
     const char *error = poll_packet(self, &packet);
-    if (!packet.bytes) nanosleep(&(struct timespec){0, NAP_NANOSECONDS}, NULL);
+    if (!packet.bytes) nap_unlocked();
     free(packet.bytes);
     return !error;
 }
@@ -150,7 +180,7 @@ static bool drain(endpoint *self) {
         }
         if (code != MPI_SUCCESS) return false;
     }
-    while (self->oldest || self->arriving.bytes)
+    while (self->oldest || self->matched || self->arriving.bytes)
         if (!drop_next(self)) return false;
     return true;
 }
@@ -185,8 +215,8 @@ static const char *initialise(void) {
         MPI_Query_thread(&level);
     } else {
         /* Busy workers poll too, and must not give up their core each time; idle ones nap. */
-        setenv("OMPI_MCA_mpi_yield_when_idle", "0",
-               0); // NOLINT(concurrency-mt-unsafe): nor is Init
+        // NOLINTNEXTLINE(concurrency-mt-unsafe): MPI_Init_thread sets variables too
+        setenv("OMPI_MCA_mpi_yield_when_idle", "0", 0);
         if (MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &level) != MPI_SUCCESS)
             return "MPI could not be initialised";
         initialiser = getpid();
@@ -195,12 +225,46 @@ static const char *initialise(void) {
     return level < MPI_THREAD_SERIALIZED ? "MPI must provide MPI_THREAD_SERIALIZED" : NULL;
 }
 
+/* `code` is that of the call which made the request. */
+static int await(int code, MPI_Request *request) {
+    for (int done = 0; code == MPI_SUCCESS && !done;) {
+        code = MPI_Test(request, &done, MPI_STATUS_IGNORE);
+        if (!done) nap_unlocked();
+    }
+    return code;
+}
+
+/* Every version must do just this first: ranks that cannot read each other could not even end. */
+static const char *compare_versions(endpoint *self) {
+    static const char own[32] = MW_VERSION;
+    char bits[2][sizeof own];
+    int code = MPI_SUCCESS;
+    for (int i = 0; i < 2 && code == MPI_SUCCESS; i++) {
+        MPI_Request request;
+        code = await(MPI_Iallreduce(own, bits[i], sizeof own, MPI_BYTE, i ? MPI_BOR : MPI_BAND,
+                                    self->world, &request),
+                     &request);
+    }
+    if (code != MPI_SUCCESS) return explain(self, code);
+    return memcmp(bits[0], bits[1], sizeof own)
+               ? "the ranks do not all run the same version of Moonwarp"
+               : NULL;
+}
+
 static const char *join(endpoint *self) {
+    MPI_Request copying;
     const char *error = initialise();
-    if (!error) error = explain(self, MPI_Comm_dup(MPI_COMM_WORLD, &self->world));
+    if (!error)
+        error =
+            explain(self, await(MPI_Comm_idup(MPI_COMM_WORLD, &self->world, &copying), &copying));
     if (error) return error;
-    int rank, ranks;
     MPI_Comm_set_errhandler(self->world, MPI_ERRORS_RETURN);
+    error = compare_versions(self);
+    if (error) {
+        MPI_Comm_free(&self->world);
+        return error;
+    }
+    int rank, ranks;
     MPI_Comm_rank(self->world, &rank);
     MPI_Comm_size(self->world, &ranks);
     self->base =
