@@ -71,6 +71,26 @@ static void test_a_failed_send_ends_every_rank(void) {
     }
 }
 
+/* A damaged batch, vote, output or metric fails every rank, and none goes on to a wrong answer. */
+static void test_a_cut_packet_fails_the_run(void) {
+    wanted = (mw_config){.seed = 4};
+    legs = 1;
+    static const mw_packet_kind kinds[] = {MW_PACKET_EVENTS, MW_PACKET_WAVE, MW_PACKET_LINES,
+                                           MW_PACKET_TALLIES};
+    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
+        for (uint64_t send = 1; send <= 8; send++) {
+            fake_job *job = fake_job_create(3, send, 0);
+            job->cut_kind = kinds[i];
+            job->cut_send = send;
+            fake_job_run(job, run_rank);
+            bool cut = !job->cut_send;
+            fake_job_destroy(job);
+            CHECK(cut || send > 1);
+            for (int rank = 0; rank < 3; rank++) CHECK((answers[rank].status == MW_FAILED) == cut);
+        }
+    }
+}
+
 static void *count_own_lps(void *argument) {
     char error[128];
     mw_network *network = argument;
@@ -98,6 +118,7 @@ int main(int argc, char **argv) {
     alarm(200);
     test_one_answer(argc > 1 ? strtoull(argv[1], NULL, 10) : 60);
     test_a_failed_send_ends_every_rank();
+    test_a_cut_packet_fails_the_run();
     test_a_rank_holds_only_its_own_lps();
     return 0;
 }

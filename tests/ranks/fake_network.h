@@ -32,6 +32,8 @@ typedef struct fake_job {
     mw_random random;
     uint64_t most_delay;   /* nanoseconds; events take up to four times as long, to outlast waves */
     uint64_t failing_send; /* counts down to one that fails; 0 for none */
+    uint64_t cut_send;     /* counts packets of `cut_kind` down to one that loses its last byte */
+    mw_packet_kind cut_kind;
     fake_rank ranks[FAKE_MOST_RANKS];
 } fake_job;
 
@@ -49,10 +51,11 @@ static inline const char *fake_send(mw_network *network, const mw_packet *packet
         free(packet->bytes);
     } else {
         uint64_t most = job->most_delay * (header.kind == MW_PACKET_EVENTS ? 4 : 1);
+        bool cut = header.kind == job->cut_kind && job->cut_send && !--job->cut_send;
         *item =
             (fake_packet){NULL,
                           mw_nanoseconds() + (int64_t)(mw_random_bits(&job->random) % (most + 1)),
-                          {network->rank, packet->size, packet->bytes}};
+                          {network->rank, packet->size - cut, packet->bytes}};
         fake_channel *channel = &job->ranks[packet->rank].from[network->rank];
         *(channel->first ? &channel->last->next : &channel->first) = item;
         channel->last = item;
