@@ -1,6 +1,7 @@
 #include "desk.h"
 
 #include "core/support/payload.h"
+#include "queues/parts/event_heap.h"
 
 void mw_desk_init(mw_desk *desk) {
     *desk = (mw_desk){.claimed = true, .due = mw_key_after_all()};
@@ -49,20 +50,14 @@ void mw_desk_vacate(mw_desk *desk) {
 }
 
 static void sift_up(mw_event *heap, size_t hole, const mw_event *event) {
-    for (; hole && mw_key_less(&event->key, &heap[(hole - 1) / 2].key); hole = (hole - 1) / 2)
-        heap[hole] = heap[(hole - 1) / 2];
-    heap[hole] = *event;
+    mw_heap_rise(mw_strict(NULL), heap, 0, hole, event);
 }
 
 static void remove_at(mw_desk *desk, size_t hole) {
     mw_event *heap = desk->pending.at;
     size_t count = --desk->pending.count;
-    if (hole == count) return;
-    for (size_t child = hole * 2 + 1; child < count; hole = child, child = hole * 2 + 1) {
-        child += child + 1 < count && mw_key_less(&heap[child + 1].key, &heap[child].key);
-        heap[hole] = heap[child];
-    }
-    sift_up(heap, hole, &heap[count]);
+    if (hole != count)
+        sift_up(heap, mw_heap_sink(mw_strict(NULL), heap, count, hole), &heap[count]);
 }
 
 bool mw_desk_push(mw_desk *desk, const mw_event *event) {

@@ -64,21 +64,22 @@ bool mw_wire_open(const mw_packet *packet, mw_header *header, mw_reader *reader)
            header->kind < MW_PACKET_KINDS;
 }
 
-const void *mw_wire_skip(mw_reader *reader, size_t size) {
+/* The next `size` bytes, unaligned; NULL if there are fewer. */
+static const void *skip(mw_reader *reader, size_t size) {
     if (size > (size_t)(reader->end - reader->at)) return NULL;
     reader->at += size;
     return reader->at - size;
 }
 
 bool mw_wire_get(mw_reader *reader, void *bytes, size_t size) {
-    const void *source = mw_wire_skip(reader, size);
+    const void *source = skip(reader, size);
     if (source) memcpy(bytes, source, size);
     return source != NULL;
 }
 
 const char *mw_wire_get_text(mw_reader *reader) {
     const unsigned char *last = memchr(reader->at, 0, (size_t)(reader->end - reader->at));
-    return last ? mw_wire_skip(reader, (size_t)(last + 1 - reader->at)) : NULL;
+    return last ? skip(reader, (size_t)(last + 1 - reader->at)) : NULL;
 }
 
 /* A timer never leaves its LP, so its flag is not among these. */
@@ -120,8 +121,7 @@ mw_status mw_wire_get_event(mw_reader *reader, const mw_world *world, mw_event *
         return !event->size || mw_wire_get(reader, &event->payload, event->size) ? MW_OK
                                                                                  : MW_INVALID;
     blob_head head;
-    const void *bytes =
-        mw_wire_get(reader, &head, sizeof head) ? mw_wire_skip(reader, head.size) : NULL;
+    const void *bytes = mw_wire_get(reader, &head, sizeof head) ? skip(reader, head.size) : NULL;
     if (!bytes || (event->flags & MW_IS_ANTI && !lists_valid_keys(bytes, head.size)))
         return MW_INVALID;
     mw_blob *blob = event->payload.blob = mw_blob_copy(bytes, head.size);
@@ -134,7 +134,7 @@ mw_status mw_wire_get_lines(mw_reader *reader, mw_lines *lines) {
     while (reader->at != reader->end) {
         mw_line head = {0};
         bool whole = mw_wire_get(reader, (char *)&head + offsetof(mw_line, key), LINE_HEAD);
-        const void *bytes = whole ? mw_wire_skip(reader, head.size) : NULL;
+        const void *bytes = whole ? skip(reader, head.size) : NULL;
         if (!bytes) return MW_INVALID;
         mw_line *line = malloc(sizeof *line + head.size);
         if (!line) return MW_NO_MEMORY;

@@ -53,8 +53,7 @@ const char *mw_wire_send(mw_writer *writer, mw_network *network, uint32_t rank);
 
 /* False if the packet is not of this version and a known kind. */
 bool mw_wire_open(const mw_packet *packet, mw_header *header, mw_reader *reader);
-/* The next `size` bytes, unaligned; NULL if there are fewer. */
-const void *mw_wire_skip(mw_reader *reader, size_t size);
+/* False if fewer than `size` bytes are left. */
 bool mw_wire_get(mw_reader *reader, void *bytes, size_t size);
 /* Points into the packet; NULL if the text does not end there. */
 const char *mw_wire_get_text(mw_reader *reader);

@@ -33,7 +33,7 @@ static MW_OUT_OF_LINE void mw_heap_sort(mw_order order, mw_event *items, size_t 
 }
 
 /* Splits around the median of three, and returns the size of the first part. */
-static inline size_t mw_partition(mw_order order, mw_event *items, size_t count) {
+static inline size_t mw_split_events(mw_order order, mw_event *items, size_t count) {
     size_t low = 0, high = count - 1;
     mw_event *middle = &items[count / 2];
     if (mw_before(order, &middle->key, &items[low].key)) mw_swap_events(middle, &items[low]);
@@ -55,7 +55,7 @@ static MW_OUT_OF_LINE void mw_introsort(mw_order order, mw_event *items, size_t 
             mw_heap_sort(order, items, count);
             return;
         }
-        size_t split = mw_partition(order, items, count);
+        size_t split = mw_split_events(order, items, count);
         mw_introsort(order, items + split, count - split, levels);
         count = split;
     }

@@ -2,11 +2,9 @@
 -- prefix within it.
 local assert = require "luassert"
 local json = require "dkjson"
+local ranks = require "tests.ranks.support"
 
-local installed = {}
-
-local plug_in = io.open((os.getenv "MOONWARP_BUILD" or "build") .. "/lib/moonwarp/mpi.so")
-installed.has_mpi = plug_in and plug_in:close()
+local installed = { has_mpi = ranks.has_mpi }
 
 local arguments = " run phold --end-time 5 --json"
 
@@ -27,7 +25,7 @@ end
 
 function installed.runs_on_ranks(box, prefix)
   local command = ("'%s/bin/moonwarp'"):format(prefix) .. arguments
-  local out = box:run(command .. " --ranks 2 --mpi-args='--allow-run-as-root --oversubscribe'")
+  local out = box:run(command .. " --ranks 2")
   assert.equal(expected_digest(box), json.decode(out).digest)
 end
 
@@ -65,8 +63,7 @@ endforeach()
 function installed.builds_with_cmake(box, prefix)
   box:run [[
     mkdir consumer
-    cp "$SOURCE/tests/packaging/consumer.c" consumer
-    [ ! -d "$SOURCE/examples" ] || find "$SOURCE/examples" -name '*.c' -exec cp {} consumer \;]]
+    cp "$SOURCE/tests/packaging/consumer.c" "$SOURCE"/examples/*.c consumer]]
   box:write("consumer/CMakeLists.txt", consumer_project)
   box:run(("cd consumer; cmake . -DCMAKE_PREFIX_PATH='%s/%s'; make"):format(box.path, prefix))
   assert.equal("100 events\n", (box:run "consumer/consumer"))

@@ -9,18 +9,8 @@ local clean = "unset LUA_PATH LUA_CPATH LD_LIBRARY_PATH MOONWARP_BUILD DESTDIR G
 
 local quote = shell.quote
 
-local function first_line(command)
-  local pipe = assert(io.popen(command))
-  local line = assert(pipe:read("*l"), command)
-  pipe:close()
-  return line
-end
-
-local source = first_line("pwd -P")
-local build = first_line("realpath " .. quote(os.getenv("MOONWARP_BUILD") or "build"))
-
 function sandbox.new()
-  local path = first_line('realpath "$(mktemp -d)"')
+  local path = assert(shell.run('realpath "$(mktemp -d)"').out:match "^(/.*)\n")
   return setmetatable({ path = path }, sandbox)
 end
 
@@ -33,15 +23,14 @@ function sandbox:write(name, text) shell.write_to(self.path .. "/" .. name, text
 -- Runs a script in the folder, where $SOURCE is the checkout and $BUILD its build tree.
 -- Returns its status, stdout and stderr.
 function sandbox:try(script)
-  local status = first_line(
-    ("cd %s && SOURCE=%s BUILD=%s timeout 200 sh -ec %s >.out 2>.err </dev/null; echo $?"):format(
-      quote(self.path),
-      quote(source),
-      quote(build),
-      quote(clean .. script)
-    )
+  local line = ("cd %s && SOURCE=%s BUILD=%s sh -ec %s"):format(
+    quote(self.path),
+    quote(shell.root),
+    quote(shell.build),
+    quote(clean .. script)
   )
-  return tonumber(status), self:read(".out"), self:read(".err")
+  local done = shell.run(line, 200)
+  return done.status, done.out, done.err
 end
 
 -- As `try`, for a script that must succeed. Returns its stdout and stderr.

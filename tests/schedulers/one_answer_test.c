@@ -81,8 +81,7 @@ static void test_ranks(const mw_scheduler *scheduler, uint32_t *seed, uint32_t s
         rank_config.memory_limit = 0;
         if (rank_config.schedule_queues > 2) rank_config.schedule_queues = 1;
         fake_job *job = fake_job_create(2 + *seed % 2, *seed, 0);
-        fake_job_start(job, run_rank);
-        fake_job_join(job);
+        fake_job_run(job, run_rank);
         fake_job_destroy(job);
         compare(&rank_config, &first_rank);
     }

@@ -3,6 +3,7 @@ local communities = require "moonwarp.communities"
 local ffi = require "ffi"
 local mw = require "moonwarp"
 local profile = require "moonwarp.profile"
+local ranks = require "tests.ranks.support"
 local shell = require "tests.support.shell"
 
 local TIES = "tests/models/ties.lua"
@@ -38,6 +39,8 @@ describe("the schedulers' options", function()
     end
   end)
 
+  if not ranks.has_mpi then return end
+
   it("go with ranks", function()
     local digest = mw.run(TIES, { end_time = 20 }).digest
     for _, scheduler in ipairs { "hybrid", "bag" } do
@@ -49,7 +52,6 @@ describe("the schedulers' options", function()
         "--end-time=20",
         "--scheduler",
         scheduler,
-        "--mpi-args=--allow-run-as-root --oversubscribe",
       }
       assert.matches(digest, ran.out .. ran.err)
     end
