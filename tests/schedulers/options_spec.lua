@@ -97,13 +97,9 @@ describe("the bags", function()
 
   it("follow the topology", function() assert.matches("^00", bags_of(model(true))) end)
 
-  it(
-    "follow a profile before that",
-    function()
-      assert.are.equal(
-        "01010101",
-        bags_of(model(true), { profile = (profile.record(model(true))) })
-      )
-    end
-  )
+  it("follow a profile before that", function()
+    local counted = require("moonwarp.profiler").record(model(true))
+    local path = shell.write("bags.profile", profile.format(counted))
+    assert.are.equal("01010101", bags_of(model(true), { profile = path }))
+  end)
 end)
