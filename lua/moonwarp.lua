@@ -29,6 +29,11 @@ require "moonwarp_bindings.native" -- from here on, modules load as bytecode
 ---@field struct fun(fields: table<string, string>): mw.Struct
 ---@field run fun(model: mw.Model|string, options?: mw.Options): mw.Result
 ---@field simulation fun(model: mw.Model|string, options?: mw.Options): mw.Simulation
+---@field topology table<string, fun(...): mw.Topology>
+---@field queue fun(name?: string, options?: mw.QueueOptions): mw.Queue
+---@field experiment fun(fields: mw.Experiment): mw.Experiment
+---@field sweep fun(source: mw.Experiment|string, settings?: mw.SweepSettings): mw.Row[]|mw.Result
+---@field plot fun(data: table|string, options?: mw.PlotOptions)
 ---@field fifo fun(): mw.Fifo
 ---@field resource fun(lp: mw.LP, name: string, servers?: integer): mw.Resource
 ---@field read_text fun(path: string): string

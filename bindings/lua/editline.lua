@@ -1,22 +1,21 @@
 --- Line editing, history and completion on a terminal, from libedit.
 local ffi = require "ffi"
 
+-- Aliases, so that declarations typed at the prompt cannot clash with ours.
 ffi.cdef [[
-typedef struct editline EditLine;
-typedef struct history History;
-typedef struct { const char *buffer, *cursor, *lastchar; } LineInfo;
-typedef struct { int num; const char *str; } HistEvent;
-EditLine *el_init(const char *program, void *in, void *out, void *err);
-void el_end(EditLine *editor);
-int el_set(EditLine *editor, int setting, ...);
-int el_source(EditLine *editor, const char *file);
-const char *el_gets(EditLine *editor, int *count);
-const LineInfo *el_line(EditLine *editor);
-int el_insertstr(EditLine *editor, const char *text);
-History *history_init(void);
-void history_end(History *history);
-int history(History *history, HistEvent *event, int operation, ...);
-char *setlocale(int category, const char *locale);
+typedef struct { const char *buffer, *cursor, *lastchar; } mw_el_line;
+typedef struct { int num; const char *str; } mw_el_event;
+void *el_init(const char *program, void *in, void *out, void *err);
+void el_end(void *editor);
+int el_set(void *editor, int setting, ...);
+int el_source(void *editor, const char *file);
+const char *el_gets(void *editor, int *count);
+const mw_el_line *el_line(void *editor);
+int el_insertstr(void *editor, const char *text);
+void *mw_history_init(void) __asm__("history_init");
+void mw_history_end(void *history) __asm__("history_end");
+int mw_history(void *history, mw_el_event *event, int operation, ...) __asm__("history");
+char *mw_setlocale(int category, const char *locale) __asm__("setlocale");
 ]]
 
 local EL = { PROMPT = 0, EDITOR = 2, SIGNAL = 3, BIND = 4, SETTY = 8, ADDFN = 9, HIST = 10 }
@@ -24,7 +23,9 @@ local H = { SETSIZE = 1, ENTER = 10, LOAD = 17, SAVE = 18, SETUNIQUE = 20 }
 local CC = { NEWLINE = 1, REFRESH = 4, REDISPLAY = 8, REFRESH_BEEP = 9 }
 local LC_CTYPE, EINTR, HISTORY_LINES = 0, 4, 1000
 
-local int, command_type = ffi.typeof "int", ffi.typeof "unsigned char (*)(EditLine *, int)"
+local int = ffi.typeof "int"
+local command_type, prompt_type =
+  ffi.typeof "unsigned char (*)(void *, int)", ffi.typeof "const char *(*)(void *)"
 
 ---@class mw.Editor
 local Editor = {}
@@ -33,15 +34,25 @@ Editor.__index = Editor
 --- Gives text to insert at the cursor, or else text to show below the line.
 ---@alias mw.Completer fun(before_cursor: string): string?, string?
 
+---@private
 function Editor:remember(operation, ...)
-  return self.library.history(self.history, ffi.new "HistEvent", operation, ...)
+  return self.library.mw_history(self.history, ffi.new "mw_el_event", operation, ...)
 end
 
+--- A callback, which lasts until `close`.
+---@private
+function Editor:callback(ctype, body)
+  table.insert(self.callbacks, ffi.cast(ctype, body))
+  return self.callbacks[#self.callbacks]
+end
+
+---@private
 function Editor:bind(key, name, command)
-  self.library.el_set(self.editor, EL.ADDFN, name, name, ffi.cast(command_type, command))
+  self.library.el_set(self.editor, EL.ADDFN, name, name, self:callback(command_type, command))
   self.library.el_set(self.editor, EL.BIND, key, name, nil)
 end
 
+---@private
 function Editor:complete(completer)
   local line = self.library.el_line(self.editor)
   local ok, insertion, listing =
@@ -62,24 +73,18 @@ end
 function Editor.open(completer, history_path)
   local found, library = pcall(ffi.load, "libedit.so.2")
   if not found then return nil end
-  ffi.C.setlocale(LC_CTYPE, "")
+  ffi.C.mw_setlocale(LC_CTYPE, "")
   local editor = library.el_init("moonwarp", io.stdin, io.stdout, io.stderr)
-  local self = setmetatable(
-    { library = library, editor = editor, history = library.history_init(), path = history_path },
-    Editor
-  )
+  local self = setmetatable({ library = library, editor = editor, path = history_path }, Editor)
+  self.history, self.callbacks = library.mw_history_init(), {}
   if editor == nil or self.history == nil then return nil end
   self:remember(H.SETSIZE, int(HISTORY_LINES))
   self:remember(H.SETUNIQUE, int(1))
   if history_path then self:remember(H.LOAD, history_path) end
   library.el_set(editor, EL.EDITOR, "emacs")
   library.el_set(editor, EL.SIGNAL, int(1))
-  library.el_set(editor, EL.HIST, library.history, self.history)
-  library.el_set(
-    editor,
-    EL.PROMPT,
-    ffi.cast("const char *(*)(EditLine *)", function() return self.prompt end)
-  )
+  library.el_set(editor, EL.HIST, library.mw_history, self.history)
+  library.el_set(editor, EL.PROMPT, self:callback(prompt_type, function() return self.prompt end))
   for key, command in pairs {
     ["^R"] = "em-inc-search-prev",
     ["^W"] = "ed-delete-prev-word",
@@ -120,7 +125,10 @@ jit.off(Editor.read) -- compiled code cannot be called back
 
 function Editor:close()
   self.library.el_end(self.editor)
-  self.library.history_end(self.history)
+  self.library.mw_history_end(self.history)
+  for _, callback in ipairs(self.callbacks) do
+    callback:free()
+  end
 end
 
 return Editor

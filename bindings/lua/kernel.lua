@@ -14,4 +14,8 @@ kernel.C = ffi.load(native.path)
 ---@return number
 function kernel.address(pointer) return tonumber(ffi.cast("uintptr_t", pointer)) end
 
+--- The collector does not follow C pointers. Call this after their last use, with what they point
+--- into.
+function kernel.keep(...) end -- luacheck: ignore 212
+
 return kernel

@@ -53,7 +53,8 @@ local process = {}
 ---@param what string
 ---@param code? integer
 local function raise(what, code)
-  error(what .. ": " .. ffi.string(C.mw_os_strerror(code or ffi.errno())), 0)
+  code = code or ffi.errno() -- before the look-up of a symbol can change it
+  error(what .. ": " .. ffi.string(C.mw_os_strerror(code)), 0)
 end
 
 --- The number of cores that this process may use.

@@ -14,6 +14,14 @@ local own_folder = getinfo(1, "S").source:gsub("blame%.lua$", "")
 ---@return boolean
 function blame.is_internal(source) return source:sub(1, #own_folder) == own_folder end
 
+--- The number of a function's upvalues, or 0 if it is in C or Moonwarp's own.
+---@param f function
+---@return integer
+function blame.user_upvalues(f)
+  local info = getinfo(f, "Su")
+  return (info.what == "C" or blame.is_internal(info.source)) and 0 or info.nups
+end
+
 local function place(frame, line)
   return (frame.source:match "^@(.*)" or frame.short_src) .. ":" .. line .. ": "
 end
@@ -21,7 +29,9 @@ end
 local function text_of(problem)
   local meta = getmetatable(problem)
   if type(problem) == "string" or type(problem) == "number" then return tostring(problem) end
-  if type(meta) == "table" and meta.__tostring then return select(2, pcall(tostring, problem)) end
+  if type(meta) == "table" and meta.__tostring then
+    return tostring((select(2, pcall(tostring, problem))))
+  end
   return "an error was raised with " .. require("moonwarp.errors").show(problem)
 end
 

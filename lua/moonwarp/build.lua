@@ -2,6 +2,7 @@
 --- kernel.
 local errors = require "moonwarp.errors"
 local ffi = require "ffi"
+local models = require "moonwarp.model"
 local ship = require "moonwarp.ship"
 
 ---@class mw.GroupShape
@@ -17,8 +18,11 @@ local ship = require "moonwarp.ship"
 ---@field groups mw.GroupShape[]
 ---@field lps integer
 ---@field printed string what setup printed
+---@field signature string what the workers' shapes are compared by
 ---@field packed string the model as it was shipped
----@field quality? table of the partition
+---@field quality? mw.PartitionQuality
+
+local build = {}
 
 local function pack(model, value)
   local ok, bytes = pcall(ship.pack, value)
@@ -51,27 +55,35 @@ local function assign(crew, options, shape)
   return ffi.string(owners, ffi.sizeof(owners)), quality
 end
 
+--- The shape that the workers' setups made. Raises if one failed, or if they differ.
+---@param replies table[]
+---@return mw.Shape
+function build.common_shape(replies)
+  for _, reply in ipairs(replies) do
+    if reply.problem then errors.fail("%s", reply.problem) end
+    if reply.signature ~= replies[1].signature then
+      errors.fail "setup built a different world in each worker"
+    end
+  end
+  return replies[1]
+end
+
 ---@param crew mw.Crew
 ---@param model mw.Model
 ---@param options mw.Options resolved
 ---@param packed? string from an earlier shape, to build the model just as it was then
+---@param sample fun(packed: string, traffic: ffi.cdata*, events: integer) makes a short run
 ---@return mw.Shape
-return function(crew, model, options, packed)
+function build.model(crew, model, options, packed, sample)
   packed = packed or pack(model, { setup = model.setup, params = options.params })
-  local replies = crew:set_up {
+  local shape = build.common_shape(crew:set_up {
     module = "setup",
     action = "setup",
     model = packed,
+    path = models.search_path(model),
     seed = options.seed,
     emits = options.output ~= nil,
-  }
-  local shape = replies[1]
-  for _, reply in ipairs(replies) do
-    if reply.problem then errors.fail("%s", reply.problem) end
-    if reply.signature ~= shape.signature then
-      errors.fail("%s: setup built a different world in each worker", model.path or model.name)
-    end
-  end
+  })
   shape.packed = packed
   local owners
   if options.partition or options.profile then
@@ -79,9 +91,12 @@ return function(crew, model, options, packed)
   end
   local described = { events = shape.events, groups = shape.groups }
   if options.scheduler == "bag" then
+    local function count(traffic, events) sample(packed, traffic, events) end
     local find = require("moonwarp.communities").find
-    described.communities = with_groups(crew, options, shape, find, model, options, shape)
+    described.communities = with_groups(crew, options, shape, find, options.profile, count)
   end
   crew:describe(described, owners)
   return shape
 end
+
+return build

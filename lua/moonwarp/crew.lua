@@ -15,6 +15,7 @@ local TICK = 0.05
 ---@class mw.Crew
 ---@field sim ffi.cdata* nil once closed
 ---@field threads integer
+---@field abandoned? boolean its workers would not stop, and were left running
 ---@field store? ffi.cdata* the topologies, which must outlive the workers
 ---@field on_output fun(output: ffi.cdata*) takes each committed `mw_output`
 ---@field on_tick? fun() is called a few times a second while a request is under way
@@ -60,14 +61,16 @@ local function create_sim(options, traffic, network)
   local message = message_type()
   local sim = C.mw_sim_create(config, message, ffi.sizeof(message))
   if sim == nil then errors.usage("%s", ffi.string(message)) end
-  return sim, queue_options -- returned so that it outlives the call
+  kernel.keep(queue_options, options)
+  return sim
 end
 
---- The options that another process can be sent: those that are plain values or lists.
+--- What another process needs to make such a crew: the plain options, and the search paths.
 ---@param options mw.Options resolved
----@return mw.Options
+---@return mw.Options|{ path: string, cpath: string }
 function Crew.settings(options)
-  local settings = { queue_option = options.queue_option }
+  local settings =
+    { queue_option = options.queue_option, path = package.path, cpath = package.cpath }
   for name, value in pairs(options) do
     if type(value) ~= "table" and type(value) ~= "function" then settings[name] = value end
   end
@@ -76,23 +79,14 @@ end
 
 --- The crew of this process alone, which with a network is one rank's share.
 ---@param options mw.Options resolved
----@param traffic? ffi.cdata*
+---@param traffic? ffi.cdata* an `mw_traffic` to count events into
 ---@param network? ffi.cdata* an `mw_network`, which must outlive the crew
 ---@return mw.Crew
-function Crew.in_process(options, traffic, network)
+function Crew.new(options, traffic, network)
   local sim = create_sim(options, traffic, network)
   local address, threads = kernel.address(sim), options.threads
   local host = native.host(address, threads, "moonwarp.worker", package.path, package.cpath)
   return setmetatable({ sim = sim, threads = threads, host = host }, Crew)
-end
-
----@param options mw.Options resolved
----@param traffic? ffi.cdata* an `mw_traffic` to count events into
----@return mw.Crew
-function Crew.new(options, traffic)
-  if options.ranks == 1 then return Crew.in_process(options, traffic) end
-  if traffic then errors.usage "only the sequential engine counts traffic" end
-  return require("moonwarp.ranks").crew(options)
 end
 
 --- Runs `work` with Ctrl-C counted rather than fatal.
@@ -106,20 +100,23 @@ function Crew.catching_interrupts(work, ...)
   return value
 end
 
+--- Raises for a second Ctrl-C.
 function Crew.give_up()
   errors.interrupt "interrupted twice: the model's code was still running, so there is no result"
 end
 
+---@private
 function Crew:abandon()
   self.host:abandon()
-  ffi.gc(self.store, nil)
-  self.sim = nil
+  if self.store then ffi.gc(self.store, nil) end
+  self.sim, self.abandoned = nil, true
   Crew.give_up()
 end
 
 --- Ends the run that is under way, if one is, at a committed point.
 function Crew:interrupt() C.mw_sim_interrupt(self.sim) end
 
+---@private
 function Crew:attend()
   local output = output_type()
   repeat
@@ -182,24 +179,33 @@ local function check_status(status)
   if status ~= C.MW_OK then errors.fail("the kernel refused the model (status %d)", status) end
 end
 
+--- Tells the kernel of the events that it does not know yet, and which of all each group handles.
+---@param shape { events: string[], groups: mw.GroupShape[] }
+---@param known integer
+function Crew:set_handlers(shape, known)
+  for i = known + 1, #shape.events do
+    check_status(C.mw_sim_add_event(self.sim, shape.events[i]))
+  end
+  for i, group in ipairs(shape.groups) do
+    local events = events_type(#group.events + 1, group.events)
+    check_status(C.mw_sim_set_handlers(self.sim, i - 1, events, #group.events))
+  end
+end
+
 --- Tells the kernel what setup made.
 ---@param shape { events: string[], groups: mw.GroupShape[], communities?: string }
 ---@param owners? string the bytes of each LP's worker, as `mw_sim_set_owners` takes them
 function Crew:describe(shape, owners)
-  for _, name in ipairs(shape.events) do
-    check_status(C.mw_sim_add_event(self.sim, name))
-  end
   for _, group in ipairs(shape.groups) do
-    local events = events_type(#group.events + 1, group.events)
-    local described =
-      group_type(group.count, group.state_size, group.own_state, events, #group.events)
+    local described = group_type(group.count, group.state_size, group.own_state)
     check_status(C.mw_sim_add_group(self.sim, described))
-    group.kept = events -- until the call has returned
   end
+  self:set_handlers(shape, 0)
   if owners then check_status(C.mw_sim_set_owners(self.sim, ffi.cast("uint32_t *", owners))) end
   if shape.communities then
     check_status(C.mw_sim_set_communities(self.sim, ffi.cast("uint32_t *", shape.communities)))
   end
+  kernel.keep(owners, shape)
 end
 
 --- Has only the worker of one LP answer a request, to which the field `flat` is added: the address
@@ -223,6 +229,7 @@ function Crew:progress(seconds) return (result.progress(self.sim, seconds)) end
 ---@return mw.Result
 function Crew:result(seconds) return result.read(self.sim, seconds) end
 
+--- Frees the simulation and the workers. Closing twice is harmless.
 function Crew:close()
   self.sim = nil
   self.host:close()

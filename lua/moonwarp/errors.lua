@@ -6,22 +6,25 @@ local errors = {}
 
 local latest_message, latest_status
 
-local function raise(status, format, ...)
-  latest_message, latest_status = format:format(...), status
+--- Raises with this exit status, or by default that of `fail`.
+---@param status? integer
+---@param format string
+function errors.raise(status, format, ...)
+  latest_message, latest_status = format:format(...), status or 1
   error(latest_message, 0)
 end
 
 --- Raises for a wrong option, parameter or argument.
 ---@param format string
-function errors.usage(format, ...) raise(2, format, ...) end
+function errors.usage(format, ...) errors.raise(2, format, ...) end
 
 --- Raises for a model or a run that failed.
 ---@param format string
-function errors.fail(format, ...) raise(1, format, ...) end
+function errors.fail(format, ...) errors.raise(1, format, ...) end
 
 --- Raises for work that Ctrl-C ended with nothing to show.
 ---@param format string
-function errors.interrupt(format, ...) raise(130, format, ...) end
+function errors.interrupt(format, ...) errors.raise(130, format, ...) end
 
 --- The exit status for a caught error, or nil if this module did not raise it.
 ---@param message any
@@ -37,6 +40,18 @@ function errors.show(value)
   if kind == "number" then return number.format(value) end
   if kind == "nil" or kind == "boolean" then return tostring(value) end
   return kind == "thread" and "a coroutine" or "a " .. kind
+end
+
+--- Where in a run a step is, as every message puts it.
+---@param kind string
+---@param id integer
+---@param time number
+---@param hook? string "init" or "finish"
+---@param event? string the name, if there is no hook
+---@return string
+function errors.place(kind, id, time, hook, event)
+  local step = hook or ("event '%s'"):format(event)
+  return ("%s LP %d, time %s, %s"):format(kind, id, number.format(time), step)
 end
 
 --- Edits between two words, counting a swap of neighbours as one.

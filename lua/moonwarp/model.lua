@@ -2,6 +2,7 @@
 local blame = require "moonwarp.blame"
 local errors = require "moonwarp.errors"
 local params = require "moonwarp.params"
+local tables = require "moonwarp.util.tables"
 
 ---@class mw.Preset
 ---@field params? table<string, any>
@@ -35,15 +36,17 @@ local fields = {
 }
 local preset_fields = { params = "table", end_time = "number", help = "string" }
 
+local function check_end_time(what, time)
+  if time and (time < 0 or time ~= time) then error(what .. ": end_time must be at least 0", 3) end
+end
+
 --- Describes a model, whose `setup` adds its LPs.
 ---@param spec mw.ModelSpec
 ---@return mw.Model
 function model.define(spec)
   errors.check_fields("mw.model", spec, fields)
   if not spec.setup then error("mw.model needs a setup function", 2) end
-  if spec.end_time and (spec.end_time < 0 or spec.end_time ~= spec.end_time) then
-    error("mw.model: end_time must be at least 0", 2)
-  end
+  check_end_time("mw.model", spec.end_time)
   local defined = setmetatable({
     name = spec.name or debug.getinfo(spec.setup, "S").source:match "([^/@]+)%.lua$" or "model",
     help = spec.help,
@@ -58,9 +61,11 @@ function model.define(spec)
     defined.params[name] = params.description(value)
   end
   for name, preset in pairs(defined.presets) do
-    errors.check_fields("preset " .. errors.show(name), preset, preset_fields)
+    local what = "preset " .. errors.show(name)
+    errors.check_fields(what, preset, preset_fields)
+    check_end_time(what, preset.end_time)
     local ok, problem = pcall(params.resolve, defined, { preset.params })
-    if not ok then error("preset " .. errors.show(name) .. ": " .. problem, 2) end
+    if not ok then error(what .. ": " .. problem, 2) end
   end
   return defined
 end
@@ -75,6 +80,18 @@ local function refuse_no_break_space(path, source)
   if line then errors.fail("%s:%s: a no-break space; type a plain one", path, line) end
 end
 
+--- The entry of `package.path` for the modules that lie beside a file.
+---@param path string
+---@return string
+function model.beside(path) return (path:match "^.*/" or "./") .. "?.lua" end
+
+--- The `package.path` of a model's workers.
+---@param defined mw.Model
+---@return string
+function model.search_path(defined)
+  return (defined.path and model.beside(defined.path) .. ";" or "") .. package.path
+end
+
 --- Compiles a user's Lua file. The globals that it assigns stay its own.
 ---@param path string
 ---@return function
@@ -87,7 +104,7 @@ function model.compile(path)
   local chunk, problem = load(source, "@" .. path, "t", globals)
   if not chunk then errors.fail("%s%s", path, problem:match "^.-(:%d+: .*)" or ": " .. problem) end
   -- The file may require the modules that lie beside it.
-  local beside = (path:match "^.*/" or "./") .. "?.lua"
+  local beside = model.beside(path)
   if not (package.path .. ";"):find(";" .. beside .. ";", 1, true) then
     package.path = package.path .. ";" .. beside
   end
@@ -123,6 +140,29 @@ local function path_of(name)
   errors.usage("there is no file or bundled model '%s'%s", name, hint)
 end
 
+--- For each module that came from beside a model's file, that entry of the path.
+local origins = {}
+
+--- Runs a model's file. The modules beside it come before the working folder's, and before those
+--- of the same name that another model has brought.
+local function run_file(path)
+  local chunk, beside = model.compile(path), model.beside(path)
+  for name, origin in pairs(origins) do
+    if origin ~= beside and package.searchpath(name, beside) then package.loaded[name] = nil end
+  end
+  local before = tables.merge(package.loaded)
+  package.path = beside .. ";" .. package.path
+  local ok, loaded = blame.call(chunk)
+  package.path = package.path:gsub(beside:gsub("%p", "%%%0") .. ";", "", 1)
+  for name in pairs(package.loaded) do
+    local is_new = before[name] == nil and type(name) == "string"
+    if is_new and package.searchpath(name, beside) then origins[name] = beside end
+  end
+  if not ok then errors.fail("%s", loaded) end
+  return loaded
+end
+
+--- Raises if there is no such model, or if its file fails.
 ---@param value mw.Model|string a model, a file's path or a bundled name
 ---@return mw.Model
 function model.resolve(value)
@@ -131,8 +171,7 @@ function model.resolve(value)
     errors.usage("expected a model from mw.model, a path or a name, not %s", errors.show(value))
   end
   local path = path_of(value)
-  local ok, loaded = blame.call(model.compile(path))
-  if not ok then errors.fail("%s", loaded) end
+  local loaded = run_file(path)
   if getmetatable(loaded) ~= model then
     errors.fail("%s must end with `return mw.model { ... }`", path)
   end

@@ -14,11 +14,21 @@ local plain = { ["nil"] = true, boolean = true, number = true, string = true }
 
 local function is_installed(path) return path:find "/share/lua" ~= nil end
 
---- Whether a module is the user's own, rather than Moonwarp's or an installed library.
+local BUILT_IN = " _G bit coroutine debug ffi io jit math os package string table "
+  .. "moonwarp moonwarp_bindings "
+
+--- Whether a module is LuaJIT's or Moonwarp's, whatever files of its name there are.
+---@param name string
+---@return boolean
+function modules.is_built_in(name)
+  return BUILT_IN:find(" " .. name:match "^[^.]*" .. " ", 1, true) ~= nil
+end
+
+--- Whether a module is the user's own, rather than built in or an installed library.
 ---@param name string
 ---@return boolean
 function modules.is_own(name)
-  local path = not name:find "^moonwarp" and package.searchpath(name, package.path)
+  local path = not modules.is_built_in(name) and package.searchpath(name, package.path)
   return path and not is_installed(path) or false
 end
 

@@ -1,278 +1,11 @@
---- The run options: one schema for the Lua API and the command line, where `a_b` is `--a-b`.
+--- Checks the options of a run against their schema, and completes them.
 local errors = require "moonwarp.errors"
+local schema = require "moonwarp.schema"
 local values = require "moonwarp.values"
 
----@class mw.Options
----@field params? table<string, any>
----@field preset? string
----@field end_time? number
----@field seed? integer
----@field warmup? number
----@field output? string
----@field log? string|fun(text: string)
----@field trace? string
----@field threads? integer
----@field ranks? integer
----@field mpi_args? string|string[]
----@field engine? "sequential"|"timewarp"
----@field queue? string
----@field queue_option? string|string[]|table<string, any>
----@field input_queue? "split"|"unified"
----@field compare? "strict"|"relaxed"|"simd"
----@field scheduler? string
----@field schedule_queues? integer
----@field chain_size? integer
----@field block_size? integer
----@field bag_window? number
----@field bag_fraction? number
----@field partition? string|fun(id: integer, workers: integer, lps: integer): integer
----@field profile? string
----@field gvt? "async"|"sync"
----@field cancel? "each"|"range"
----@field window? number|"auto"
----@field checkpoint_period? integer|"auto"
----@field gvt_period? integer|"auto"
----@field memory_limit? number|string bytes, a size such as "256M", or "auto"
----@field chaos? integer
+local options = { list = schema.list, by_name = schema.by_name }
 
----@class mw.Option: mw.Description
----@field name string
----@field help string
----@field argument? string what the command line calls its value; nil if it has no flag
----@field default? any
----@field also? table<string, true> other Lua types that it takes
----@field automatic? boolean whether "auto" is the same as leaving it out
----@field repeatable? boolean
----@field timewarp? boolean whether it needs Time Warp
----@field list_choices? fun(): string[] for choices that a registry holds
-
-local options = {}
-
-local function names_of(entries)
-  local names = {}
-  for i, entry in ipairs(entries) do
-    names[i] = entry.name
-  end
-  return names
-end
-
-local function whole(option, min, max)
-  option.type, option.integer, option.min, option.max = "number", true, min, max
-  return option
-end
-
----@type mw.Option[]
-options.list = {
-  { name = "params", type = "table", help = "values for the model's parameters" },
-  {
-    name = "preset",
-    type = "string",
-    argument = "NAME",
-    help = "start from a preset of the model",
-  },
-  {
-    name = "end_time",
-    type = "number",
-    min = 0,
-    argument = "T",
-    help = "handle events up to this time (default: the model's)",
-  },
-  whole(
-    { name = "seed", default = 1, argument = "S", help = "seed of every random stream" },
-    0,
-    2 ^ 53
-  ),
-  {
-    name = "warmup",
-    type = "number",
-    min = 0,
-    argument = "T",
-    help = "leave earlier times out of metrics",
-  },
-  {
-    name = "output",
-    type = "string",
-    argument = "DIR",
-    help = "write emitted streams here as CSV",
-  },
-  {
-    name = "log",
-    type = "string",
-    also = { ["function"] = true },
-    argument = "FILE",
-    help = "write what the model prints here",
-  },
-  {
-    name = "trace",
-    type = "string",
-    argument = "FILE",
-    help = "write every event, and what it changed, here",
-  },
-  whole(
-    { name = "threads", default = 1, argument = "N", help = "worker threads in each rank" },
-    1,
-    1024
-  ),
-  whole(
-    { name = "ranks", argument = "N", help = "MPI processes (default: 1, or mpirun's)" },
-    1,
-    2 ^ 20
-  ),
-  {
-    name = "mpi_args",
-    type = "string",
-    also = { table = true },
-    argument = "WORDS",
-    help = "more arguments for the mpirun that --ranks starts",
-  },
-  {
-    name = "engine",
-    choices = { "sequential", "timewarp" },
-    argument = "NAME",
-    help = "default: sequential, unless another option needs Time Warp",
-  },
-  {
-    name = "queue",
-    type = "string",
-    default = "default",
-    list_choices = function() return names_of(require("moonwarp.registry").queues()) end,
-    argument = "NAME",
-    help = "pending-event structure; see `moonwarp list queues`",
-  },
-  {
-    name = "queue_option",
-    type = "string",
-    also = { table = true },
-    repeatable = true,
-    argument = "KEY=VALUE",
-    help = "a setting of the queue; repeatable",
-  },
-  {
-    name = "input_queue",
-    choices = { "split", "unified" },
-    argument = "NAME",
-    help = "how an LP's events are kept, in queues that schedule one head an LP",
-  },
-  {
-    name = "compare",
-    choices = { "strict", "relaxed", "simd" },
-    argument = "NAME",
-    help = "how such queues compare keys",
-  },
-  {
-    name = "scheduler",
-    type = "string",
-    list_choices = function() return names_of(require("moonwarp.registry").schedulers()) end,
-    timewarp = true,
-    argument = "NAME",
-    help = "how threads come by LPs to run (default: owned); see `moonwarp list schedulers`",
-  },
-  whole({
-    name = "schedule_queues",
-    argument = "K",
-    help = "split the threads and LPs of a shared scheduler into K groups",
-  }, 1, 1024),
-  whole({
-    name = "chain_size",
-    argument = "N",
-    help = "most events of an LP in a turn of `chain` or `hybrid`",
-  }, 1, 1024),
-  whole({
-    name = "block_size",
-    argument = "N",
-    help = "most LPs in a turn of `block` or `hybrid`",
-  }, 1, 1024),
-  {
-    name = "bag_window",
-    type = "number",
-    min = 0,
-    argument = "T",
-    help = "the span of time that a turn of `bag` takes from a bag",
-  },
-  {
-    name = "bag_fraction",
-    type = "number",
-    min = 0,
-    max = 1,
-    argument = "F",
-    help = "or the share of the bag's own span",
-  },
-  {
-    name = "partition",
-    type = "string",
-    also = { ["function"] = true },
-    list_choices = function() return names_of(require("moonwarp.partition").list()) end,
-    timewarp = true,
-    argument = "NAME",
-    help = "how LPs are dealt to workers (default: block); see `moonwarp list partitioners`",
-  },
-  {
-    name = "profile",
-    type = "string",
-    also = { table = true },
-    timewarp = true,
-    argument = "FILE",
-    help = "partition, and fill bags, by the traffic that `moonwarp profile` recorded",
-  },
-  {
-    name = "gvt",
-    choices = { "async", "sync" },
-    timewarp = true,
-    argument = "NAME",
-    help = "whether workers go on during a GVT round, or stop for it (default: async)",
-  },
-  {
-    name = "cancel",
-    choices = { "each", "range" },
-    timewarp = true,
-    argument = "NAME",
-    help = "an anti-message for each event, or for each sender and receiver (default: each)",
-  },
-  {
-    name = "window",
-    type = "number",
-    min = 0,
-    automatic = true,
-    timewarp = true,
-    argument = "T",
-    help = "run at most this far past GVT",
-  },
-  whole({
-    name = "checkpoint_period",
-    automatic = true,
-    timewarp = true,
-    argument = "N",
-    help = "save an LP's state every N of its events",
-  }, 1, 1e6),
-  whole({
-    name = "gvt_period",
-    automatic = true,
-    timewarp = true,
-    argument = "N",
-    help = "start a GVT round every N events of a worker",
-  }, 1, 1e9),
-  {
-    name = "memory_limit",
-    type = "string",
-    also = { number = true },
-    automatic = true,
-    argument = "SIZE",
-    help = "hold each rank to this much memory, such as 256M (default: 3/4 of the machine's)",
-  },
-  whole({
-    name = "chaos",
-    timewarp = true,
-    argument = "SEED",
-    help = "for testing: inject delays and force rollbacks",
-  }, 1, 2 ^ 32 - 1),
-}
-
----@type table<string, mw.Option>
-options.by_name = {}
-for _, option in ipairs(options.list) do
-  options.by_name[option.name] = option
-end
-
+--- The command line's name for an option.
 ---@param name string
 ---@return string
 function options.flag(name) return "--" .. name:gsub("_", "-") end
@@ -324,13 +57,23 @@ local function why_timewarp(chosen)
   end
 end
 
-local function list_queue_options(given)
+--- The value of `queue_option`, in any of its forms, as "key=value" words. A list keeps its order,
+--- and named fields follow it, sorted.
+---@param given? string|table
+---@return string[]
+function options.queue_options(given)
   if type(given) ~= "table" then return { given } end
-  local list = {}
+  local listed, named = {}, {}
   for key, value in pairs(given) do
-    list[#list + 1] = (type(key) == "number" and "" or key .. "=") .. tostring(value)
+    local text = type(value) == "number" and errors.show(value) or tostring(value)
+    if type(key) == "number" then
+      listed[#listed + 1] = text
+    else
+      named[#named + 1] = tostring(key) .. "=" .. text
+    end
   end
-  return list
+  table.sort(named)
+  return table.move(named, 1, #named, #listed + 1, listed)
 end
 
 local function find_preset(model, name)
@@ -361,7 +104,7 @@ function options.resolve(model, given)
   local preset = find_preset(model, chosen.preset)
   chosen.params = require("moonwarp.params").resolve(model, { preset.params or {}, chosen.params })
   chosen.end_time = chosen.end_time or preset.end_time or model.end_time or math.huge
-  chosen.queue_option = list_queue_options(chosen.queue_option)
+  chosen.queue_option = options.queue_options(chosen.queue_option)
   chosen.memory_limit = chosen.memory_limit and memory_size(chosen.memory_limit)
   chosen.ranks = chosen.ranks
     or chosen.engine ~= "sequential" and require("moonwarp.ranks").joined()

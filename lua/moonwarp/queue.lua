@@ -1,8 +1,10 @@
 --- `mw.queue`: any of the kernel's pending-event structures as a priority queue of Lua values.
 local errors = require "moonwarp.errors"
 local ffi = require "ffi"
+local kernel = require "moonwarp_bindings.kernel"
 local number = require "moonwarp.util.number"
-local C = require("moonwarp_bindings.kernel").C
+
+local C = kernel.C
 
 local MOST_LPS = 2 ^ 31 - 1
 local COLLECT_PERIOD = 1024
@@ -21,7 +23,6 @@ local COLLECT_PERIOD = 1024
 ---@field package pending table<integer, table> time, target, sender and value, by handle
 ---@field package pushes integer
 ---@field package pops integer
----@field package borrowed table what the C configuration pointed at
 local Queue = {}
 Queue.__index = Queue
 
@@ -195,7 +196,7 @@ local function create(name, options)
   if native == nil then errors.usage("mw.queue: %s", ffi.string(message)) end
   local self = { native = ffi.gc(native, destroy), event = ffi.new "mw_event", lps = lps }
   self.pending, self.pushes, self.pops = {}, 0, 0
-  self.borrowed = { options, texts, list } -- a use after the call, lest they be collected during it
+  kernel.keep(options, texts, list)
   return setmetatable(self, Queue)
 end
 

@@ -32,11 +32,12 @@ local function stop_if_interrupted()
 end
 
 --- Gives the globals `mw` and `help`.
+---@param attach_progress fun(hooks: mw.Hooks): fun() returns a function that erases what it shows
 ---@return mw.Repl
-function Repl.new()
+function Repl.new(attach_progress)
   local self = setmetatable({ scope = Scope.new(), hints = {}, hooks = {} }, Repl)
   self.interactive = native.is_terminal(STANDARD_INPUT)
-  self.erase_progress = require("moonwarp.cli.progress").attach(self.hooks)
+  self.erase_progress = attach_progress(self.hooks)
   function self.hooks.hint(text) table.insert(self.hints, text) end
   function self.hooks.stepped(steps) self.steps = steps end
   require("moonwarp.simulation").use_hooks(self.hooks)
@@ -51,11 +52,13 @@ function Repl.new()
   return self
 end
 
+---@private
 function Repl:complain(text)
   io.stdout:flush()
   io.stderr:write(text, "\n")
 end
 
+---@private
 function Repl:conclude(...)
   self.erase_progress()
   for i = 1, select("#", ...) do
@@ -84,6 +87,7 @@ function Repl:run(entry)
 end
 
 --- A line, false if it was cancelled, or nil at the end.
+---@private
 function Repl:read_line(prompt)
   if self.editor then return self.editor:read(prompt) end
   if self.interactive then io.stderr:write(prompt) end
@@ -92,6 +96,7 @@ function Repl:read_line(prompt)
 end
 
 --- Reads lines until they make an entry, and runs it. Returns an exit status when it is time to.
+---@private
 function Repl:take_entry()
   local code, entry, problem, unfinished
   repeat

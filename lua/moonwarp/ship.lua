@@ -20,6 +20,9 @@ for name in STANDARD:gmatch "%S+" do
   standard[name] = true
 end
 
+--- The standard names that Moonwarp does without, so that a model may use them for anything.
+local spare = { load = true, module = true, next = true }
+
 local plain = { ["nil"] = true, boolean = true, number = true, string = true }
 
 --- Standard libraries first, since another module may hold their functions.
@@ -32,7 +35,9 @@ end
 local function gather_names()
   local names, loaded = {}, {}
   for name, module in next, package.loaded do
-    if type(name) == "string" and not plain[type(module)] then loaded[#loaded + 1] = name end
+    -- A worker's `lp` is a module, but not one that the host could load.
+    local travels = not plain[type(module)] and name ~= "moonwarp.worker.lp"
+    if type(name) == "string" and travels then loaded[#loaded + 1] = name end
   end
   table.sort(loaded, module_order)
   for _, name in ipairs(loaded) do
@@ -102,6 +107,21 @@ function Packer:table_node(object, label)
   return node
 end
 
+--- A worker has one table of globals, for the model's files and for Moonwarp's.
+function Packer:check_global(name, value)
+  local meta = debug.getmetatable(value)
+  local callable = type(value) == "function" or meta and rawget(meta, "__call")
+  local replaces = callable and type(rawget(_G, name)) == "function"
+  if standard[name] and not (spare[name] or replaces or value == nil) then
+    error(("the global '%s' hides Lua's own; make it a local"):format(name), 0)
+  end
+  self.globals[name] = self.globals[name] or { value }
+  local first = self.globals[name][1]
+  if not rawequal(first, value) and (first == first or value == value) then
+    error(("the global '%s' differs between two files; make one a local"):format(name), 0)
+  end
+end
+
 function Packer:function_node(object, position)
   local values, shares, globals = {}, {}, {}
   for i = 1, debug.getinfo(object, "u").nups do
@@ -117,6 +137,7 @@ function Packer:function_node(object, position)
   for name in next, globals_read(object, {}) do
     local ok, value = pcall(function() return environment[name] end)
     if ok and not (standard[name] and value == _G[name]) then
+      if not self.lenient then self:check_global(name, value) end
       globals[name] = self:refer(value, name)
     end
   end
@@ -136,6 +157,7 @@ function ship.pack(value, lenient)
     objects = {},
     labels = {},
     upvalues = {},
+    globals = {},
   }, Packer)
   local root, nodes, outlines = packer:refer(value, "the value"), {}, {}
   while #nodes < #packer.objects do

@@ -1,6 +1,7 @@
 --- The entry point of a worker's Lua state. It runs on that worker's thread, once for each request.
 local buffer = require "string.buffer"
 local runtime = require "moonwarp.worker.runtime"
+require "moonwarp" -- before a file beside the model could take its name
 
 -- The defaults suit one small program; a model's handlers multiply the paths through one loop.
 jit.opt.start("maxtrace=16000", "maxmcode=32768", "sizemcode=256", "maxside=500", "maxrecord=16000")

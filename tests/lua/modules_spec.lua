@@ -18,9 +18,7 @@ end }]]
 
 local function run(parts)
   local path = shell.write("model.lua", MODEL:format(parts.before or "", parts.setup or ""))
-  local file = assert(io.open(path:match "^.*/" .. "settings.lua", "w"))
-  file:write(MODULE:format(parts.module or ""))
-  file:close()
+  shell.write_to(path:match "^.*/" .. "settings.lua", MODULE:format(parts.module or ""))
   local ran = shell.command { "run", path }
   return ran.out .. ran.err
 end

@@ -27,6 +27,20 @@ describe("ship", function()
     assert.is_nil(rawget(_G, "wanted"))
   end)
 
+  it("refuses a global that two functions see differently", function()
+    local function reader(limit) return load("return limit", "", "t", { limit = limit }) end
+    assert.are.equal(1, carried({ reader(1), reader(1) })[2]())
+    assert.error_matches(function() ship.pack { reader(1), reader(2) } end, "global 'limit'")
+  end)
+
+  it("refuses a global that hides what a worker needs of Lua", function()
+    local function reader(name) return load("return " .. name, "", "t", { [name] = true }) end
+    assert.is_true(carried(reader "load")())
+    for _, name in ipairs { "debug", "type", "table" } do
+      assert.error_matches(function() ship.pack(reader(name)) end, "global '" .. name .. "' hides")
+    end
+  end)
+
   it("sends modules and library functions by name", function()
     local copy = carried { ship, ship.pack, math.floor, pairs }
     assert.is_true(

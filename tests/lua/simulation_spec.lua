@@ -55,6 +55,15 @@ describe("a simulation", function()
     assert.are.equal("time,lp,n\n0,1,1\n", shell.read(folder .. "/final.csv"))
   end)
 
+  it("shows a state that holds lp", function()
+    local function init(lp, state)
+      state.lp, state.x = lp, 1
+    end
+    local sim = mw.simulation(answers.model(1, { on = {}, init = init }))
+    assert.are.same({ lp = "<a cdata>", x = 1 }, sim:state(1))
+    sim:close()
+  end)
+
   it("refuses a time in the past, an unknown LP, and use after closing", function()
     local sim = mw.simulation "mm1"
     sim:run(10)

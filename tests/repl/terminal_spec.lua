@@ -92,6 +92,29 @@ describe("on a terminal", function()
     assert.matches("\n42\n", terminal:enter(UP .. UP))
   end)
 
+  it("Ctrl-C ends a log function of the user's", function()
+    open { "repl" }
+    terminal:enter "function say() print 'text' end"
+    terminal:enter "m = mw.model { setup = function(w) w:add('a', 1, { init = say, on = {} }) end }"
+    terminal:type "mw.run(m, { log = function() print('looping' .. 1) while true do end end })\r"
+    terminal:expect "looping1"
+    terminal:type(CTRL_C)
+    assert.matches("error: interrupted", terminal:prompt())
+    assert.matches("drained", terminal:enter "mw.run(m).reason")
+  end)
+
+  it("a handler that is stuck in the trial run of `bag` is named", function()
+    local path = shell.write("stuck.lua", STUCK)
+    terminal = Terminal.open { "run", path, "--threads", 2, "--scheduler", "bag" }
+    terminal:expect "has not returned for 3 s %(node LP 3, time 3, event 'work'%)"
+  end)
+
+  it("leaves the names of C types to the user", function()
+    open { "repl" }
+    terminal:enter "ffi = require 'ffi' ffi.cdef 'typedef struct { char x[77]; } History;'"
+    assert.matches("\n77\n", terminal:enter "ffi.sizeof 'History'")
+  end)
+
   it("Ctrl-C ends a run or a loop, and the simulation stays right", function()
     open { "repl", "mm1", "--end-time", "1e15" }
     terminal:type "sim:run()\r"

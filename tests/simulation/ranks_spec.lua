@@ -14,6 +14,13 @@ describe("with ranks", function()
     assert.is_true(shell.read(traces[1]) == shell.read(traces[2]))
   end)
 
+  it("a simulation on one rank of a job goes back", function()
+    local source = [[local sim = require("moonwarp").simulation("mm1", { ranks = 1 })
+      sim:step(5)
+      print(sim:back(2):result().events)]]
+    assert.equal("3\n", ranks.mpirun("-np 2", { "script", shell.write("s.lua", source) }).out)
+  end)
+
   it("a model typed at the prompt runs and is looked at, but is not stepped", function()
     local input = shell.write(
       "input",

@@ -3,7 +3,7 @@ local mw = require "moonwarp"
 local shell = require "tests.support.shell"
 local support = require "tests.simulation.support"
 
-local each, problem = support.in_each_engine, support.problem
+local each, problem, write = support.in_each_engine, support.problem, shell.write_to
 
 local SOURCE = [[
 local mw = require "moonwarp"
@@ -34,12 +34,6 @@ return mw.model {
     })
   end,
 }]]
-
-local function write(path, text)
-  local file = assert(io.open(path, "w"))
-  file:write(text)
-  file:close()
-end
 
 local count = 0
 

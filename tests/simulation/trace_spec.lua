@@ -46,6 +46,17 @@ describe("a trace", function()
     assert.equal("5 6 13 14 ", (shell.read(path):sub(#HEADING + 1):gsub("\t[^\n]*\n", " ")))
   end)
 
+  it("has the events before an error, as soon as that is raised", function()
+    local path = shell.scratch "trace"
+    local sim = mw.simulation(support.ring { fail = function() error "broken" end })
+    assert.matches(
+      "broken",
+      support.problem(sim.run, sim:trace({ file = path }):send(1, 2.5, "fail"))
+    )
+    assert.equal("1 2 ", (shell.read(path):sub(#HEADING + 1):gsub("\t[^\n]*\n", " ")))
+    sim:close()
+  end)
+
   it(
     "that cannot be written is an error, and a run that fails to start spares the old one",
     function()

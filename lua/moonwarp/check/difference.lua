@@ -1,4 +1,5 @@
 --- Says how two records of what should be the same step differ.
+local errors = require "moonwarp.errors"
 local events = require "moonwarp.simulation.events"
 local pretty = require "moonwarp.util.pretty"
 local tables = require "moonwarp.util.tables"
@@ -38,8 +39,7 @@ end
 ---@param event mw.Event
 ---@return string
 function difference.place(event)
-  local step = event.hook or ("event '%s'"):format(event.name)
-  return ("%s LP %d, time %s, %s"):format(event.kind, event.lp, pretty.number(event.time), step)
+  return errors.place(event.kind, event.lp, event.time, event.hook, event.name)
 end
 
 --- A field that only one side changed has on the other the value that it had before.

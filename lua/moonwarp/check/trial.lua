@@ -10,6 +10,7 @@ local tables = require "moonwarp.util.tables"
 
 ---@class mw.Reference: mw.Stage the first run: where it ended, and what it did
 ---@field options mw.Options
+---@field end_time number the run's, which it may not have reached
 ---@field records string[] of every step, as the workers encoded them
 ---@field printed table<integer, string> by step
 ---@field result mw.Result
@@ -126,7 +127,7 @@ function trial.compare(reference, options, mode, seconds, afterwards)
       and run(instance, keys.open(bound).time, { bound = bound }, seconds)
     outcome.events, copies = instance:progress().events, 1
     if not whole or instance.deaf then return end
-    history.set_clock(instance, reference)
+    instance:set_clock(reference)
     local result = instance:result(false, WORKER)
     if not (mode.plain or instance.deaf) and reference.records[position] then on_step() end
     compare_results(outcome, reference.result, result)

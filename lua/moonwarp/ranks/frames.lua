@@ -41,6 +41,7 @@ function Frames:send(value)
   C.mw_stream_write(self.output, line, #line) -- reading shows whether the other end has gone
 end
 
+---@private
 function Frames:next_line()
   while true do
     local at = self.unread:find("\n", 1, true)

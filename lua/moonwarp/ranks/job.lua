@@ -52,10 +52,10 @@ end
 
 local actions = {}
 
-function actions.open(id, options, paths)
-  package.path, package.cpath = paths.path, paths.cpath
+function actions.open(id, settings)
+  package.path, package.cpath = settings.path, settings.cpath
   networks[id] = channel.connect()
-  job.crews[id] = Crew.in_process(options, nil, networks[id].network)
+  job.crews[id] = Crew.new(settings, nil, networks[id].network)
 end
 
 function actions.close(id)
@@ -72,7 +72,7 @@ end
 
 local function perform(command)
   local name, id = command.name, command.id
-  if actions[name] then return actions[name](id, command[1], command[2]) end
+  if actions[name] then return actions[name](id, command[1]) end
   local crew = job.crews[id]
   return crew[name](crew, command[1], command[2], command[3])
 end

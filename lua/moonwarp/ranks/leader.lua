@@ -13,6 +13,7 @@ Leader.__index = Leader
 local opened, warned = 0, false
 
 --- Returns each rank's answer, or raises the first rank's error.
+---@private
 function Leader:everywhere(name, ...)
   local own = self.own
   if own then
@@ -23,9 +24,7 @@ function Leader:everywhere(name, ...)
   if not ok then error(answers, 0) end
   self.peak_memory = 0
   for _, answer in ipairs(answers) do
-    if not answer.ok then
-      (answer.status == 2 and errors.usage or errors.fail)("%s", answer.value)
-    end
+    if not answer.ok then errors.raise(answer.status, "%s", answer.value) end
     self.peak_memory = self.peak_memory + answer.peak_memory
   end
   return answers
@@ -45,8 +44,7 @@ end
 function Leader.new(options)
   opened = opened + 1
   local self = setmetatable({ id = opened, threads = options.threads, sim = true }, Leader)
-  local paths = { path = package.path, cpath = package.cpath }
-  local ok, problem = pcall(self.everywhere, self, "open", Crew.settings(options), paths)
+  local ok, problem = pcall(self.everywhere, self, "open", Crew.settings(options))
   if not ok then
     self:close()
     error(problem, 0)
@@ -86,6 +84,7 @@ end
 
 function Leader:interrupt() self.own:interrupt() end
 
+---@private
 function Leader:with_memory(read)
   read.stats.peak_memory = math.max(read.stats.peak_memory, self.peak_memory)
   return read

@@ -51,7 +51,7 @@ local function perform(request)
   if request.name ~= "open" then
     return leader[request.name](leader, request[1], request[2], request[3])
   end
-  package.path, package.cpath = request[2].path, request[2].cpath
+  package.path, package.cpath = request[1].path, request[1].cpath
   leader = Leader.new(request[1])
   leader.on_output, leader.on_tick = on_output, on_tick
 end

@@ -18,7 +18,10 @@ Remote.__index = Remote
 
 local TICK, SECONDS_TO_END = 0.05, 10
 
-local function end_child(child) C.mw_child_end(child, SECONDS_TO_END) end
+-- Looked up now: as the Lua state closes, the namespace is finalised before any child is.
+local child_end = C.mw_child_end
+
+local function end_child(child) child_end(child, SECONDS_TO_END) end
 
 local function start(words)
   local child, list = ffi.new "mw_child", ffi.new("const char *[?]", #words + 1, words)
@@ -29,6 +32,7 @@ local function start(words)
   return ffi.gc(child, end_child)
 end
 
+---@private
 function Remote:pass_on(text)
   if self.said then
     table.insert(self.said, text)
@@ -38,6 +42,7 @@ function Remote:pass_on(text)
 end
 
 --- Returns whether more may come.
+---@private
 function Remote:pass_on_errors()
   repeat
     local text = Frames.read_some(self.child.errors)
@@ -47,6 +52,7 @@ function Remote:pass_on_errors()
   return true
 end
 
+---@private
 function Remote:take(frame)
   self.frames:send { read = true }
   self.latest = frame.progress or self.latest
@@ -58,6 +64,7 @@ function Remote:take(frame)
 end
 
 --- Returns the frame that ends the request.
+---@private
 function Remote:attend()
   local told = false
   while true do
@@ -83,16 +90,17 @@ function Remote:attend()
 end
 
 --- Calls a method of the leader on rank 0.
+---@private
 function Remote:request(name, ...)
   self.deadline = nil
   self.frames:send { name = name, ... }
   local ok, frame = pcall(Crew.catching_interrupts, self.attend, self)
   if not ok then
-    C.mw_child_end(self.child, 0)
+    child_end(self.child, 0)
     self.sim = nil
     error(frame, 0)
   end
-  if not frame.ok then (frame.status == 2 and errors.usage or errors.fail)("%s", frame.value) end
+  if not frame.ok then errors.raise(frame.status, "%s", frame.value) end
   return frame.value
 end
 
@@ -104,8 +112,7 @@ function Remote.new(options)
   self.sim = true
   self.frames = Frames.new(child.output, child.input, function(text) self:pass_on(text) end)
   setmetatable(self, Remote)
-  local paths = { path = package.path, cpath = package.cpath }
-  local ok, problem = pcall(self.request, self, "open", Crew.settings(options), paths)
+  local ok, problem = pcall(self.request, self, "open", Crew.settings(options))
   if not ok then
     self:close()
     error(problem, 0)

@@ -1,9 +1,10 @@
 --- `help(x)`. What it says of a function is the comment above its definition, so it cannot drift
 --- from the code, and works for the user's own functions too.
 local errors = require "moonwarp.errors"
-local format = require "moonwarp.cli.format"
+local format = require "moonwarp.util.format"
 local pretty = require "moonwarp.util.pretty"
 local tables = require "moonwarp.util.tables"
+local text = require "moonwarp.util.text"
 
 local OVERVIEW = [[
 Type Lua. The value of an expression is shown, and a `local` lasts. Tab completes, the arrow keys
@@ -24,9 +25,9 @@ local defined_in = {
 }
 
 local function lines_of(path)
-  local text, lines = path and require("moonwarp.util.text").read(path), {}
-  for line in text and (text .. "\n"):gmatch "(.-)\n" or function() end do
-    lines[#lines + 1] = line
+  local lines = {}
+  for number, line in text.lines(path and text.read(path) or "") do
+    lines[number] = line
   end
   return lines
 end
@@ -36,8 +37,8 @@ local function comment_above(lines, at)
   local comment = {}
   while lines[at - 1] and lines[at - 1]:find "^%s*%-%-" do
     at = at - 1
-    local text = lines[at]:gsub("^%s*%-%-%-? ?", "")
-    if not text:find "^@" then table.insert(comment, 1, text) end
+    local line = lines[at]:gsub("^%s*%-%-%-? ?", "")
+    if not line:find "^@" then table.insert(comment, 1, line) end
   end
   return table.concat(comment, "\n")
 end

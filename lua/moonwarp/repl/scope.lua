@@ -39,6 +39,7 @@ local function words_of(code)
   return words
 end
 
+---@private
 function Scope:link(code, ending)
   local known, closures = { KEEP }, {}
   for i, word in ipairs(words_of(code)) do

@@ -1,13 +1,10 @@
 --- How a simulation got to where it is. Runs repeat exactly, so this list is all that it takes to
 --- get there again, or to any point on the way.
-local Instance = require "moonwarp.simulation.instance"
+local build = require "moonwarp.build"
 local errors = require "moonwarp.errors"
-local ffi = require "ffi"
 local kernel = require "moonwarp_bindings.kernel"
 local keys = require "moonwarp.simulation.keys"
 local tables = require "moonwarp.util.tables"
-
-local C = kernel.C
 
 ---@class mw.Stage a change, and then the events that were handled before the next one
 ---@field change table the workers' request; in the first stage, the packed model and its sources
@@ -21,26 +18,9 @@ local C = kernel.C
 
 local history = {}
 
-local events_type = ffi.typeof "uint32_t[?]"
-
-local function check(status)
-  if status ~= C.MW_OK then errors.fail "out of memory" end
-end
-
 local function describe_reload(instance, replies)
-  local shape, sim = replies[1], instance.crew.sim
-  for _, reply in ipairs(replies) do
-    if reply.signature ~= shape.signature then
-      errors.fail "setup built a different world in each worker"
-    end
-  end
-  for i = #instance.shape.events + 1, #shape.events do
-    check(C.mw_sim_add_event(sim, shape.events[i]))
-  end
-  for i, group in ipairs(shape.groups) do
-    local events = events_type(#group.events + 1, group.events)
-    check(C.mw_sim_set_handlers(sim, i - 1, events, #group.events))
-  end
+  local shape = build.common_shape(replies)
+  instance.crew:set_handlers(shape, #instance.shape.events)
   shape.quality, instance.shape = instance.shape.quality, shape
   instance:print(shape.printed)
 end
@@ -79,19 +59,16 @@ function history.apply(instance, change)
   end
 end
 
---- Gives the instance the time and reason of a stage's end.
----@param instance mw.Instance
----@param stage mw.Stage
-function history.set_clock(instance, stage)
-  C.mw_sim_set_clock(instance.crew.sim, stage.time, C["MW_" .. stage.reason:upper()])
+local function check_uninterrupted(instance)
+  if instance:progress().reason == "interrupted" then
+    errors.interrupt "interrupted while going back"
+  end
 end
 
 local function replay_stage(instance, stage)
   if stage.bound then
     instance:run(keys.open(stage.bound).time, { bound = stage.bound })
-    if instance:progress().reason == "interrupted" then
-      errors.interrupt "interrupted while going back"
-    end
+    check_uninterrupted(instance)
   end
   local events = instance:progress().events
   if events ~= (stage.events or events) then
@@ -99,7 +76,7 @@ local function replay_stage(instance, stage)
     instance:warn(message:format(stage.events, errors.show(stage.time), events))
   end
   stage.events = events
-  history.set_clock(instance, stage)
+  instance:set_clock(stage)
 end
 
 --- Takes a new instance through the stages. It is released if that fails.
@@ -119,21 +96,6 @@ function history.replay(instance, stages)
   end)
   instance.replaying = false
   return instance
-end
-
---- A sequential instance for a replay that only finds something out, and writes nothing.
----@param stages mw.Stage[]
----@param options mw.Options
----@param hooks mw.Hooks
----@return mw.Instance
-function history.scout(stages, options, hooks)
-  local first = stages[1]
-  local plain =
-    { params = first.params, seed = options.seed, warmup = options.warmup, log = function() end }
-  return Instance.new(
-    require("moonwarp.options").resolve(first.model, plain),
-    { progress = hooks.progress, warn = hooks.warn }
-  )
 end
 
 --- A copy of the first `count` stages.
@@ -198,9 +160,7 @@ function history.until_event(stages, events, scout)
     history.replay(scout, kept)
     scout:guard(function()
       scout:run(math.huge, { limit = events - last.events })
-      if scout:progress().reason == "interrupted" then
-        errors.interrupt "interrupted while going back"
-      end
+      check_uninterrupted(scout)
       history.note_end(scout, last, keys.after_time(math.huge))
     end)
   end

@@ -1,8 +1,11 @@
 --- One execution of a model: a crew, its phases, and where their output goes. It only goes forward,
 --- and is of no more use once a phase has failed.
 local Crew = require "moonwarp.crew"
+local File = require "moonwarp.output.file"
 local Output = require "moonwarp.output"
 local Watchdog = require "moonwarp.simulation.watchdog"
+local build = require "moonwarp.build"
+local channels = require "moonwarp.channels"
 local errors = require "moonwarp.errors"
 local ffi = require "ffi"
 local keys = require "moonwarp.simulation.keys"
@@ -17,12 +20,14 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field warn? fun(text: string) in place of standard error
 ---@field hint? fun(text: string) takes what is worth saying only to someone at a prompt
 ---@field stepped? fun(events: mw.Event[]) if given, steps are shown and then passed here
----@field traffic? ffi.cdata*
+---@field traffic? ffi.cdata* an `mw_traffic` to count events into
 
 ---@class mw.Instance
 ---@field crew mw.Crew
 ---@field shape mw.Shape
 ---@field options mw.Options
+---@field output mw.Output
+---@field has_ranks boolean
 ---@field replaying? boolean text has been shown before, so only files are written
 ---@field deaf? boolean all further output is dropped
 ---@field on_event? fun(bytes: string) takes the record of each event that was asked for
@@ -32,7 +37,6 @@ local C = require("moonwarp_bindings.kernel").C
 local Instance = {}
 Instance.__index = Instance
 
-local TEXT, RECORDS = 0, 2
 local step_names = { [C.MW_PHASE_INIT] = "init", [C.MW_PHASE_FINISH] = "finish" }
 
 Instance.decode = native.codec({}, {}).decode
@@ -44,12 +48,34 @@ Instance.decode = native.codec({}, {}).decode
 function Instance.new(options, hooks)
   local self = setmetatable({ options = options, hooks = hooks, seconds = 0 }, Instance)
   self.has_ranks = options.ranks > 1
-  self.crew = Crew.new(options, hooks.traffic)
+  if self.has_ranks and hooks.traffic then
+    errors.usage "only the sequential engine counts traffic"
+  end
+  self.crew = self.has_ranks and require("moonwarp.ranks").crew(options)
+    or Crew.new(options, hooks.traffic)
   self:guard(function()
     self.output = Output.new(options, hooks.console)
-    self.trace = options.trace and require("moonwarp.simulation.trace_file").new(options.trace)
+    self.trace = options.trace and File.new(options.trace)
   end)
   return self
+end
+
+--- A sequential instance that only finds something out, and writes nothing. It must be given the
+--- model as it was packed.
+---@param options mw.Options of the run that it is for
+---@param hooks mw.Hooks
+---@param traffic? ffi.cdata*
+---@return mw.Instance
+function Instance.scout(options, hooks, traffic)
+  return Instance.new({
+    seed = options.seed,
+    warmup = options.warmup,
+    memory_limit = options.memory_limit,
+    threads = 1,
+    ranks = 1,
+    queue_option = {},
+    log = function() end,
+  }, { progress = hooks.progress, warn = hooks.warn, traffic = traffic })
 end
 
 --- Runs `work`, and releases the instance if that fails.
@@ -84,13 +110,16 @@ function Instance:print(text)
   self.output:print(text)
 end
 
+---@private
 function Instance:take_output(output)
   if self.deaf then return end
   local bytes = ffi.string(output.bytes, output.size)
-  if output.channel == TEXT then
+  if output.channel == channels.TEXT then
     self:print(bytes)
-  elseif output.channel == RECORDS then
-    if self.trace then self.trace:write(self.decode(bytes)) end
+  elseif output.channel == channels.RECORDS then
+    if self.trace then
+      self.trace:write(require("moonwarp.simulation.events").trace_line(self.decode(bytes)))
+    end
     if self.on_event then self.on_event(bytes) end
   else
     local stream, row = self.decode(bytes)
@@ -110,6 +139,7 @@ function Instance:flush()
 end
 
 --- Calls `work(crew, ...)`, which waits for the workers, and sees to them if they get stuck.
+---@private
 function Instance:attend(phase, on_tick, work, ...)
   local crew = self.crew
   local watchdog = not self.has_ranks and Watchdog.new(crew, self.shape, step_names[phase])
@@ -122,7 +152,7 @@ function Instance:attend(phase, on_tick, work, ...)
   end
   local ok, value = pcall(work, crew, ...)
   if ok then return value end
-  if watchdog and errors.status(value) == 130 and not crew.sim then
+  if crew.abandoned then
     local where, key = watchdog:give_up()
     self.failed_at = not watchdog.step and key or nil
     if where then errors.interrupt("interrupted: a handler did not return (%s)", where) end
@@ -150,7 +180,6 @@ function Instance:call(request, phase, until_time)
     local key = keys.open()
     local has_keys = until_time and crew.sim and not self.has_ranks
     if has_keys and C.mw_sim_failed_key(crew.sim, key) then self.failed_at = keys.of(key) end
-    pcall(self.flush, self)
     error(replies, 0)
   end
   self:flush()
@@ -163,13 +192,28 @@ end
 ---@return any reply
 function Instance:ask(id, request) return self:attend(nil, nil, self.crew.ask, id, request) end
 
+--- Counts the first events of a sequential run. If the model fails, the counts so far will do, and
+--- the real run reports it.
+---@private
+function Instance:sample(model, packed, traffic, events)
+  local scout = Instance.scout(self.options, self.hooks, traffic)
+  local ok, problem = pcall(function()
+    scout:build(model, packed)
+    scout:init()
+    scout:run(self.options.end_time, { limit = events })
+  end)
+  scout:release()
+  if not ok and errors.status(problem) == 130 then error(problem, 0) end
+end
+
 --- Runs the model's setup.
 ---@param model mw.Model
 ---@param packed? string from an earlier shape, to take the model as it was then
 function Instance:build(model, packed)
-  self.shape = self:attend(nil, nil, require "moonwarp.build", model, self.options, packed)
+  local function sample(...) self:sample(model, ...) end
+  self.shape = self:attend(nil, nil, build.model, model, self.options, packed, sample)
   self.output:start()
-  if self.trace then self.trace:start() end
+  if self.trace then self.trace:start(require("moonwarp.simulation.events").TRACE_HEADING) end
   self:print(self.shape.printed)
 end
 
@@ -202,6 +246,12 @@ function Instance:interrupt() self.crew:interrupt() end
 --- The time, reason, events and stats.
 ---@return table
 function Instance:progress() return self.crew:progress(self.seconds) end
+
+--- Gives the instance the time and reason of a stage's end.
+---@param stage mw.Stage
+function Instance:set_clock(stage)
+  C.mw_sim_set_clock(self.crew.sim, stage.time, C["MW_" .. stage.reason:upper()])
+end
 
 --- The least pending key, if there is one and there are no ranks.
 ---@return string?

@@ -1,5 +1,6 @@
 --- A simulation as its user sees it. The comments here are what `help` shows at the prompt.
 local Crew = require "moonwarp.crew"
+local Instance = require "moonwarp.simulation.instance"
 local Session = require "moonwarp.simulation.session"
 local errors = require "moonwarp.errors"
 local filter = require "moonwarp.simulation.filter"
@@ -233,7 +234,7 @@ function sim:send(to, delay, name, ...)
       values = pack("send", values),
     })
     stage.reason = "end_time"
-    history.set_clock(session.instance, stage)
+    session.instance:set_clock(stage)
   end)
   return self
 end
@@ -296,7 +297,7 @@ function sim:back(n)
     n = check_count("back", n or 1)
     local handled = session:stage().events or session:live():progress().events
     if n > handled then errors.usage("back: only %.0f events have been handled", handled) end
-    local scout = history.scout(session.stages, session.options, session.hooks)
+    local scout = Instance.scout(session.options, session.hooks)
     session:move(history.until_event(session.stages, handled - n, scout))
   end)
   return self

@@ -1,9 +1,10 @@
 --- Reading a simulation without changing it.
+local Instance = require "moonwarp.simulation.instance"
 local errors = require "moonwarp.errors"
 local events = require "moonwarp.simulation.events"
-local pretty = require "moonwarp.util.pretty"
 local history = require "moonwarp.simulation.history"
 local keys = require "moonwarp.simulation.keys"
+local pretty = require "moonwarp.util.pretty"
 local ship = require "moonwarp.ship"
 local tables = require "moonwarp.util.tables"
 
@@ -55,7 +56,7 @@ function reading.pending(session, id, most)
 end
 
 local function gather_rows(session)
-  local streams, scout = {}, history.scout(session.stages, session.options, session.hooks)
+  local streams, scout = {}, Instance.scout(session.options, session.hooks)
   function scout.on_row(stream, time, id, row)
     row.time, row.lp = time, id
     streams[stream] = streams[stream] or {}

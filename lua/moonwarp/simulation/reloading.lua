@@ -1,17 +1,18 @@
 --- Reads a model again, and has a simulation take up its handlers.
 local errors = require "moonwarp.errors"
 local model = require "moonwarp.model"
+local modules = require "moonwarp.modules"
 local ship = require "moonwarp.ship"
 
 --- The modules that the workers loaded, and those that lie beside the file, are read again too.
 local function forget_modules(session, path)
-  local beside, sources = (path:match "^.*/" or "./") .. "?.lua", {}
+  local beside, sources = model.beside(path), {}
   for _, stage in ipairs(session.stages) do
     sources = stage.change.sources or sources
   end
   for name in pairs(package.loaded) do
-    local own = type(name) ~= "string" or name:find "^moonwarp"
-    if sources[name] or not own and package.searchpath(name, beside) then
+    local stays = type(name) ~= "string" or modules.is_built_in(name)
+    if sources[name] or not stays and package.searchpath(name, beside) then
       package.loaded[name] = nil
     end
   end
@@ -30,7 +31,7 @@ return function(session, given)
   if not ok then errors.usage("reload: %s", packed) end
   local stage = session:change(
     "reload",
-    { module = "reload", action = "reload", model = packed, path = package.path }
+    { module = "reload", action = "reload", model = packed, path = model.search_path(edited) }
   )
   stage.model, stage.params = edited, params
 end

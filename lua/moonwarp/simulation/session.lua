@@ -1,6 +1,7 @@
 --- What lies behind a user's simulation: its history, and an instance that has got to the end of
 --- it. The history is the truth. An instance that has failed or gone too far is dropped, and the
 --- next use replays the history in a new one.
+local File = require "moonwarp.output.file"
 local Instance = require "moonwarp.simulation.instance"
 local errors = require "moonwarp.errors"
 local events = require "moonwarp.simulation.events"
@@ -13,7 +14,7 @@ local tables = require "moonwarp.util.tables"
 ---@field filter mw.Filter
 ---@field states? boolean whether it needs them
 ---@field take fun(event: mw.Event, key: string)
----@field file? mw.TraceFile
+---@field file? mw.File
 
 ---@class mw.Session
 ---@field given mw.Options as the user gave them
@@ -22,6 +23,10 @@ local tables = require "moonwarp.util.tables"
 ---@field stages mw.Stage[]
 ---@field instance? mw.Instance
 ---@field tracer? mw.Listener
+---@field has_ranks? boolean
+---@field busy? boolean one of the simulation's methods is under way
+---@field closed? boolean
+---@field written table<string, true> the stream files of the instances that were dropped
 ---@field stepping? boolean steps are being shown, so the tracer need not show them
 ---@field rows? table<string, table[]> every stream, if they have been gathered since the last move
 local Session = {}
@@ -55,6 +60,7 @@ function Session.new(model, given, hooks)
   )
 end
 
+--- Makes the first instance, whose set-up begins the history.
 function Session:start()
   local instance = Instance.new(self.options, self.hooks)
   instance:guard(history.build, instance, self.stages[1])
@@ -70,6 +76,7 @@ function Session:hint(text)
   if self.hooks.hint then self.hooks.hint(text) end
 end
 
+--- Releases the instance, if there is one.
 function Session:drop()
   local instance = self.instance
   if not instance then return end
@@ -80,6 +87,7 @@ function Session:drop()
   self.instance = nil
 end
 
+--- The instance, made by a replay if need be.
 ---@return mw.Instance
 function Session:live()
   if self.instance then return self.instance end
@@ -135,10 +143,13 @@ function Session:advance(bound, listener, limit)
     end
   end
   self.rows = nil
-  self:attempt(Instance.run, time, request)
-  self.instance.on_event = nil
-  history.note_end(self.instance, self:stage(), bound)
+  local ok, problem = pcall(self.attempt, self, Instance.run, time, request)
+  if ok then
+    self.instance.on_event = nil
+    history.note_end(self.instance, self:stage(), bound)
+  end
   if self.tracer and self.tracer.file then self.tracer.file:flush() end
+  if not ok then error(problem, 0) end
 end
 
 --- Makes a change and adds it to the history, or raises with nothing changed.
@@ -189,17 +200,17 @@ function Session:start_tracer(selection)
   end
   local tracer =
     { filter = filter.compile("trace", selection, self:stage().shape), states = where ~= nil }
-  tracer.file = path and require("moonwarp.simulation.trace_file").new(path)
+  tracer.file = path and File.new(path)
   function tracer.take(event)
     if where and not where(event, event.state) then return end
     if path then
-      tracer.file:write(event)
+      tracer.file:write(events.trace_line(event))
     elseif not self.stepping then
       self.instance:show(tostring(event) .. "\n")
     end
   end
   self:set_tracer(tracer)
-  if path then tracer.file:start() end
+  if path then tracer.file:start(events.TRACE_HEADING) end
 end
 
 ---@param tracer? mw.Listener

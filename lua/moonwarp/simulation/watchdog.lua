@@ -25,16 +25,12 @@ function Watchdog.new(crew, shape, step)
   )
 end
 
+---@private
 function Watchdog:look()
   local stuck = stuck_type()
   if not C.mw_sim_find_stuck(self.sim, self.serials, stuck) then return nil end
-  local where = ("%s LP %d, time %s, %s"):format(
-    self.shape.groups[stuck.group + 1].kind,
-    stuck.id,
-    errors.show(stuck.key.time),
-    self.step or ("event '%s'"):format(self.shape.events[stuck.event + 1])
-  )
-  return where, keys.of(stuck.key)
+  local kind, event = self.shape.groups[stuck.group + 1].kind, self.shape.events[stuck.event + 1]
+  return errors.place(kind, stuck.id, stuck.key.time, self.step, event), keys.of(stuck.key)
 end
 
 --- Call a few times a second. Returns a warning, once for each handler that takes too long.

@@ -113,17 +113,18 @@ function check.prepare(request)
   if mode.interpreted then jit.off() end
 end
 
-function check.init(request)
+function check.init()
   guards.end_setup()
   if not mode.plain then wrap_hooks() end
   if mode.scan or mode.forget then scan_cost = outside.remember() end
-  visit("init", request)
+  visit "init"
   if mode.plain then compiler.listen() end
 end
 
 ---@param request mw.Observation
 function check.run(request) observe.run_wrapped(request, not mode.plain and wrap_handler or nil) end
 
+---@param request { final: boolean }
 function check.finish(request) visit("finish", request) end
 
 --- See `outside.changes`.

@@ -80,8 +80,7 @@ function constants.register(roots, lp)
         add_fields(value)
         keyed[#keyed + 1] = has_object_key(value) and value or nil
       elseif type(value) == "function" then
-        local info = debug.getinfo(value, "Su")
-        for i = 1, (info.what == "C" or blame.is_internal(info.source)) and 0 or info.nups do
+        for i = 1, blame.user_upvalues(value) do
           add((select(2, debug.getupvalue(value, i))))
         end
       end
@@ -116,18 +115,13 @@ function constants.register(roots, lp)
   walk()
 end
 
-local function step_path(path, key)
-  if type(key) == "string" and key:find "^[%a_][%w_]*$" then return path .. "." .. key end
-  return path .. "[" .. errors.show(key) .. "]"
-end
-
 --- Says where in a value that the codec refused the trouble is; nil if there is none.
 ---@param root any
 ---@param name string what to call the value
 ---@param as_state boolean
 ---@return string?
 function constants.find_obstacle(root, name, as_state)
-  local queue, seen, problems = {}, {}, {}
+  local queue, seen, problems, pretty = {}, {}, {}, require "moonwarp.util.pretty"
   local function visit(value, path)
     local kind, number = type(value), numbers[value]
     if plain[kind] or seen[value] or number and (kind ~= "table" or number < 0) then return end
@@ -147,14 +141,14 @@ function constants.find_obstacle(root, name, as_state)
     local path, meta = seen[t], getmetatable(t)
     if meta and not numbers[meta] then visit(meta, "the metatable of " .. path) end
     for _, key in ipairs(object_keys(t)) do
-      visit(rawget(t, key), step_path(path, key))
+      visit(rawget(t, key), pretty.path(path, key))
     end
     for key, value in next, t do
       if not plain[type(key)] and not as_state then
         problems[#problems + 1] = path .. " has a key that is not a number, a string or a boolean"
       elseif not plain[type(key)] then
         visit(key, "a key of " .. path)
-        visit(value, step_path(path, key))
+        visit(value, path .. "[" .. errors.show(key) .. "]")
       end
     end
     if problems[1] then break end

@@ -17,11 +17,6 @@ local pristine = {}
 --- The LP whose state has held a constant table, and the constants that have been seen changed.
 local owners, changed = {}, {}
 
-local function upvalue_count(f)
-  local info = debug.getinfo(f, "Su")
-  return (info.what == "C" or blame.is_internal(info.source)) and 0 or info.nups
-end
-
 local function contents_of(object)
   local contents, size = {}, 0
   if type(object) == "table" then
@@ -29,7 +24,7 @@ local function contents_of(object)
       contents[key], size = value, size + 1
     end
   else
-    size = upvalue_count(object)
+    size = blame.user_upvalues(object)
     for slot = 1, size do
       contents[slot] = select(2, debug.getupvalue(object, slot))
     end
@@ -130,7 +125,7 @@ function outside.forget(list)
   for _, number in ipairs(list) do
     local object, was = constants[number], pristine[number]
     if type(object) == "function" then
-      for slot = 1, upvalue_count(object) do
+      for slot = 1, blame.user_upvalues(object) do
         debug.setupvalue(object, slot, was[slot])
       end
     else

@@ -12,7 +12,7 @@ local write = native.codec({}, {}, require("moonwarp_bindings.kernel").address(c
 
 local recorder = {}
 
-local RECORDS = 2
+local RECORDS = require("moonwarp.channels").RECORDS
 local ACTIONS = { "send", "after", "cancel", "stop", "count", "observe", "level", "emit" }
 
 --- The actions of the handler that is being recorded, and those that it is to take as done.

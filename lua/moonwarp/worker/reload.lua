@@ -17,8 +17,8 @@ local numbers = runtime.constant_numbers
 local reload = {}
 
 local function upvalues_of(f)
-  local values, info = {}, debug.getinfo(f, "Su")
-  for i = 1, (info.what == "C" or blame.is_internal(info.source)) and 0 or info.nups do
+  local values = {}
+  for i = 1, blame.user_upvalues(f) do
     local name, value = debug.getupvalue(f, i)
     values[name] = value
   end
@@ -124,7 +124,7 @@ function reload.reload(request)
   for i = #groups, 1, -1 do
     old_groups[i], groups[i] = groups[i], nil
   end
-  runtime.lps, package.path = 0, request.path
+  runtime.lps = 0
   runtime.context.id = 0 -- as in the first setup, since math.randomseed reads it
   request.seed, request.emits = runtime.seed, runtime.emits
   sources.pin(request)

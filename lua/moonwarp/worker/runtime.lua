@@ -9,11 +9,16 @@ require "moonwarp_bindings.kernel"
 ---@field first integer
 ---@field count integer
 ---@field spec mw.GroupSpec
----@field topology? table
+---@field topology? mw.Topology
 ---@field flat? mw.FlatType
 ---@field reference ffi.ctype*|false the type of a reference to flat state
+---@field copier? fun(): table makes an LP's first state
 ---@field [integer] function the handler of each event, by the kernel's number plus 1
 
+---@class mw.Runtime
+---@field context ffi.cdata* this worker's `mw_context *`
+---@field codec table<string, function> see bindings/native/codec.c
+---@field methods table<string, function> those of `lp`
 local runtime = {
   ---@type mw.WorkerGroup[] by the kernel's number plus 1
   groups = {},

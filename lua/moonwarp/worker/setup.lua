@@ -47,7 +47,7 @@ end
 
 --- Adds LPs of one kind. Their ids follow those added before.
 ---@param kind string
----@param size integer|table a count or a topology
+---@param size integer|mw.Topology
 ---@param spec mw.GroupSpec
 ---@return mw.Group
 function world:add(kind, size, spec)
@@ -128,11 +128,12 @@ local function receive(bytes, reloading)
 end
 
 --- Returns an `mw.Shape` with a signature that workers can compare, or `{ problem = message }`.
----@param request { model: string, seed: integer, store: number, emits: boolean }
+---@param request { model: string, path: string, seed: integer, store: number, emits: boolean }
 ---@return table
 function setup.setup(request)
   local reloading = sealed
   runtime.seed, runtime.emits, sealed = request.seed, request.emits, false
+  package.path = request.path
   require("moonwarp.topology.store").use(request.store, request.seed)
   sandbox.open()
   local model

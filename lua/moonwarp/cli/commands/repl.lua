@@ -29,7 +29,8 @@ local function describe_lps(shape)
 end
 
 function repl.run(args)
-  local prompt, methods = require("moonwarp.repl").new(), require "moonwarp.simulation.methods"
+  local prompt = require("moonwarp.repl").new(require("moonwarp.cli.progress").attach)
+  local methods = require "moonwarp.simulation.methods"
   local greeting = ("Moonwarp %s. Type help() for help, and Ctrl-D to leave.\n"):format(
     require "moonwarp.version"
   )

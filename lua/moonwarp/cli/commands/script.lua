@@ -23,9 +23,8 @@ function script.run(args)
   simulation.end_after_interrupt()
   local ok, problem, raw = blame.call(chunk, nil, unpack(args.arguments))
   if ok then return simulation.was_interrupted() and 130 or 0 end
-  local raise = { [2] = errors.usage, [130] = errors.interrupt }
-  local report = raise[errors.status(raw)] or errors.fail
-  report("%s", errors.status(raw) == 1 and raw or problem)
+  local status = errors.status(raw)
+  errors.raise(status, "%s", status == 1 and raw or problem)
 end
 
 return script

@@ -1,0 +1,64 @@
+--- A file that a run writes. Every failure raises and names it, and it is not replaced until
+--- `start`.
+local errors = require "moonwarp.errors"
+
+---@class mw.File
+---@field path string
+---@field private handle file*
+---@field private borrowed? boolean
+local File = {}
+File.__index = File
+
+--- Returns `ok`, or raises with the reason that a function of `io` or `os` gave.
+---@generic T
+---@param path string
+---@param ok T?
+---@param problem? string
+---@return T
+function File.check(path, ok, problem)
+  return ok or errors.fail("cannot write %s: %s", path, (problem:gsub("^.*: ", "")))
+end
+
+local check = File.check
+
+--- Raises now if the file could not be written later.
+---@param path string
+---@return mw.File
+function File.new(path)
+  return setmetatable({ path = path, handle = check(path, io.open(path, "a")) }, File)
+end
+
+--- One that is open already, and stays open.
+---@param handle file*
+---@param name string for messages
+---@return mw.File
+function File.borrow(handle, name)
+  return setmetatable({ path = name, handle = handle, borrowed = true }, File)
+end
+
+--- Replaces what the file holds.
+---@param heading? string
+---@return mw.File
+function File:start(heading)
+  if self.borrowed then return self end
+  -- The first handle stays open until now, so that the reader of a named pipe sees no end.
+  local handle = check(self.path, io.open(self.path, "w"))
+  self.handle:close()
+  self.handle = handle
+  self:write(heading or "")
+  return self
+end
+
+---@param text string
+function File:write(text) check(self.path, self.handle:write(text)) end
+
+function File:flush() check(self.path, self.handle:flush()) end
+
+--- Never raises: flush first to learn of a failure.
+function File:close()
+  if io.type(self.handle) ~= "file" then return end
+  local finish = self.borrowed and self.handle.flush or self.handle.close
+  finish(self.handle)
+end
+
+return File
