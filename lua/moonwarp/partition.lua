@@ -91,6 +91,9 @@ function partition.graph(groups, profile)
 end
 
 ---@param choose mw.PartitionFunction
+---@param owners ffi.cdata* uint32_t[]
+---@param workers integer
+---@param lps integer
 local function ask(choose, owners, workers, lps)
   for id = 1, lps do
     local worker = choose(id, workers, lps)

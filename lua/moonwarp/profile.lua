@@ -26,8 +26,6 @@ function profile.counter()
   return ffi.gc(counter, C.mw_traffic_destroy)
 end
 
-function profile.record(...) return require("moonwarp.profiler").record(...) end
-
 ---@param counter ffi.cdata* mw_traffic *
 ---@param lps integer
 ---@return mw.Profile

@@ -2,7 +2,8 @@
 
 local base = require "moonwarp.topology.base"
 
-return {
+---@class mw.Topologies
+local topologies = {
   barabasi_albert = require("moonwarp.topology.barabasi_albert").new,
   complete = require("moonwarp.topology.complete").new,
   from_file = require("moonwarp.topology.file").new,
@@ -12,3 +13,5 @@ return {
   watts_strogatz = require("moonwarp.topology.watts_strogatz").new,
   is = base.is,
 }
+
+return topologies

@@ -54,4 +54,16 @@ describe("a fingerprint", function()
     end
     assert.same({ 2, 1, 3, 3 }, { sweep(2, 1, 1), sweep(3, 1, 1), sweep(3, 2, 1), sweep(3, 2, 2) })
   end)
+
+  it("follows the module beside the model, and not the working folder's", function()
+    local folder = support.folder()
+    folder:run "mkdir m; echo 'return 0' >rate.lua"
+    folder:write("m/model.lua", (support.MODEL:gsub("p.a %+ lp:random%(%)", 'require "rate"')))
+    folder:write("e.lua", 'return require("moonwarp").experiment { model = "m/model.lua" }')
+    for rate = 1, 2 do
+      folder:write("m/rate.lua", "return " .. rate)
+      folder:run "moonwarp sweep e.lua --json rows.json"
+      assert.equal(rate, folder:json("rows.json")[1].y)
+    end
+  end)
 end)

@@ -29,20 +29,6 @@ local function spell(description, value)
   return showable and parsed and again == value and text or nil
 end
 
---- The values of a flag that may be repeated, in the forms that `queue_option` takes.
----@param option mw.Option
----@param value any
----@return any[]
-local function items_of(option, value)
-  if not option.repeatable or type(value) ~= "table" then return { value } end
-  local items = {}
-  for key, item in pairs(value) do
-    items[#items + 1] = (type(key) == "number" and "" or key .. "=") .. tostring(item)
-  end
-  table.sort(items)
-  return items
-end
-
 --- `moonwarp run ...` without the seed, or nil if a setting has no form on the command line.
 ---@param model mw.Model
 ---@param word string? the model's file or bundled name
@@ -57,8 +43,9 @@ function command.of_setup(model, word, setup)
     words[#words + 1] = quote(name .. "=" .. text)
   end
   for _, name in ipairs(tables.sorted_keys(setup.options)) do
-    local option = options.by_name[name]
-    for _, item in ipairs(name ~= "output" and items_of(option, setup.options[name]) or {}) do
+    local option, value = options.by_name[name], setup.options[name]
+    local items = name == "queue_option" and options.queue_options(value) or { value }
+    for _, item in ipairs(name ~= "output" and items or {}) do
       local text = option.argument and spell(option, item)
       if not text then return nil end
       words[#words + 1] = options.flag(name) .. (text:find "^%-" and "=" or " ") .. quote(text)

@@ -6,20 +6,13 @@ local bit = require "bit"
 local blame = require "moonwarp.blame"
 local hash = require "moonwarp.experiment.hash"
 local inspect = require "jit.util"
+local is_built_in = require("moonwarp.modules").is_built_in
 local number = require "moonwarp.util.number"
 
 local fingerprint = {}
 
-local BUILT_IN = " _G bit coroutine debug ffi io jit math os package string table "
-  .. "moonwarp moonwarp_bindings "
 -- Opcodes differ between releases of LuaJIT; this one reads a global.
 local GLOBAL_GET = bit.band(inspect.funcbc(load "return x", 1), 0xff)
-
----@param module string
----@return boolean
-local function is_built_in(module)
-  return BUILT_IN:find(" " .. module:match "^[^.]*" .. " ", 1, true) ~= nil
-end
 
 ---@param value table|function
 ---@return string?
@@ -50,15 +43,17 @@ end
 ---@class mw.Walk
 ---@field [integer] string
 ---@field seen table<any, string> tables and functions, and the paths of modules
+---@field path string where `require` will look
 ---@field shallow? boolean whether to leave out the entries whose keys are tables or functions
 
 local visit
 
 ---@param value any
+---@param path string
 ---@param shallow? boolean
 ---@return string
-local function digest_of(value, shallow)
-  local walk = { seen = {}, shallow = shallow }
+local function digest_of(value, path, shallow)
+  local walk = { seen = {}, path = path, shallow = shallow }
   visit(walk, value)
   return hash.hex(table.concat(walk, " "))
 end
@@ -74,7 +69,7 @@ local function visit_table(walk, value)
     if kind ~= "table" and kind ~= "function" then
       order = kind .. (kind == "number" and number.format(key) or tostring(key))
     elseif not walk.shallow then
-      order = digest_of({ key, item }, true)
+      order = digest_of({ key, item }, walk.path, true)
     end
     entries[#entries + 1] = order and { order = order, key = key, item = item }
   end
@@ -109,7 +104,7 @@ local function visit_code(walk, code, globals)
       visit(walk, constant)
     end
     if requires and type(constant) == "string" and not is_built_in(constant) then
-      local path = package.searchpath(constant, package.path)
+      local path = package.searchpath(constant, walk.path)
       if path and not walk.seen[path] then
         walk.seen[path] = "module"
         visit(walk, fingerprint.file(path))
@@ -156,7 +151,8 @@ end
 
 --- Covers tables, metatables, code, upvalues, globals and the user's modules.
 ---@param value any
+---@param path? string where its code finds modules; by default `package.path`
 ---@return string
-function fingerprint.of(value) return digest_of(value) end
+function fingerprint.of(value, path) return digest_of(value, path or package.path) end
 
 return fingerprint

@@ -10,6 +10,7 @@ local errors = require "moonwarp.errors"
 local fingerprint = require "moonwarp.experiment.fingerprint"
 local hash = require "moonwarp.experiment.hash"
 local json = require "moonwarp.util.json"
+local models = require "moonwarp.model"
 local options = require "moonwarp.options"
 local process = require "moonwarp_bindings.process"
 local tables = require "moonwarp.util.tables"
@@ -74,7 +75,7 @@ local function find_model(experiment, file)
     local beside = (file:match "^.*/" or "") .. given
     if process.is_regular_file(beside) then given = beside end
   end
-  local model = require("moonwarp.model").resolve(given)
+  local model = models.resolve(given)
   return model, type(given) == "string" and given or model.path
 end
 
@@ -239,7 +240,7 @@ function planner.make(source, quick)
     directory = process.real_path ".",
     quick = quick,
     model = model.name,
-    model_hash = fingerprint.of(code),
+    model_hash = fingerprint.of(code, models.search_path(model)),
     version = require "moonwarp.version",
     design = experiment.design,
     replications = experiment.replications,
