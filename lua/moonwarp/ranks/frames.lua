@@ -1,7 +1,8 @@
 --- Plain data over the standard streams that mpirun forwards to and from rank 0.
 ---
 --- Those are meant for text, and mpirun may add its own. So a frame is one line, after a mark that
---- gives the format's version, with the bytes that a terminal would alter escaped.
+--- gives the format's version, with the bytes that a terminal would alter escaped. So is the colon,
+--- by which mpirun's tags can be told from data.
 local buffer = require "string.buffer"
 local ffi = require "ffi"
 
@@ -13,8 +14,8 @@ local Frames = {}
 Frames.__index = Frames
 
 local MARK, CHUNK = "<moonwarp frame 1>", 65536
-local escapes = { ["\n"] = "\\n", ["\r"] = "\\r", ["\\"] = "\\\\" }
-local originals = { n = "\n", r = "\r", ["\\"] = "\\" }
+local escapes = { ["\n"] = "\\n", ["\r"] = "\\r", ["\\"] = "\\\\", [":"] = "\\c" }
+local originals = { n = "\n", r = "\r", ["\\"] = "\\", c = ":" }
 local chunk = ffi.new("char[?]", CHUNK)
 
 --- What a stream holds now, which may be nothing; nil at its end.
@@ -37,7 +38,7 @@ end
 
 ---@param value table
 function Frames:send(value)
-  local line = MARK .. buffer.encode(value):gsub("[\n\r\\]", escapes) .. "\n"
+  local line = MARK .. buffer.encode(value):gsub("[\n\r\\:]", escapes) .. "\n"
   C.mw_stream_write(self.output, line, #line) -- reading shows whether the other end has gone
 end
 
@@ -56,12 +57,20 @@ function Frames:next_line()
   end
 end
 
+--- With --tag-output or --timestamp-output, mpirun tags each piece that it reads, even in mid-line.
+local function untagged(line)
+  if not line:find("<stdout>:", 1, true) then return line end
+  line = line:gsub("%[%d+,%d+%]<stdout>:", "<stdout>:")
+  return (line:gsub("%a%a%a %a%a%a .%d %d%d:%d%d:%d%d %d+<stdout>:", ""):gsub("<stdout>:", ""))
+end
+
 --- The next frame, if all of it has come. Never waits.
 ---@return table?
 function Frames:receive()
   for line in self.next_line, self do
-    local _, last = line:find(MARK, 1, true)
-    if last then return buffer.decode((line:sub(last + 1):gsub("\\(.)", originals))) end
+    local bare = untagged(line)
+    local _, last = bare:find(MARK, 1, true)
+    if last then return buffer.decode((bare:sub(last + 1):gsub("\\(.)", originals))) end
     if self.on_text then self.on_text(line .. "\n") end
   end
   return nil
