@@ -11,7 +11,6 @@ add_custom_command(
   DEPENDS ${headers} declarations.cmake
   VERBATIM)
 
-find_program(LUAJIT_PROGRAM luajit REQUIRED)
 file(GLOB_RECURSE modules CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
      ${PROJECT_SOURCE_DIR}/lua/*.lua ${PROJECT_SOURCE_DIR}/bindings/lua/*.lua)
 list(TRANSFORM modules PREPEND ${PROJECT_SOURCE_DIR}/ OUTPUT_VARIABLE module_paths)

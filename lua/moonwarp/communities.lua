@@ -9,7 +9,7 @@ local EVENTS_PER_LP, MOST_EVENTS = 20, 1e6
 
 --- The graph is the profile's, else the topologies', else that of a short run.
 ---@param groups mw.PartitionGroup[]
----@param profile? string|mw.Profile
+---@param profile? string its path
 ---@param count fun(traffic: ffi.cdata*, events: integer) makes that run, into an `mw_traffic`
 ---@return string bytes as `mw_sim_set_communities` takes them
 function communities.find(groups, profile, count)

@@ -92,6 +92,9 @@ function Repl:read_line(prompt)
   if self.editor then return self.editor:read(prompt) end
   if self.interactive then io.stderr:write(prompt) end
   local line = io.stdin:read()
+  if line and line:find "^[\254\255][\254\255]" then
+    errors.usage "the input is UTF-16; give the prompt UTF-8"
+  end
   return line and line:gsub("^\239\187\191", ""):gsub("\r$", "")
 end
 

@@ -24,7 +24,7 @@
 ---@field bag_window? number
 ---@field bag_fraction? number
 ---@field partition? string|fun(id: integer, workers: integer, lps: integer): integer
----@field profile? string|mw.Profile
+---@field profile? string
 ---@field gvt? "async"|"sync"
 ---@field cancel? "each"|"range"
 ---@field window? number|"auto"
@@ -205,7 +205,6 @@ local list = {
   {
     name = "profile",
     type = "string",
-    also = { table = true },
     timewarp = true,
     argument = "FILE",
     help = "partition, and fill bags, by the traffic that `moonwarp profile` recorded",

@@ -16,6 +16,14 @@ describe("piped input", function()
     }, run)
   end)
 
+  it("is refused in UTF-16", function()
+    local run = repl "\255\2541\0\n\0"
+    assert.same(
+      { status = 2, out = "", err = "moonwarp: the input is UTF-16; give the prompt UTF-8\n" },
+      run
+    )
+  end)
+
   it("keeps a local as a file would", function()
     local run = repl [[
 local n, name = 1, "a" -- a comment

@@ -16,7 +16,7 @@ local tables = require "moonwarp.util.tables"
 ---@field result mw.Result
 ---@field outside { numbers: integer[], names: string[] } what handlers changed outside the states
 
----@class mw.Outcome
+---@class mw.Verdict
 ---@field difference? mw.Difference
 ---@field place? string
 ---@field problem? string an error that the first run did not have
@@ -103,7 +103,7 @@ end
 ---@param mode mw.CheckMode
 ---@param seconds? number at most
 ---@param afterwards? fun(instance: mw.Instance) is called if there was no difference
----@return mw.Outcome
+---@return mw.Verdict
 function trial.compare(reference, options, mode, seconds, afterwards)
   local outcome, position, copies = {}, 1, 1
   local instance, begin
