@@ -29,7 +29,7 @@ require "moonwarp_bindings.native" -- from here on, modules load as bytecode
 ---@field struct fun(fields: table<string, string>): mw.Struct
 ---@field run fun(model: mw.Model|string, options?: mw.Options): mw.Result
 ---@field simulation fun(model: mw.Model|string, options?: mw.Options): mw.Simulation
----@field topology table<string, fun(...): mw.Topology>
+---@field topology mw.Topologies
 ---@field queue fun(name?: string, options?: mw.QueueOptions): mw.Queue
 ---@field experiment fun(fields: mw.Experiment): mw.Experiment
 ---@field sweep fun(source: mw.Experiment|string, settings?: mw.SweepSettings): mw.Row[]|mw.Result

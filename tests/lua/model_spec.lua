@@ -61,10 +61,10 @@ describe("a model", function()
     end
   end)
 
-  it(
-    "is refused a profile that is not a path",
-    function() assert.matches("profile must be a string", answers.of("mm1", { profile = {} }).error) end
-  )
+  it("is refused a profile that is not a path", function()
+    local problem = answers.of("mm1", { profile = {} }).error
+    assert.matches("profile must be a string", problem)
+  end)
 
   it("has its error reported, whatever __tostring returns", function()
     local function setup()
