@@ -48,6 +48,7 @@ end)
 describe("the Lua package", function()
   local function graph_of(unit)
     local graph = {}
+    link(graph, "moonwarp.crew", "moonwarp.worker", "the crew has its workers load moonwarp.worker")
     for path in files("lua", "*.lua") do
       local name = path:match("^lua/(.*)%.lua$"):gsub("/", ".")
       for target in required_by(path) do

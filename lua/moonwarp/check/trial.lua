@@ -4,7 +4,7 @@ local Instance = require "moonwarp.simulation.instance"
 local difference = require "moonwarp.check.difference"
 local errors = require "moonwarp.errors"
 local history = require "moonwarp.simulation.history"
-local keys = require "moonwarp.simulation.keys"
+local keys = require "moonwarp.keys"
 local native = require "moonwarp_bindings.native"
 local tables = require "moonwarp.util.tables"
 

@@ -3,7 +3,7 @@
 local build = require "moonwarp.build"
 local errors = require "moonwarp.errors"
 local kernel = require "moonwarp_bindings.kernel"
-local keys = require "moonwarp.simulation.keys"
+local keys = require "moonwarp.keys"
 local tables = require "moonwarp.util.tables"
 
 ---@class mw.Stage a change, and then the events that were handled before the next one

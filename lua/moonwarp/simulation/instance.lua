@@ -8,7 +8,7 @@ local build = require "moonwarp.build"
 local channels = require "moonwarp.channels"
 local errors = require "moonwarp.errors"
 local ffi = require "ffi"
-local keys = require "moonwarp.simulation.keys"
+local keys = require "moonwarp.keys"
 local native = require "moonwarp_bindings.native"
 
 local C = require("moonwarp_bindings.kernel").C

@@ -5,9 +5,9 @@ local File = require "moonwarp.output.file"
 local Instance = require "moonwarp.simulation.instance"
 local errors = require "moonwarp.errors"
 local events = require "moonwarp.simulation.events"
-local filter = require "moonwarp.simulation.filter"
+local filter = require "moonwarp.filter"
 local history = require "moonwarp.simulation.history"
-local keys = require "moonwarp.simulation.keys"
+local keys = require "moonwarp.keys"
 local tables = require "moonwarp.util.tables"
 
 ---@class mw.Listener

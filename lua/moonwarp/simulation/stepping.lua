@@ -2,7 +2,7 @@
 local errors = require "moonwarp.errors"
 local events = require "moonwarp.simulation.events"
 local history = require "moonwarp.simulation.history"
-local keys = require "moonwarp.simulation.keys"
+local keys = require "moonwarp.keys"
 local native = require "moonwarp_bindings.native"
 
 local stepping = {}

@@ -1,6 +1,6 @@
 --- Looks at LPs between phases. A worker answers for its own.
 local ffi = require "ffi"
-local keys = require "moonwarp.simulation.keys"
+local keys = require "moonwarp.keys"
 local runtime = require "moonwarp.worker.runtime"
 local ship = require "moonwarp.ship"
 local status = require "moonwarp.worker.status"

@@ -1,7 +1,7 @@
 --- A run phase that ends at a key or after a number of events, or that records its events. It wraps
 --- the handlers and runs the ordinary loop, which so pays nothing for any of this.
-local filter = require "moonwarp.simulation.filter"
-local keys = require "moonwarp.simulation.keys"
+local filter = require "moonwarp.filter"
+local keys = require "moonwarp.keys"
 local loop = require "moonwarp.worker.loop"
 local recorder = require "moonwarp.worker.recorder"
 local runtime = require "moonwarp.worker.runtime"

@@ -1,6 +1,6 @@
 --- Calls a handler and writes down what it did, as output, which the kernel commits and merges in
 --- event order like any other.
-local keys = require "moonwarp.simulation.keys"
+local keys = require "moonwarp.keys"
 local native = require "moonwarp_bindings.native"
 local runtime = require "moonwarp.worker.runtime"
 local snapshot = require "moonwarp.worker.snapshot"
