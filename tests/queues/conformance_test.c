@@ -17,6 +17,7 @@ static const struct variant {
     {"2t-ladder", {"threshold=3", "sub_buckets=4"}},
     {"2t-ladder", {"threshold=1", "sub_buckets=1", "rungs=3"}},
     {"ladder-unsorted", {"threshold=3", "buckets=list"}},
+    {"ladder-lockfree", {"threshold=2", "buckets=list"}},
     {"loct", {"arity=2", "depth=3", "blocks=3", "max_blocks=5", "max_collisions=2"}},
     {"loct", {"arity=64", "depth=1", "blocks=1", "bucket_width=1e-3", "tr=1"}},
 };

@@ -33,8 +33,11 @@ local function choose(shape)
   }
 end
 
+-- Options repeat every 16 shapes, so this keeps the jobs from all giving a model the same ones.
+local offset = first + math.floor(first / 16) * 3
+
 for i, case in ipairs(answers.acceptance()) do
-  local options = choose(first + i * 5)
+  local options = choose(offset + i * 5)
   options.chaos, options.warmup, options.window = nil, nil, nil
   options.end_time = tonumber(arg[4])
   local got, result = answers.of(case.path, options)
