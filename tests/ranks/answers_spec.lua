@@ -90,6 +90,16 @@ describe("ranks started from Lua", function()
     end
   end)
 
+  -- mpirun tags each piece that it reads, so a long line has tags inside it.
+  it("carry output unchanged when mpirun adds tags", function()
+    local text = ("[1,0]<stdout>: \\c\n"):rep(5000)
+    local model = answers.model(2, { init = function() io.write(text) end, on = {} })
+    for _, arguments in ipairs { "--tag-output", "--timestamp-output" } do
+      local got = answers.of(model, { ranks = 2, mpi_args = arguments })
+      assert.is_true(got.printed == text:rep(2), got.error)
+    end
+  end)
+
   it("can be advanced and looked at", function()
     local path = "tests/models/tables.lua"
     local alone = mw.simulation(path)
