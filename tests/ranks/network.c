@@ -51,7 +51,7 @@ static size_t size_of(int number) {
     return number % 3 ? (size_t)number - 1 : LARGE;
 }
 
-static void keeps_order(void) {
+static void keeps_packets_in_order(void) {
     mw_network *network = open_network();
     uint32_t other = !network->rank;
     for (int i = 0; i < PACKETS; i++) send_filled(network, other, i, size_of(i));
@@ -175,7 +175,7 @@ int main(int argc, char **argv) {
     { #name, name }
     // clang-format off
     static const struct { const char *name; void (*run)(void); } trials[] = {
-        TRIAL(keeps_order),
+        TRIAL(keeps_packets_in_order),
         TRIAL(closes_with_packets_in_flight),
         TRIAL(refuses_a_count_over_int),
         TRIAL(keeps_a_packet_until_there_is_memory),
