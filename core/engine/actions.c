@@ -19,11 +19,15 @@ MW_INLINE mw_status tally(mw_worker *worker, int32_t metric, double value, doubl
         mw_tallies *tallies = worker->mode == MW_DIRECT ? &worker->tallies : &worker->probe_tallies;
         return mw_tally_add(tallies, metric, value, weight) ? MW_OK : mw_out_of_memory(worker);
     }
-    mw_entry *entry = mw_worker_note(worker, MW_MEASURED, (uint32_t)metric);
+    bool now = mw_tally_can_retract(&worker->tallies, metric, value, weight);
+    mw_entry *entry = mw_worker_note(worker, now ? MW_TALLIED : MW_MEASURED, (uint32_t)metric);
     if (!entry) return MW_NO_MEMORY;
     entry->sample.value = value;
     entry->sample.weight = weight;
-    worker->record->flags |= MW_HAS_EFFECTS;
+    if (now)
+        mw_tally_add(&worker->tallies, metric, value, weight);
+    else
+        mw_log_note_effects(&worker->log, worker->record);
     return MW_OK;
 }
 
@@ -100,7 +104,7 @@ mw_status mw_write(mw_context *context, int32_t channel, const void *bytes, size
         return MW_NO_MEMORY;
     }
     entry->line = line;
-    worker->record->flags |= MW_HAS_EFFECTS;
+    mw_log_note_effects(&worker->log, worker->record);
     return MW_OK;
 }
 

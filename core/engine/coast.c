@@ -55,7 +55,7 @@ static mw_step replay(mw_worker *worker, const mw_record *record) {
     }
     worker->stats.coasted++;
     mw_worker_focus(worker, &record->event, worker->lp, &coasting->core);
-    return mw_worker_present(worker, &record->event, &coasting->core);
+    return mw_worker_show(worker, &record->event, &coasting->core, false);
 }
 
 mw_step mw_coast(mw_worker *worker) {

@@ -1,8 +1,8 @@
-/* Commit and fossil collection. */
+/* Commit and fossil collection. Most stretches of the log are dropped or kept whole, by their
+ * summaries, since their records have left the cache. Effects never wait once GVT has passed them. */
 #include "rollback.h"
 
-/* A prime, so that the sample does not fall in step with a model's own cycle. */
-enum { SAMPLE_EVERY = 31 };
+enum { LEAST_ROUGH_BUDGET = 1024 };
 
 static void commit_effects(mw_worker *worker, const mw_record *record) {
     for (const mw_entry *entry = record->newest; entry; entry = entry->previous) {
@@ -15,40 +15,67 @@ static void commit_effects(mw_worker *worker, const mw_record *record) {
     if (blob) mw_log_adopt(record, blob); /* coasting forward may yet read it */
 }
 
-/* With pools two threads may count at once, and one count may be lost. */
-static void count_sample(uint32_t *count) { /* NOLINT(readability-non-const-parameter): stored to */
-    __atomic_store_n(count, __atomic_load_n(count, __ATOMIC_RELAXED) + 1, __ATOMIC_RELAXED);
+typedef struct commit {
+    mw_worker *worker;
+    mw_key next; /* of the worker's next event */
+    bool exact;  /* no record before GVT, and none that is undone, may stay live */
+} commit;
+
+static void reach(mw_worker *worker, double time) {
+    if (time > worker->last_time) worker->last_time = time;
 }
 
-void mw_commit(mw_worker *worker) {
-    mw_log *log = &worker->log;
-    const mw_key gvt = worker->optimism.gvt, next = mw_worker_minimum(worker);
-    size_t kept = 0;
-    int64_t ahead = 0;
-    double last_time = worker->last_time;
-    for (size_t i = 0; i < log->live.count; i++) {
-        mw_record *record = log->live.at[i];
-        if (mw_record_is_undone(record)) continue;
-        const mw_key *key = &record->event.key;
-        if (!mw_key_less(key, &gvt)) {
-            log->live.at[kept++] = record;
-            ahead += mw_key_less(key, &next);
-            continue;
-        }
-        if (MW_UNLIKELY(++worker->optimism.unsampled == SAMPLE_EVERY)) {
-            worker->optimism.unsampled = 0;
-            count_sample(&worker->sim->load[record->event.target - 1]);
-        }
-        if (record->flags & MW_HAS_EFFECTS) commit_effects(worker, record);
-        if (!(record->flags & MW_SKIPPED) && key->time > last_time) last_time = key->time;
+static bool commit_or_keep(void *argument, mw_record *record) {
+    const commit *pass = argument;
+    mw_worker *worker = pass->worker;
+    uint32_t flags = mw_record_flags(record);
+    const mw_key *key = &record->event.key;
+    if (flags & MW_UNDONE) return false;
+    if (!mw_key_less(key, &worker->optimism.gvt)) {
+        worker->optimism.ahead += mw_key_less(key, &pass->next);
+        return true;
     }
-    log->live.count = kept;
-    worker->optimism.committed = gvt;
-    worker->optimism.committed_at = worker->stats.processed;
-    worker->last_time = last_time;
-    worker->optimism.ahead = ahead;
+    if (flags & MW_HAS_EFFECTS) commit_effects(worker, record);
+    if (!(flags & MW_SKIPPED)) reach(worker, key->time);
+    return false;
+}
+
+/* False if its records must be read. */
+static bool commit_whole(const commit *pass, mw_stretch *stretch) {
+    mw_optimism *optimism = &pass->worker->optimism;
+    if (stretch->has_effects && mw_key_less(&stretch->first_effect, &optimism->gvt)) return false;
+    if (!mw_key_less(&stretch->last, &optimism->gvt)) {
+        if (pass->exact) return false;
+        if (mw_key_less(&stretch->last, &pass->next)) optimism->ahead += stretch->count;
+        return true;
+    }
+    if (mw_record_flags(stretch->latest) & (MW_UNDONE | MW_SKIPPED)) return false;
+    reach(pass->worker, stretch->last.time);
+    *stretch = (mw_stretch){0};
+    return true;
+}
+
+/* Records that linger count against the budget and the memory, so they must be few beside them. */
+static bool must_be_exact(mw_worker *worker) {
+    mw_optimism *optimism = &worker->optimism;
+    if (worker->meter.pressure) return true;
+    if (worker->sim->config.chaos) return mw_random_bits(&optimism->chaos) % 4 == 0;
+    return worker->sharer || optimism->tuning.budget < LEAST_ROUGH_BUDGET ||
+           (worker->stats.rolled_back - optimism->sifted_at) * 4 > mw_log_live(&worker->log);
+}
+
+void mw_commit(mw_worker *worker, bool final) {
+    mw_log *log = &worker->log;
+    mw_optimism *optimism = &worker->optimism;
+    commit pass = {worker, mw_worker_minimum(worker), final || must_be_exact(worker)};
+    optimism->ahead = 0;
+    for (size_t i = 0; i < log->sealed.count; i++)
+        if (!commit_whole(&pass, &log->sealed.at[i]))
+            mw_stretch_sift(&log->sealed.at[i], commit_or_keep, &pass);
+    mw_stretch_sift(&log->open, commit_or_keep, &pass);
+    if (pass.exact) optimism->sifted_at = worker->stats.rolled_back;
     mw_log_sweep(log);
     mw_queue *queue = worker->queue;
-    if (queue->type->collect && !queue->failed) queue->type->collect(queue, &gvt);
-    if (worker->lines.bytes > MW_OUTPUT_BATCH) mw_worker_publish(worker, &gvt);
+    if (queue->type->collect && !queue->failed) queue->type->collect(queue, &optimism->gvt);
+    if (worker->lines.bytes > MW_OUTPUT_BATCH) mw_worker_publish(worker, &optimism->gvt);
 }

@@ -105,7 +105,7 @@ static void judge(mw_worker *worker, const usage *total) {
         strikes = 0;
     else if (!optimistic)
         strikes += MOST_STRIKES / 2;
-    else if (meter->struck_in != worker->optimism.rounds && worker->log.live.count <= 1)
+    else if (meter->struck_in != worker->optimism.rounds && mw_log_live(&worker->log) <= 1)
         strikes++;
     meter->struck_in = worker->optimism.rounds;
     atomic_store_explicit(&meter->strikes, strikes, memory_order_relaxed);

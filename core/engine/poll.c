@@ -10,14 +10,16 @@
 /* Stragglers restart the count of events ahead, so the history needs bounds of its own. */
 enum { MOST_LIVE_BUDGETS = 16, MOST_LOG_BYTES = 1 << 28, MOST_LIVE_WHEN_TIGHT = 32 };
 enum { MOST_LIVE_IN_POOLS = 1 << 18 };
+enum { SHORTEST_STRETCH = 128 };
 
 static uint64_t roll_dice(mw_worker *worker, uint64_t sides) {
     return mw_random_bits(&worker->optimism.chaos) % sides;
 }
 
-/* Safe only just before a report: no GVT can pass a live record until that report is in. */
+/* Safe only just before a report, and for a key from GVT on: no later GVT can pass the key until
+ * that report is in. */
 static void rewind_record(mw_worker *worker, const mw_record *record, const mw_key *key) {
-    if (mw_record_is_undone(record) || mw_key_less(&record->event.key, key)) return;
+    if (mw_key_less(&record->event.key, key)) return;
     if (worker->sharer)
         mw_sharing_rewind(worker, record->event.target, key);
     else
@@ -25,17 +27,18 @@ static void rewind_record(mw_worker *worker, const mw_record *record, const mw_k
 }
 
 /* Frees what speculation has made. The event at GVT stays done. */
-static void cancel_back(mw_worker *worker) {
-    mw_key key = mw_key_after(&worker->optimism.gvt);
-    for (size_t i = worker->log.live.count; i--;)
-        rewind_record(worker, worker->log.live.at[i], &key);
+static void cancel_back(void *worker, const mw_record *record) {
+    mw_key key = mw_key_after(&((mw_worker *)worker)->optimism.gvt);
+    rewind_record(worker, record, &key);
 }
 
 static void force_rollback(mw_worker *worker) {
-    size_t count = worker->log.live.count;
+    size_t count = mw_log_live(&worker->log);
     if (!count || roll_dice(worker, 2)) return;
-    const mw_record *record = worker->log.live.at[roll_dice(worker, count)];
-    rewind_record(worker, record, &record->event.key);
+    const mw_record *record = mw_log_record(&worker->log, roll_dice(worker, count));
+    const mw_key *key = &record->event.key;
+    if (!(mw_record_flags(record) & MW_UNDONE) && !mw_key_less(key, &worker->optimism.gvt))
+        rewind_record(worker, record, key);
 }
 
 static void dawdle(mw_worker *worker) {
@@ -50,7 +53,7 @@ static void report(mw_worker *worker) {
     mw_sim *sim = worker->sim;
     mw_optimism *optimism = &worker->optimism;
     if (sim->config.chaos) force_rollback(worker);
-    if (worker->meter.pressure == MW_OVER_LIMIT) cancel_back(worker);
+    if (worker->meter.pressure == MW_OVER_LIMIT) mw_log_visit(&worker->log, cancel_back, worker);
     mw_outbox_flush(&worker->outbox);
     mw_gvt_report report = {mw_worker_minimum(worker), worker->limit, atomic_load(&sim->interrupt)};
     /* A report that rests on a message must be followed by one that does not. */
@@ -65,15 +68,6 @@ static void report(mw_worker *worker) {
     if (!mw_sim_aborted(sim) && mw_gvt_submit(&sim->gvt, worker->number, &report)) mw_sim_wake(sim);
 }
 
-/* A commit walks every live record, so a busy worker that is far ahead lets some rounds pass. */
-static bool may_put_off_commit(const mw_worker *worker) {
-    const mw_optimism *optimism = &worker->optimism;
-    if (worker->sim->config.chaos || worker->sharer || worker->meter.pressure) return false;
-    uint64_t processed = worker->stats.processed;
-    return processed != optimism->adopted_at && optimism->ahead < optimism->tuning.budget &&
-           (processed - optimism->committed_at) * 3 < worker->log.live.count;
-}
-
 /* Takes up the outcome of a round that has closed. Returns whether it is the last. */
 static bool adopt_gvt(mw_worker *worker) {
     mw_optimism *optimism = &worker->optimism;
@@ -86,8 +80,7 @@ static bool adopt_gvt(mw_worker *worker) {
     worker->log.span = mw_tuning_span(&optimism->tuning, optimism->periodic_lps);
     if (worker->meter.pressure) mw_log_shed(&worker->log);
     worker->meter.due |= worker->meter.pressure || worker->sim->config.memory_limit;
-    if (final || !may_put_off_commit(worker)) mw_commit(worker);
-    optimism->adopted_at = worker->stats.processed;
+    mw_commit(worker, false);
     return final;
 }
 
@@ -130,7 +123,7 @@ static bool exchange(mw_worker *worker, bool wants_round) {
     }
     if (atomic_load_explicit(&worker->inbox->poked, memory_order_relaxed)) {
         atomic_store(&worker->inbox->poked, false);
-        mw_worker_publish(worker, &optimism->committed);
+        mw_worker_publish(worker, &optimism->gvt);
         optimism->news = worker->meter.due = true;
     }
     return mw_sim_aborted(sim);
@@ -151,13 +144,13 @@ static int64_t allowance(mw_worker *worker, const mw_key *next) {
     size_t most_live = (size_t)optimism->tuning.budget * MOST_LIVE_BUDGETS;
     /* A chain or a bag runs far ahead in many LPs at once. */
     if (worker->sharer && most_live < MOST_LIVE_IN_POOLS) most_live = MOST_LIVE_IN_POOLS;
-    if (worker->log.live.count > most_live ||
-        (worker->log.live.count && mw_log_bytes(&worker->log) > MOST_LOG_BYTES))
+    size_t live = mw_log_live(&worker->log);
+    if (live > most_live || (live && mw_log_bytes(&worker->log) > MOST_LOG_BYTES))
         room = 0;
     if (worker->meter.pressure) {
         int64_t most = worker->meter.pressure == MW_TIGHT ? MOST_LIVE_WHEN_TIGHT : 0;
-        if (room > most - (int64_t)worker->log.live.count)
-            room = most - (int64_t)worker->log.live.count;
+        if (room > most - (int64_t)live)
+            room = most - (int64_t)live;
     }
     /* The event at GVT is never held back, so the run always advances. */
     if (room <= 0 && mw_key_less(&optimism->gvt, next)) return 0;
@@ -183,7 +176,9 @@ static bool has_news(void *argument) {
 static void end_burst(mw_worker *worker) {
     mw_optimism *optimism = &worker->optimism;
     uint64_t events = worker->stats.processed - optimism->burst_start;
+    mw_log_seal(&worker->log, worker->sim->config.chaos ? 2 : SHORTEST_STRETCH);
     if (!events) return;
+    optimism->ahead += (int64_t)events;
     worker->meter.due |= worker->meter.pressure || worker->sim->config.memory_limit;
     mw_tuning_update(&optimism->tuning, &worker->sim->config, &worker->stats, events,
                      mw_nanoseconds() - optimism->burst_clock);
@@ -192,7 +187,7 @@ static void end_burst(mw_worker *worker) {
 
 void mw_poll_start(mw_worker *worker) {
     mw_optimism *optimism = &worker->optimism;
-    optimism->gvt = optimism->committed = (mw_key){.time = worker->sim->time};
+    optimism->gvt = (mw_key){.time = worker->sim->time};
     optimism->news = worker->meter.due = true;
     optimism->ahead = optimism->credit = 0;
     worker->interrupted = false;

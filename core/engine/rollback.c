@@ -24,6 +24,11 @@ static void undo_entry(mw_worker *worker, mw_lp *lp, const mw_entry *entry) {
         break;
     case MW_WROTE: free(entry->line); break;
     case MW_HELD: mw_hold_release(worker, entry->hold); break;
+    case MW_TALLIED:
+        if (!mw_tally_retract(&worker->tallies, (int32_t)entry->subject, entry->sample.value,
+                              entry->sample.weight))
+            mw_out_of_memory(worker);
+        break;
     case MW_TIMER_MISSED:
     case MW_MEASURED: break;
     }
@@ -40,7 +45,10 @@ static void undo(mw_worker *worker, mw_lp *lp, mw_record *record) {
     worker->meter.payloads += (int64_t)mw_event_blob_size(&record->event);
     lp->core = record->core;
     lp->tip = record->tip;
-    mw_worker_push(worker, &record->event);
+    mw_event event = {0};
+    mw_event_copy_used(&event, &record->event);
+    mw_worker_push(worker, &event);
+    if (record->flags & MW_SAMPLED) worker->sim->load[record->event.target - 1]--;
     if (record->flags & MW_SKIPPED)
         worker->cancelled_timers++;
     else

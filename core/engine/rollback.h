@@ -16,8 +16,8 @@ bool mw_receive(mw_worker *worker);
  */
 void mw_settle(mw_worker *worker);
 
-/* Makes every record before GVT final, and collects fossils. */
-void mw_commit(mw_worker *worker);
+/* Carries out the effects of every record before GVT, and collects fossils: with `final`, all. */
+void mw_commit(mw_worker *worker, bool final);
 
 /* The next step that restores a rolled-back LP, or MW_AGAIN once all are restored. */
 mw_step mw_coast(mw_worker *worker);

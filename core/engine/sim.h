@@ -34,7 +34,7 @@ struct mw_sim {
     uint32_t *communities; /* by id - 1, if they were given */
     uint64_t memory_limit; /* the one given, or the automatic one */
     mw_gvt gvt;
-    uint32_t *load; /* Time Warp: a sample of each LP's events, by id - 1, counted at commit */
+    uint32_t *load; /* Time Warp: a sample of each LP's events, by id - 1, less those undone */
 
     mw_phase phase;
     bool launched;

@@ -4,6 +4,8 @@
 #include "rollback.h"
 #include "sharing.h"
 
+enum { RECORD_ROOM = sizeof(mw_record) + MW_MAX_COPIED_STATE };
+
 static mw_stage next_default, next_general;
 
 static mw_stage *main_stage(const mw_worker *worker) {
@@ -20,18 +22,20 @@ static mw_step coast_then_resume(mw_worker *worker) {
 static mw_step coast_then_end(mw_worker *worker) {
     mw_step step = mw_coast(worker);
     if (step != MW_AGAIN) return step;
-    mw_commit(worker);
+    mw_commit(worker, true);
     return mw_worker_done(worker);
+}
+
+static void roll_to_gvt(void *argument, const mw_record *record) {
+    mw_worker *worker = argument;
+    mw_rollback(worker, mw_world_lp(&worker->world, record->event.target), &worker->optimism.gvt);
 }
 
 /* Undoes whatever lies beyond the final GVT, so that the state left is exactly the committed one.
  */
 static mw_step wind_down(mw_worker *worker) {
     if (mw_sim_aborted(worker->sim)) return mw_worker_done(worker);
-    for (size_t i = worker->log.live.count; i--;) {
-        mw_lp *lp = mw_world_lp(&worker->world, worker->log.live.at[i]->event.target);
-        mw_rollback(worker, lp, &worker->optimism.gvt);
-    }
+    mw_log_visit(&worker->log, roll_to_gvt, worker);
     mw_settle(worker);
     worker->stage = coast_then_end;
     return MW_AGAIN;
@@ -66,7 +70,7 @@ static mw_step fire_timer(mw_worker *worker, mw_record *record) {
 MW_INLINE mw_step handle(mw_worker *worker, mw_record *record) {
     if (MW_UNLIKELY(record->event.flags & MW_IS_TIMER) && fire_timer(worker, record) != MW_EVENT)
         return MW_AGAIN;
-    return mw_worker_present(worker, &record->event, worker->core);
+    return mw_worker_show(worker, &record->event, worker->core, false);
 }
 
 static mw_step after_save(mw_worker *worker) {
@@ -95,19 +99,19 @@ MW_INLINE bool is_checkpoint_due(const mw_worker *worker, const mw_lp_tip *tip) 
            mw_serial_before(tip->base, worker->log.floor);
 }
 
-MW_INLINE void rely_on_checkpoint(mw_record *record, mw_lp_tip *tip) {
+MW_INLINE void rely_on_checkpoint(mw_log *log, mw_lp_tip *tip) {
     tip->since++;
-    record->base = tip->base;
+    mw_log_rely(log, tip->base);
 }
 
 static mw_step checkpoint_if_due(mw_worker *worker, mw_record *record, const mw_lp_group *group) {
     mw_lp_tip *tip = &worker->lp->tip;
     if (!is_checkpoint_due(worker, tip)) {
-        rely_on_checkpoint(record, tip);
+        rely_on_checkpoint(&worker->log, tip);
         return handle(worker, record);
     }
     tip->since = 1;
-    tip->base = record->base;
+    tip->base = worker->log.serial;
     worker->stats.checkpoints++;
     if (group->own_state) {
         record->flags |= MW_UNSAVED;
@@ -122,21 +126,21 @@ static mw_step checkpoint_if_due(mw_worker *worker, mw_record *record, const mw_
 
 /* `record` holds an event that has left the queue and is later than all that its LP has seen. */
 MW_INLINE void begin(mw_worker *worker, mw_record *record, mw_lp *lp) {
-    mw_log *log = &worker->log;
     const mw_event *event = &record->event;
-    log->live.at[log->live.count++] = record;
     record->core = lp->core;
     record->tip = lp->tip;
-    record->newest = NULL;
     record->checkpoint = NULL;
     record->flags = 0;
-    record->base = record->end = log->serial;
+    /* One event in 32, by the golden ratio, so as not to fall in step with the model's cycle. */
+    if (MW_UNLIKELY((uint32_t)worker->stats.processed * 0x9e3779b9U < 1U << 27)) {
+        record->flags = MW_SAMPLED;
+        worker->sim->load[event->target - 1]++;
+    }
     mw_core_advance(&lp->core, lp->tip.key.time, event->key.time);
     lp->tip.key = event->key;
     lp->tip.record = record;
     worker->record = record;
     worker->stats.processed++;
-    worker->optimism.ahead++;
     mw_worker_focus(worker, event, lp, &lp->core);
 }
 
@@ -144,31 +148,23 @@ MW_INLINE mw_step process(mw_worker *worker, mw_record *record, mw_lp *lp) {
     mw_log *log = &worker->log;
     begin(worker, record, lp);
     if (MW_UNLIKELY(record->event.flags & MW_HAS_BLOB)) {
-        record->flags = MW_HAS_EFFECTS;
+        mw_log_note_effects(log, record);
         mw_log_weigh(log, record, record->event.payload.blob);
         worker->meter.payloads -= (int64_t)mw_event_blob_size(&record->event);
     }
     const mw_lp_group *group = &worker->world.groups.at[lp->group];
     if (group->saves_rarely) return checkpoint_if_due(worker, record, group);
     worker->stats.checkpoints++;
-    if (MW_UNLIKELY(!mw_log_checkpoint(log, record, worker->context.state, group->state_size)))
-        return fail_for_memory(worker);
+    mw_log_copy_state(log, record, worker->context.state, group->state_size);
     return handle(worker, record);
 }
 
-MW_INLINE mw_record *new_record(mw_log *log) {
-    return MW_RESERVE(log->live, log->live.count + 1) ? mw_log_append(log, sizeof(mw_record))
-                                                      : NULL;
-}
-
 mw_step mw_timewarp_process(mw_worker *worker, mw_lp *lp, const mw_event *event) {
-    mw_record *record = new_record(&worker->log);
-    if (!record) {
+    if (!mw_log_make_room(&worker->log, RECORD_ROOM)) {
         mw_event_release(NULL, event);
         return fail_for_memory(worker);
     }
-    record->event = *event;
-    return process(worker, record, lp);
+    return process(worker, mw_log_open_record(&worker->log, event), lp);
 }
 
 static mw_step straggle(mw_worker *worker, mw_lp *lp, mw_key key) {
@@ -198,9 +194,8 @@ MW_INLINE mw_step next(mw_worker *worker, bool inlined) {
     mw_lp *lp = mw_world_lp(&worker->world, event->target);
     if (MW_UNLIKELY(!mw_key_less(&lp->tip.key, &event->key)))
         return straggle(worker, lp, event->key);
-    mw_record *record = new_record(&worker->log);
-    if (MW_UNLIKELY(!record)) return fail_for_memory(worker);
-    record->event = *event;
+    if (!mw_log_make_room(&worker->log, RECORD_ROOM)) return fail_for_memory(worker);
+    mw_record *record = mw_log_open_record(&worker->log, event);
     mw_worker_pop(worker, event, inlined);
     return process(worker, record, lp);
 }
@@ -215,8 +210,7 @@ static mw_step next_default(mw_worker *worker) {
     mw_log *log = &worker->log;
     const mw_event *event = worker->optimism.credit > 0 ? mw_default_peek_usual(queue) : NULL;
     if (MW_UNLIKELY(!event || !(event->key.time < worker->optimism.horizon.time) || event->flags ||
-                    log->live.count == log->live.capacity ||
-                    !mw_log_has_room(log, sizeof(mw_record) + MW_MAX_COPIED_STATE)))
+!mw_log_has_room(log, RECORD_ROOM)))
         return next_unusual(worker);
     mw_lp *lp = mw_world_lp(&worker->world, event->target);
     const mw_lp_group *group = &worker->world.groups.at[lp->group];
@@ -224,13 +218,12 @@ static mw_step next_default(mw_worker *worker) {
                     (group->saves_rarely && is_checkpoint_due(worker, &lp->tip))))
         return next_unusual(worker);
     worker->optimism.credit--;
-    mw_record *record = mw_log_claim(log, sizeof *record);
-    record->event = *event;
+    mw_record *record = mw_log_open_record(log, event);
     mw_default_pop_usual(queue);
     mw_prefetch_ahead(&worker->world, queue);
     begin(worker, record, lp);
     if (group->saves_rarely) {
-        rely_on_checkpoint(record, &lp->tip);
+        rely_on_checkpoint(log, &lp->tip);
     } else {
         worker->stats.checkpoints++;
         mw_log_copy_state(log, record, worker->context.state, group->state_size);

@@ -268,7 +268,7 @@ static mw_step unload(mw_worker *worker) {
     if (!sit_next(worker)) {
         if (!worker->number) mw_holds_adopt(worker);
         mw_sharing_leave(worker);
-        mw_commit(worker);
+        mw_commit(worker, true);
         return mw_worker_done(worker);
     }
     pthread_mutex_lock(&sharer->desk->lock);

@@ -60,13 +60,11 @@ typedef struct mw_optimism {
     uint64_t reported_at;              /* `processed`, then */
     bool news;                         /* something has happened that no report has covered */
     mw_key gvt, horizon;               /* nothing from the horizon on is processed */
-    mw_key committed;                  /* the GVT of the last commit */
-    uint64_t committed_at, adopted_at; /* `processed` at that commit, and at the last outcome */
+    uint64_t sifted_at; /* `rolled_back`, when a commit last dropped every undone record */
     int64_t ahead;                     /* events processed between GVT and the next one */
     uint64_t burst_start;              /* `processed`, and the time, when the burst began */
     int64_t burst_clock;
     int64_t patience;
-    uint32_t unsampled;                   /* events committed since one was counted in `load` */
     size_t periodic_lps;                  /* whose state is not saved at every event */
     MW_VECTOR(mw_retraction) retractions; /* the sends that one LP's rollback has undone */
     MW_VECTOR(mw_event) antis;            /* anti-messages for this worker's own LPs */
@@ -247,10 +245,6 @@ MW_INLINE mw_step mw_worker_show(mw_worker *worker, const mw_event *event, mw_lp
     return MW_EVENT;
 }
 
-MW_INLINE mw_step mw_worker_present(mw_worker *worker, const mw_event *event, mw_lp_core *core) {
-    return mw_worker_show(worker, event, core, false);
-}
-
 /* Takes a due timer out of its LP's set; false if it was cancelled. */
 static inline bool mw_worker_fire(mw_worker *worker, mw_lp *lp, const mw_key *key,
                                   mw_timer *timer) {
@@ -262,7 +256,7 @@ static inline bool mw_worker_fire(mw_worker *worker, mw_lp *lp, const mw_key *ke
 /* An entry in the current record; NULL, with the simulation aborted, if memory ran out. */
 static inline mw_entry *mw_worker_note(mw_worker *worker, mw_entry_type type, uint32_t subject) {
     mw_log *log = &worker->log;
-    if (MW_LIKELY(mw_log_has_room(log, sizeof(mw_entry))) || mw_log_extend(log))
+    if (mw_log_make_room(log, sizeof(mw_entry)))
         return mw_log_note(log, worker->record, type, subject);
     mw_out_of_memory(worker);
     return NULL;

@@ -3,6 +3,12 @@
 /* A chunk with this much in blobs is closed early, so that `span` bounds their memory too. */
 enum { MAX_CHUNK_WEIGHT = 1 << 21 };
 
+typedef struct mw_chunk {
+    mw_blob *blobs; /* freed with the chunk */
+    size_t weight;  /* of the blobs that its records brought */
+    uint32_t serial;
+} mw_chunk;
+
 static mw_chunk *chunk_of(const mw_record *record) {
     return (mw_chunk *)((char *)record - (uintptr_t)record % MW_CHUNK_BYTES);
 }
@@ -13,11 +19,64 @@ bool mw_log_extend(mw_log *log) {
     mw_chunk *chunk = mw_block_take(&log->pool);
     if (!chunk) return false;
     *chunk = (mw_chunk){.serial = ++log->serial};
-    log->chunks.at[log->chunks.count++] = chunk;
+    log->chunks.at[log->chunks.count++] = (mw_chunk_name){chunk, chunk->serial};
     log->cursor = (char *)(chunk + 1);
     log->end = (char *)chunk + MW_CHUNK_BYTES;
     if (mw_serial_before(log->floor, log->serial - log->span)) log->floor = log->serial - log->span;
     return true;
+}
+
+/* Without the memory to seal it, the stretch only grows longer. */
+void mw_log_seal(mw_log *log, uint32_t shortest) {
+    mw_stretch *open = &log->open;
+    if (open->count < shortest) return;
+    open->end = log->serial;
+    open->last = open->latest->event.key;
+    if (!MW_PUSH(log->sealed, *open)) return;
+    log->sealed_records += open->count;
+    *open = (mw_stretch){0};
+}
+
+/* A record whose save failed ran no handler, and is undone without a checkpoint. */
+static uint32_t base_of(const mw_record *record, uint32_t flags) {
+    return record->checkpoint || flags & MW_UNSAVED ? chunk_of(record)->serial : record->tip.base;
+}
+
+void mw_stretch_sift(mw_stretch *stretch, mw_record_filter *keeps, void *argument) {
+    mw_stretch kept = {.end = stretch->end};
+    mw_record **link = &kept.newest;
+    for (mw_record *record = stretch->newest; record; record = record->older) {
+        if (!keeps(argument, record)) continue;
+        *link = record;
+        link = &record->older;
+        const mw_key *key = &record->event.key;
+        uint32_t flags = mw_record_flags(record), base = base_of(record, flags);
+        if (!kept.count || mw_serial_before(base, kept.base)) kept.base = base;
+        if (!kept.count++ || mw_key_less(&kept.latest->event.key, key)) kept.latest = record;
+        if (flags & MW_HAS_EFFECTS) mw_stretch_note_effects(&kept, key);
+    }
+    *link = NULL;
+    if (kept.count) kept.last = kept.latest->event.key;
+    *stretch = kept;
+}
+
+/* By age, from 0 for the open one to the number of sealed ones. */
+static const mw_stretch *stretch_of(const mw_log *log, size_t age) {
+    return age ? &log->sealed.at[log->sealed.count - age] : &log->open;
+}
+
+void mw_log_visit(const mw_log *log, mw_record_visitor *visit, void *argument) {
+    for (size_t age = 0; age <= log->sealed.count; age++)
+        for (const mw_record *record = stretch_of(log, age)->newest; record; record = record->older)
+            if (!(mw_record_flags(record) & MW_UNDONE)) visit(argument, record);
+}
+
+const mw_record *mw_log_record(const mw_log *log, size_t age) {
+    size_t newer = 0;
+    for (; age >= stretch_of(log, newer)->count; newer++) age -= stretch_of(log, newer)->count;
+    const mw_record *record = stretch_of(log, newer)->newest;
+    while (age--) record = record->older;
+    return record;
 }
 
 void mw_log_weigh(mw_log *log, const mw_record *record, const mw_blob *blob) {
@@ -35,11 +94,11 @@ void mw_log_adopt(const mw_record *record, mw_blob *blob) {
 
 bool mw_log_checkpoint(mw_log *log, mw_record *record, const void *bytes, size_t size) {
     if (size <= MW_MAX_COPIED_STATE) {
-        void *copy = mw_log_append(log, (size + 7) & ~(size_t)7);
-        if (!copy) return false;
+        size_t padded = (size + 7) & ~(size_t)7;
+        if (!mw_log_make_room(log, padded)) return false;
+        void *copy = mw_log_claim(log, padded);
         if (size) memcpy(copy, bytes, size);
         record->checkpoint = copy;
-        record->end = log->serial;
     } else {
         mw_blob *blob = mw_blob_copy(bytes, size);
         if (!blob) return false;
@@ -60,24 +119,36 @@ static void drop(mw_log *log, mw_chunk *chunk) {
     mw_block_give(&log->pool, chunk);
 }
 
+static void drop_empty_stretches(mw_log *log) {
+    size_t kept = 0;
+    log->sealed_records = 0;
+    for (size_t i = 0; i < log->sealed.count; i++) {
+        log->sealed_records += log->sealed.at[i].count;
+        if (log->sealed.at[i].count) log->sealed.at[kept++] = log->sealed.at[i];
+    }
+    log->sealed.count = kept;
+}
+
 void mw_log_sweep(mw_log *log) {
-    if (log->swept == log->serial && log->live.count) return;
+    drop_empty_stretches(log);
+    if (log->swept == log->serial && mw_log_live(log)) return;
     log->swept = log->serial;
     uint32_t needed = log->floor;
-    size_t unseen = log->live.count, kept = log->chunks.count;
+    if (log->open.count && mw_serial_before(log->open.base, needed)) needed = log->open.base;
+    const mw_stretch *sealed = log->sealed.at;
+    size_t unseen = log->sealed.count, kept = log->chunks.count;
     for (size_t i = log->chunks.count; i--;) {
-        mw_chunk *chunk = log->chunks.at[i];
-        for (; unseen && !mw_serial_before(log->live.at[unseen - 1]->end, chunk->serial); unseen--)
-            if (mw_serial_before(log->live.at[unseen - 1]->base, needed))
-                needed = log->live.at[unseen - 1]->base;
-        if (mw_serial_before(chunk->serial, needed))
-            drop(log, chunk);
+        mw_chunk_name name = log->chunks.at[i];
+        for (; unseen && !mw_serial_before(sealed[unseen - 1].end, name.serial); unseen--)
+            if (mw_serial_before(sealed[unseen - 1].base, needed)) needed = sealed[unseen - 1].base;
+        if (mw_serial_before(name.serial, needed))
+            drop(log, name.chunk);
         else
-            log->chunks.at[--kept] = chunk;
+            log->chunks.at[--kept] = name;
     }
     if (!kept) return;
     log->chunks.count -= kept;
-    memmove(log->chunks.at, log->chunks.at + kept, log->chunks.count * sizeof(mw_chunk *));
+    memmove(log->chunks.at, log->chunks.at + kept, log->chunks.count * sizeof(mw_chunk_name));
 }
 
 void mw_log_shed(mw_log *log) {
@@ -86,16 +157,16 @@ void mw_log_shed(mw_log *log) {
     log->swept = log->serial - 1;
 }
 
+static void release_effects(void *unused, const mw_record *record) {
+    mw_event_release(unused, &record->event);
+    for (const mw_entry *entry = record->newest; entry; entry = entry->previous)
+        if (entry->type == MW_WROTE) free(entry->line);
+}
+
 void mw_log_release(mw_log *log) {
-    for (size_t i = 0; i < log->live.count; i++) {
-        const mw_record *record = log->live.at[i];
-        if (record->flags & MW_UNDONE) continue;
-        mw_event_release(NULL, &record->event);
-        for (const mw_entry *entry = record->newest; entry; entry = entry->previous)
-            if (entry->type == MW_WROTE) free(entry->line);
-    }
-    for (size_t i = 0; i < log->chunks.count; i++) drop(log, log->chunks.at[i]);
+    mw_log_visit(log, release_effects, NULL);
+    for (size_t i = 0; i < log->chunks.count; i++) drop(log, log->chunks.at[i].chunk);
     mw_block_pool_release(&log->pool);
     free(log->chunks.at);
-    free(log->live.at);
+    free(log->sealed.at);
 }

@@ -1,122 +1,130 @@
 /* A worker's history: one record for each event processed, appended to a log of chunks.
  *
- * Appending to one log keeps the history in cache however many LPs there are. A record links to its
- * LP's previous one, and to entries for whatever else the event did. Records that are neither
- * committed nor undone are listed in `live`. Coasting forward needs the records back to a
- * checkpoint; an LP whose checkpoint is older than the chunk `floor` saves its state again, so an
- * idle LP never holds the log back. */
+ * Appending to one log keeps the history in cache however many LPs there are. A record is live
+ * until a commit drops it. The live records are listed in stretches, each with a summary, so that a
+ * commit can drop or keep most of them without reading them again. Coasting forward needs the
+ * records back to a checkpoint; an LP whose checkpoint is older than the chunk `floor` saves its
+ * state again, so an idle LP never holds the log back. */
 #ifndef MW_CORE_HISTORY_LOG_H
 #define MW_CORE_HISTORY_LOG_H
 
-#include "core/lp/lp.h"
+#include "core/support/keys.h"
 #include "core/support/payload.h"
 #include "queues/block_pool.h"
+#include "record.h"
 
 enum { MW_CHUNK_BYTES = 1 << 16 };
 
-typedef enum mw_entry_type {
-    MW_SENT,
-    MW_TIMER_SET,
-    MW_TIMER_FIRED,
-    MW_TIMER_CANCELLED,
-    MW_TIMER_MISSED, /* a cancellation that came too late */
-    MW_LEVEL_ADDED,
-    MW_LEVEL_CHANGED,
-    MW_MEASURED,
-    MW_WROTE,
-    MW_HELD
-} mw_entry_type;
+/* Live records that were made one after another. Zeroed is empty. Some may have been undone, and
+ * may still count in the summary. */
+typedef struct mw_stretch {
+    mw_record *newest;
+    const mw_record *latest; /* the one with the greatest key */
+    uint32_t count;
+    uint32_t base, end; /* the chunks that undoing its records may read */
+    bool has_effects;
+    mw_key first_effect; /* the least key of a record with effects */
+    mw_key last;         /* of `latest`; like `end`, it is out of date in the open stretch */
+} mw_stretch;
 
-typedef struct mw_entry {
-    struct mw_entry *previous;
-    mw_entry_type type;
-    uint32_t subject; /* the target, the level's position, or the metric */
-    union {
-        mw_key key;
-        mw_timer timer;
-        struct {
-            double value, since;
-        } level;
-        struct {
-            double value, weight;
-        } sample;
-        struct mw_line *line;
-        struct mw_hold *hold;
-    };
-} mw_entry;
-
-enum {
-    MW_UNDONE = 1,
-    MW_SKIPPED = 2,     /* a cancelled timer: no handler ran */
-    MW_HAS_EFFECTS = 4, /* committing has more to do than to forget it */
-    MW_UNSAVED = 8,     /* the model has been asked for its state and has not given it */
-    MW_FAILED_STEP = 16
-};
-
-typedef struct mw_record {
-    mw_event event;
-    mw_lp_core core; /* the LP as it was before the event */
-    mw_lp_tip tip;
-    mw_entry *newest;
-    const void *checkpoint; /* the state before the event, if it was saved */
-    uint32_t checkpoint_size;
-    uint32_t flags;
-    uint32_t base, end; /* the chunks that undoing this record may read */
-} mw_record;
-
-typedef struct mw_chunk {
-    mw_blob *blobs; /* freed with the chunk */
-    size_t weight;  /* of the blobs that its records brought */
+/* The chunk's own first bytes are read only when it is dropped: they all share one cache set. */
+typedef struct mw_chunk_name {
+    struct mw_chunk *chunk;
     uint32_t serial;
-} mw_chunk;
+} mw_chunk_name;
 
 typedef struct mw_log {
     char *cursor, *end;
     uint32_t serial, floor; /* serials wrap: compare them with mw_serial_before */
-    uint32_t span;          /* the chunks kept for coasting forward */
+    mw_stretch open;
+    uint32_t span; /* the chunks kept for coasting forward */
     uint32_t swept;
-    MW_VECTOR(mw_record *) live;
-    MW_VECTOR(mw_chunk *) chunks;
+    MW_VECTOR(mw_stretch) sealed; /* oldest first */
+    size_t sealed_records;
+    MW_VECTOR(mw_chunk_name) chunks;
     size_t weight;
     mw_block_pool pool;
 } mw_log;
-
-/* With pools another thread may undo a record. It sets the flag once it has no more use for it. */
-static inline bool mw_record_is_undone(const mw_record *record) {
-    return __atomic_load_n(&record->flags, __ATOMIC_ACQUIRE) & MW_UNDONE;
-}
 
 static inline bool mw_serial_before(uint32_t a, uint32_t b) {
     return (int32_t)(a - b) < 0;
 }
 
+/* Says of each record, newest first, whether it stays live. */
+typedef bool mw_record_filter(void *argument, mw_record *record);
+typedef void mw_record_visitor(void *argument, const mw_record *record);
+
 bool mw_log_extend(mw_log *log);
+/* Between two events: begins another stretch, if the open one has `shortest` records or more. */
+void mw_log_seal(mw_log *log, uint32_t shortest);
+/* Drops the records that the filter refuses, and summarises the rest anew. */
+void mw_stretch_sift(mw_stretch *stretch, mw_record_filter *keeps, void *argument);
+/* Visits the live records that are not undone, newest first. */
+void mw_log_visit(const mw_log *log, mw_record_visitor *visit, void *argument);
+/* The live record that has `age` newer ones. */
+const mw_record *mw_log_record(const mw_log *log, size_t age);
 /* Accounts for a blob that the newest record holds. */
 void mw_log_weigh(mw_log *log, const mw_record *record, const mw_blob *blob);
 /* Keeps the blob for as long as the record. */
 void mw_log_adopt(const mw_record *record, mw_blob *blob);
 /* Copies a state into the newest record. */
 bool mw_log_checkpoint(mw_log *log, mw_record *record, const void *bytes, size_t size);
-/* Frees the chunks that neither a live record nor a future one can need. */
+/* Frees the empty stretches, and the chunks that neither a live record nor a future one can need.
+ */
 void mw_log_sweep(mw_log *log);
 /* Gives up the chunks that are kept only so that LPs can go longer between checkpoints. */
 void mw_log_shed(mw_log *log);
 void mw_log_release(mw_log *log);
 
-static inline bool mw_log_has_room(const mw_log *log, size_t size) {
-    return (size_t)(log->end - log->cursor) >= size;
+static inline size_t mw_log_live(const mw_log *log) {
+    return log->sealed_records + log->open.count;
 }
 
-/* `size` is a small multiple of 8, and there is room for it. */
+/* The cursor may pass `end`, when a chunk is closed early while a record is being made. */
+static inline bool mw_log_has_room(const mw_log *log, size_t size) {
+    return log->end - log->cursor >= (ptrdiff_t)size;
+}
+
+/* False if memory ran out. `size` is small. */
+static inline bool mw_log_make_room(mw_log *log, size_t size) {
+    return MW_LIKELY(mw_log_has_room(log, size)) || mw_log_extend(log);
+}
+
+/* `size` is a multiple of 8, and there is room for it. */
 static inline void *mw_log_claim(mw_log *log, size_t size) {
     log->cursor += size;
     return log->cursor - size;
 }
 
-/* NULL if memory ran out. */
-static inline void *mw_log_append(mw_log *log, size_t size) {
-    return MW_LIKELY(mw_log_has_room(log, size)) || mw_log_extend(log) ? mw_log_claim(log, size)
-                                                                       : NULL;
+/* A live record that holds only the event so far. There is room for a whole one. */
+static inline mw_record *mw_log_open_record(mw_log *log, const mw_event *event) {
+    mw_record *record = (mw_record *)log->cursor;
+    mw_stretch *open = &log->open;
+    if (MW_UNLIKELY(!open->count)) open->base = log->serial;
+    if (!open->count || mw_key_less(&open->latest->event.key, &event->key)) open->latest = record;
+    open->count++;
+    record->older = open->newest;
+    open->newest = record;
+    record->newest = NULL;
+    log->cursor += offsetof(mw_record, event) + mw_event_copy_used(&record->event, event);
+    return record;
+}
+
+/* The newest record will be undone from a checkpoint in the chunk `base`. */
+static inline void mw_log_rely(mw_log *log, uint32_t base) {
+    if (mw_serial_before(base, log->open.base)) log->open.base = base;
+}
+
+static inline void mw_stretch_note_effects(mw_stretch *stretch, const mw_key *key) {
+    if (!stretch->has_effects || mw_key_less(key, &stretch->first_effect))
+        stretch->first_effect = *key;
+    stretch->has_effects = true;
+}
+
+/* `record` is the newest. */
+static inline void mw_log_note_effects(mw_log *log, mw_record *record) {
+    record->flags |= MW_HAS_EFFECTS;
+    mw_stretch_note_effects(&log->open, &record->event.key);
 }
 
 /* A checkpoint for the newest record, of flat state padded to whole words, for which there is room.
@@ -142,7 +150,6 @@ static inline mw_entry *mw_log_note(mw_log *log, mw_record *record, mw_entry_typ
     entry->type = type;
     entry->subject = subject;
     record->newest = entry;
-    record->end = log->serial;
     return entry;
 }
 

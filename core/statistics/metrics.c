@@ -68,6 +68,12 @@ mw_tally *mw_tally_create(mw_tallies *tallies, size_t position) {
     return tally;
 }
 
+bool mw_tally_retract(mw_tallies *tallies, int32_t metric, double value, double weight) {
+    mw_tally *tally = mw_tally_create(tallies, mw_metric_position(metric));
+    if (tally && weight >= 0) mw_tally_sum(tally, metric, value, weight, -1);
+    return tally != NULL;
+}
+
 bool mw_tally_merge(mw_tallies *tallies, size_t position, const mw_tally *part) {
     mw_tally *tally = mw_tally_create(tallies, position);
     if (!tally) return false;

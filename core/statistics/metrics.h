@@ -1,4 +1,4 @@
-/* Metrics: their names, shared by all workers, and each worker's committed tallies. */
+/* Metrics: their names, shared by all workers, and each worker's tallies. */
 #ifndef MW_CORE_STATISTICS_METRICS_H
 #define MW_CORE_STATISTICS_METRICS_H
 
@@ -6,6 +6,7 @@
 #include "core/support/vector.h"
 #include "exact_sum.h"
 
+#include <math.h>
 #include <pthread.h>
 
 typedef struct mw_metric_name {
@@ -23,7 +24,7 @@ typedef struct mw_metric_names {
 } mw_metric_names;
 
 typedef struct mw_tally {
-    uint64_t n;
+    uint64_t n, terms; /* samples added less those retracted; and both together */
     double min, max;
     mw_exact_sum first;  /* of values; for a level, of value times duration */
     mw_exact_sum second; /* of squares; for a level, of durations */
@@ -50,30 +51,55 @@ bool mw_tallies_merge(mw_tallies *tallies, const mw_tallies *other);
 void mw_tallies_release(mw_tallies *tallies);
 void mw_tally_summarise(const mw_tally *tally, const mw_metric_name *name, mw_summary *summary);
 
+/* NULL if the metric is not yet used. */
+static inline mw_tally *mw_tally_find(const mw_tallies *tallies, int32_t metric) {
+    size_t position = mw_metric_position(metric);
+    return position < tallies->count ? tallies->at[position] : NULL;
+}
+
+/* `sign` is 1 or -1. */
+static inline void mw_tally_sum(mw_tally *tally, int32_t metric, double value, double weight,
+                                int sign) {
+    if (mw_metric_kind_of(metric) != MW_LEVEL) {
+        mw_sum_add(&tally->first, sign * value);
+        if (mw_metric_kind_of(metric) == MW_OBSERVE)
+            mw_sum_add_product(&tally->second, sign * value, value);
+    } else if (weight > 0) {
+        mw_sum_add(&tally->first, sign * value * weight);
+        mw_sum_add(&tally->second, sign * weight);
+    }
+    tally->n += (uint64_t)sign;
+    if (MW_UNLIKELY((uint32_t)++tally->terms == 0)) {
+        mw_sum_carry(&tally->first);
+        mw_sum_carry(&tally->second);
+    }
+}
+
 /* `weight` is a level's duration. A negative one only makes the metric known, as in a warm-up.
  * False if memory ran out. */
 static inline bool mw_tally_add(mw_tallies *tallies, int32_t metric, double value, double weight) {
-    size_t position = mw_metric_position(metric);
-    mw_tally *tally = position < tallies->count ? tallies->at[position] : NULL;
-    if (MW_UNLIKELY(!tally)) tally = mw_tally_create(tallies, position);
+    mw_tally *tally = mw_tally_find(tallies, metric);
+    if (MW_UNLIKELY(!tally)) tally = mw_tally_create(tallies, mw_metric_position(metric));
     if (MW_UNLIKELY(!tally)) return false;
     if (weight < 0) return true;
     value += 0.0; /* -0 and 0 would make the extremes depend on order */
     tally->min = value < tally->min ? value : tally->min;
     tally->max = value > tally->max ? value : tally->max;
-    if (mw_metric_kind_of(metric) != MW_LEVEL) {
-        mw_sum_add(&tally->first, value);
-        if (mw_metric_kind_of(metric) == MW_OBSERVE)
-            mw_sum_add_product(&tally->second, value, value);
-    } else if (weight > 0) {
-        mw_sum_add(&tally->first, value * weight);
-        mw_sum_add(&tally->second, weight);
-    }
-    if (MW_UNLIKELY((uint32_t)++tally->n == 0)) {
-        mw_sum_carry(&tally->first);
-        mw_sum_carry(&tally->second);
-    }
+    mw_tally_sum(tally, metric, value, weight, 1);
     return true;
 }
+
+/* Whether adding could be undone without a trace: it needs no memory, moves no extreme and keeps
+ * every term finite. */
+static inline bool mw_tally_can_retract(const mw_tallies *tallies, int32_t metric, double value,
+                                        double weight) {
+    const mw_tally *tally = mw_tally_find(tallies, metric);
+    return tally && (weight < 0 || (value >= tally->min && value <= tally->max &&
+                                    fabs(value) < 0x1p500 && weight < 0x1p500));
+}
+
+/* Undoes such an adding, to these tallies or to others that will be merged with them. False if
+ * memory ran out. */
+bool mw_tally_retract(mw_tallies *tallies, int32_t metric, double value, double weight);
 
 #endif
