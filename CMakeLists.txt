@@ -20,6 +20,12 @@ add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=off -fno-math-errno
                     -fno-semantic-interposition)
 add_compile_definitions(_GNU_SOURCE)
 include_directories(${PROJECT_SOURCE_DIR})
+# Intel cores from Skylake on decode a jump again each time if it touches a 32-byte boundary.
+include(CheckCCompilerFlag)
+check_c_compiler_flag(-Wa,-mbranches-within-32B-boundaries MOONWARP_CAN_ALIGN_JUMPS)
+if(MOONWARP_CAN_ALIGN_JUMPS)
+  add_compile_options(-Wa,-mbranches-within-32B-boundaries)
+endif()
 if(MOONWARP_WERROR)
   add_compile_options(-Werror)
 endif()

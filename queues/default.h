@@ -119,11 +119,11 @@ static inline mw_event *mw_default_reserve_usual(mw_default *queue, double time)
     return mw_pile_claim(pile, slot);
 }
 
-/* The usual case of peeking: the sorted bucket's next event, if it is plainly the earliest. */
+/* The usual case of peeking: the sorted bucket's next event, if it is the earliest. */
 static inline const mw_event *mw_default_peek_usual(const mw_default *queue) {
     if (__builtin_expect(queue->next == queue->end, 0)) return NULL;
     const mw_event *event = queue->next->event;
-    return !queue->near_count || event->key.time < queue->near->key.time ? event : NULL;
+    return !queue->near_count || mw_key_less(&event->key, &queue->near->key) ? event : NULL;
 }
 
 static inline void mw_default_pop_usual(mw_default *queue) {

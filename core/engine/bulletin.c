@@ -35,9 +35,9 @@ static uint32_t count_children(const mw_network *network) {
 /* ---- Reading ---- */
 
 static mw_status read_bulletin(mw_sim *sim, mw_branch *child, bool last, mw_reader *reader) {
-    if (!mw_wire_get(reader, &child->progress, sizeof child->progress)) return MW_INVALID;
     child->owed_receipt = !last;
     child->ended = last;
+    if (!mw_wire_get(reader, &child->progress, sizeof child->progress)) return MW_INVALID;
     if (!last) return MW_OK;
     if (!mw_wire_get(reader, &child->outcome, offsetof(mw_outcome, message))) return MW_INVALID;
     const char *message = mw_wire_get_text(reader), *error = mw_wire_get_text(reader);

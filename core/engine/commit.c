@@ -1,5 +1,6 @@
 /* Commit and fossil collection. Most stretches of the log are dropped or kept whole, by their
- * summaries, since their records have left the cache. Effects never wait once GVT has passed them. */
+ * summaries, since their records have left the cache. Effects never wait once GVT has passed them.
+ */
 #include "rollback.h"
 
 enum { LEAST_ROUGH_BUDGET = 1024 };

@@ -145,12 +145,10 @@ static int64_t allowance(mw_worker *worker, const mw_key *next) {
     /* A chain or a bag runs far ahead in many LPs at once. */
     if (worker->sharer && most_live < MOST_LIVE_IN_POOLS) most_live = MOST_LIVE_IN_POOLS;
     size_t live = mw_log_live(&worker->log);
-    if (live > most_live || (live && mw_log_bytes(&worker->log) > MOST_LOG_BYTES))
-        room = 0;
+    if (live > most_live || (live && mw_log_bytes(&worker->log) > MOST_LOG_BYTES)) room = 0;
     if (worker->meter.pressure) {
         int64_t most = worker->meter.pressure == MW_TIGHT ? MOST_LIVE_WHEN_TIGHT : 0;
-        if (room > most - (int64_t)live)
-            room = most - (int64_t)live;
+        if (room > most - (int64_t)live) room = most - (int64_t)live;
     }
     /* The event at GVT is never held back, so the run always advances. */
     if (room <= 0 && mw_key_less(&optimism->gvt, next)) return 0;

@@ -24,18 +24,32 @@ MW_INLINE mw_status address(mw_worker *worker, int32_t to, double delay, int32_t
     return MW_OK;
 }
 
+MW_INLINE uint32_t owner_of(const mw_worker *worker, uint32_t id) {
+    bool in_block = id - worker->block_first < worker->block_count;
+    return in_block ? worker->address : mw_world_owner(&worker->world, id);
+}
+
+/* There is room in the log. */
+MW_INLINE void log_send(mw_worker *worker, const mw_key *key, uint32_t to, uint32_t owner) {
+    mw_log_note(&worker->log, worker->record, MW_SENT, to)->key = *key;
+    worker->stats.sent++;
+    if (owner != worker->address) worker->stats.sent_remote++;
+}
+
+/* False if memory ran out. */
+MW_INLINE bool log_if_due(mw_worker *worker, const mw_key *key, uint32_t to, uint32_t owner) {
+    if (worker->mode != MW_LOGGED) return true;
+    if (!mw_log_make_room(&worker->log, sizeof(mw_entry))) return false;
+    log_send(worker, key, to, owner);
+    return true;
+}
+
 /* Takes over the event's blob. */
 static mw_status route(mw_worker *worker, const mw_event *event) {
-    uint32_t owner = mw_world_owner(&worker->world, event->target);
-    if (worker->mode == MW_LOGGED) {
-        mw_entry *entry = mw_worker_note(worker, MW_SENT, event->target);
-        if (MW_UNLIKELY(!entry)) {
-            mw_event_release(NULL, event);
-            return MW_NO_MEMORY;
-        }
-        entry->key = event->key;
-        worker->stats.sent++;
-        worker->stats.sent_remote += owner != worker->address;
+    uint32_t owner = owner_of(worker, event->target);
+    if (!log_if_due(worker, &event->key, event->target, owner)) {
+        mw_event_release(NULL, event);
+        return mw_out_of_memory(worker);
     }
     if (owner == worker->address)
         mw_worker_push(worker, event);
@@ -69,7 +83,9 @@ MW_INLINE mw_status send_numbers(mw_worker *worker, int32_t to, double delay, in
     if (MW_UNLIKELY((uint32_t)count > 4)) return MW_INVALID;
     mw_status status = address(worker, to, delay, name, key);
     if (MW_UNLIKELY(status != MW_OK || worker->mode == MW_MUTED)) return status;
-    if (worker->sole_default) {
+    if (worker->default_queue && owner_of(worker, (uint32_t)to) == worker->address) {
+        if (!log_if_due(worker, key, (uint32_t)to, worker->address))
+            return mw_out_of_memory(worker);
         mw_event *slot = mw_default_reserve((mw_default *)worker->queue, key);
         if (MW_UNLIKELY(!slot)) return mw_out_of_memory(worker);
         fill(slot, key, to, name, flags, count, a, b, c, d);
@@ -113,15 +129,11 @@ MW_OUTLINE static mw_status send_unusual(mw_worker *worker, int32_t to, double d
  */
 MW_INLINE mw_event *reserve_logged(mw_worker *worker, const mw_key *key, uint32_t to) {
     if (MW_UNLIKELY(!mw_log_has_room(&worker->log, sizeof(mw_entry)))) return NULL;
-    bool in_block = to - worker->block_first < worker->block_count;
-    uint32_t owner = in_block ? worker->address : mw_world_owner(&worker->world, to);
+    uint32_t owner = owner_of(worker, to);
     mw_event *slot = owner == worker->address
                          ? mw_default_reserve_usual((mw_default *)worker->queue, key->time)
                          : mw_outbox_reserve_usual(&worker->outbox, owner, key);
-    if (MW_UNLIKELY(!slot)) return NULL;
-    mw_log_note(&worker->log, worker->record, MW_SENT, to)->key = *key;
-    worker->stats.sent++;
-    worker->stats.sent_remote += owner != worker->address;
+    if (MW_LIKELY(slot)) log_send(worker, key, to, owner);
     return slot;
 }
 

@@ -210,7 +210,7 @@ static mw_step next_default(mw_worker *worker) {
     mw_log *log = &worker->log;
     const mw_event *event = worker->optimism.credit > 0 ? mw_default_peek_usual(queue) : NULL;
     if (MW_UNLIKELY(!event || !(event->key.time < worker->optimism.horizon.time) || event->flags ||
-!mw_log_has_room(log, RECORD_ROOM)))
+                    !mw_log_has_room(log, RECORD_ROOM)))
         return next_unusual(worker);
     mw_lp *lp = mw_world_lp(&worker->world, event->target);
     const mw_lp_group *group = &worker->world.groups.at[lp->group];

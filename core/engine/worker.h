@@ -57,12 +57,12 @@ typedef struct mw_optimism {
     uint64_t rounds; /* GVT rounds whose outcome has been adopted */
     uint64_t turn;   /* of GVT, as last seen */
     uint64_t halted_turn, reported_turn;
-    uint64_t reported_at;              /* `processed`, then */
-    bool news;                         /* something has happened that no report has covered */
-    mw_key gvt, horizon;               /* nothing from the horizon on is processed */
-    uint64_t sifted_at; /* `rolled_back`, when a commit last dropped every undone record */
-    int64_t ahead;                     /* events processed between GVT and the next one */
-    uint64_t burst_start;              /* `processed`, and the time, when the burst began */
+    uint64_t reported_at; /* `processed`, then */
+    bool news;            /* something has happened that no report has covered */
+    mw_key gvt, horizon;  /* nothing from the horizon on is processed */
+    uint64_t sifted_at;   /* `rolled_back`, when a commit last dropped every undone record */
+    int64_t ahead;        /* events processed between GVT and the next one */
+    uint64_t burst_start; /* `processed`, and the time, when the burst began */
     int64_t burst_clock;
     int64_t patience;
     size_t periodic_lps;                  /* whose state is not saved at every event */

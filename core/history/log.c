@@ -93,7 +93,7 @@ void mw_log_adopt(const mw_record *record, mw_blob *blob) {
 }
 
 bool mw_log_checkpoint(mw_log *log, mw_record *record, const void *bytes, size_t size) {
-    if (size <= MW_MAX_COPIED_STATE) {
+    if (size <= MW_MAX_LOGGED_STATE) {
         size_t padded = (size + 7) & ~(size_t)7;
         if (!mw_log_make_room(log, padded)) return false;
         void *copy = mw_log_claim(log, padded);

@@ -14,6 +14,8 @@
 #include "record.h"
 
 enum { MW_CHUNK_BYTES = 1 << 16 };
+/* A larger checkpoint goes in a blob. */
+enum { MW_MAX_LOGGED_STATE = MW_CHUNK_BYTES / 8 };
 
 /* Live records that were made one after another. Zeroed is empty. Some may have been undone, and
  * may still count in the summary. */

@@ -36,18 +36,5 @@ void mw_end_outside(mw_context *context) {
 mw_status mw_sim_set_handlers(mw_sim *sim, size_t group, const uint32_t *events, size_t count) {
     mw_world *world = &sim->world;
     if (sim->launched || group >= world->groups.count) return MW_INVALID;
-    for (size_t i = 0; i < count; i++)
-        if (events[i] >= world->names.count) return MW_INVALID;
-    bool *handles = calloc(world->names.count + 1, sizeof *handles);
-    if (!handles) return MW_NO_MEMORY;
-    for (size_t i = 0; i < count; i++) handles[events[i]] = true;
-    mw_lp_group *changed = &world->groups.at[group];
-    for (size_t i = 0; i < world->names.count; i++) {
-        world->names.at[i].groups += handles[i];
-        world->names.at[i].groups -= i < changed->handles_count && changed->handles[i];
-    }
-    free(changed->handles);
-    changed->handles = handles;
-    changed->handles_count = world->names.count;
-    return MW_OK;
+    return mw_world_set_handlers(world, &world->groups.at[group], events, count);
 }

@@ -14,27 +14,35 @@ mw_status mw_world_add_event(mw_world *world, const char *name) {
     return MW_PUSH(world->names, entry) ? MW_OK : MW_NO_MEMORY;
 }
 
+mw_status mw_world_set_handlers(mw_world *world, mw_lp_group *group, const uint32_t *events,
+                                size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (events[i] >= world->names.count) return MW_INVALID;
+    bool *handles = calloc(world->names.count + 1, sizeof *handles);
+    if (!handles) return MW_NO_MEMORY;
+    for (size_t i = 0; i < count; i++) handles[events[i]] = true;
+    for (size_t i = 0; i < world->names.count; i++) {
+        world->names.at[i].groups += handles[i];
+        world->names.at[i].groups -= i < group->handles_count && group->handles[i];
+    }
+    free(group->handles);
+    group->handles = handles;
+    group->handles_count = world->names.count;
+    return MW_OK;
+}
+
 mw_status mw_world_add_group(mw_world *world, const mw_group *group) {
     if (world->lps || world->owners || group->count > MW_MAX_LPS - world->lp_count ||
         group->state_size > MW_MAX_PAYLOAD || (group->own_state && group->state_size))
         return MW_INVALID;
-    for (size_t i = 0; i < group->event_count; i++)
-        if (group->events[i] >= world->names.count) return MW_INVALID;
-    bool *handles = calloc(world->names.count + 1, sizeof *handles);
+    if (!MW_RESERVE(world->groups, world->groups.count + 1)) return MW_NO_MEMORY;
     mw_lp_group entry = {.first = world->lp_count + 1,
                          .count = group->count,
                          .state_size = group->state_size,
-                         .own_state = group->own_state,
-                         .handles = handles,
-                         .handles_count = world->names.count};
-    if (!handles || !MW_PUSH(world->groups, entry)) {
-        free(handles);
-        return MW_NO_MEMORY;
-    }
-    for (size_t i = 0; i < group->event_count; i++) {
-        world->names.at[group->events[i]].groups += !handles[group->events[i]];
-        handles[group->events[i]] = true;
-    }
+                         .own_state = group->own_state};
+    mw_status status = mw_world_set_handlers(world, &entry, group->events, group->event_count);
+    if (status != MW_OK) return status;
+    world->groups.at[world->groups.count++] = entry;
     world->lp_count += group->count;
     return MW_OK;
 }

@@ -38,6 +38,9 @@ typedef struct mw_world {
 
 mw_status mw_world_add_event(mw_world *world, const char *name);
 mw_status mw_world_add_group(mw_world *world, const mw_group *group);
+/* Replaces the events that a group handles. */
+mw_status mw_world_set_handlers(mw_world *world, mw_lp_group *group, const uint32_t *events,
+                                size_t count);
 /* `owners` are numbered rank by rank, with `threads` in each; NULL means equal blocks. */
 mw_status mw_world_assign(mw_world *world, const uint32_t *owners, uint32_t threads, uint32_t rank,
                           uint32_t ranks);

@@ -49,7 +49,7 @@ static void end_epoch(mw_tuning *tuning, const mw_config *config, const mw_stats
     } else {
         double factor = waste > 0.3 ? 0.5 : waste > 0.1 ? 0.8 : 1;
         if (tuning->throttled && waste < (tuning->budget < CACHED_BUDGET ? 0.05 : 0.01))
-            factor = 1.25;
+            factor = waste < 0.002 ? 2 : 1.25;
         if (tuning->budget > CACHED_BUDGET && waste > 0.03) factor = fmin(factor, 0.8);
         tuning->budget = clamp(tuning->budget * factor, LEAST_BUDGET, MOST_BUDGET);
     }
@@ -77,6 +77,16 @@ void mw_tuning_update(mw_tuning *tuning, const mw_config *config, const mw_stats
 }
 
 uint32_t mw_tuning_span(const mw_tuning *tuning, size_t lps) {
-    double bytes = 2.0 * (double)lps * (tuning->checkpoint_period - 1) * TYPICAL_RECORD;
-    return clamp(ceil(bytes / MW_CHUNK_BYTES), 0, MOST_SPAN);
+    if (tuning->checkpoint_period == 1) return 0;
+    double records = 2.0 * (double)lps * (tuning->checkpoint_period - 1) * TYPICAL_RECORD;
+    double checkpoints = (double)lps * tuning->save_bytes;
+    return clamp(ceil(records / MW_CHUNK_BYTES), 0, MOST_SPAN) +
+           clamp(checkpoints / MW_CHUNK_BYTES, 0, MOST_SPAN * 4);
+}
+
+void mw_tuning_saved(mw_tuning *tuning, size_t size, bool encoded) {
+    double bytes = (double)size;
+    tuning->saves++;
+    tuning->save_cost += encoded ? 250 + 6 * bytes : 30 + bytes / 8;
+    tuning->save_bytes += ((size <= MW_MAX_LOGGED_STATE ? bytes : 0) - tuning->save_bytes) / 64;
 }

@@ -15,6 +15,7 @@ typedef struct mw_tuning {
     uint32_t gvt_period;
     double event_cost; /* nanoseconds, smoothed */
     double save_cost;  /* nanoseconds, estimated from the size, since the epoch began */
+    double save_bytes; /* of the log, that a checkpoint takes; smoothed */
     bool throttled;    /* since the epoch began */
     mw_stats epoch;    /* the counts when it began */
     uint32_t saves;
@@ -27,9 +28,6 @@ void mw_tuning_update(mw_tuning *tuning, const mw_config *config, const mw_stats
 /* The chunks of history that let each of `lps` LPs go a period between checkpoints. */
 uint32_t mw_tuning_span(const mw_tuning *tuning, size_t lps);
 
-static inline void mw_tuning_saved(mw_tuning *tuning, size_t size, bool encoded) {
-    tuning->saves++;
-    tuning->save_cost += encoded ? 250 + 6 * (double)size : 30 + (double)size / 8;
-}
+void mw_tuning_saved(mw_tuning *tuning, size_t size, bool encoded);
 
 #endif

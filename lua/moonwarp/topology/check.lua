@@ -4,7 +4,7 @@ local show = require("moonwarp.errors").show
 
 local check = {}
 
-local floor = math.floor
+local floor, type = math.floor, type
 
 check.MAX_NODES = 2 ^ 31 - 1
 

@@ -10,7 +10,7 @@ local min, max = math.min, math.max
 ---@param count integer
 ---@return mw.Topology
 function Complete.new(count, ...)
-  check.whole("complete: count", count, 1, check.MAX_NODES)
+  whole("complete: count", count, 1, check.MAX_NODES)
   check.no_options("complete", ...)
   return setmetatable({ count = count }, Complete)
 end
@@ -18,7 +18,7 @@ end
 ---@param index integer
 ---@return integer
 function Complete:degree(index)
-  check.whole("index", index, 1, self.count)
+  whole("index", index, 1, self.count)
   return self.count - 1
 end
 
@@ -26,7 +26,7 @@ end
 ---@param i integer
 ---@return integer?
 function Complete:neighbor(index, i)
-  if not check.is_whole(i, 1, self:degree(index)) then return nil end
+  if not is_whole(i, 1, self:degree(index)) then return nil end
   -- Steps over the node itself without a branch, which would split the caller's trace.
   return i + max(0, min(1, i - index + 1))
 end

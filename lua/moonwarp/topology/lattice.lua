@@ -9,6 +9,7 @@ local check = require "moonwarp.topology.check"
 ---@field directions 4|8
 local Lattice = base.class()
 
+local whole = check.whole
 local floor = math.floor
 
 -- North, east, south, west, then north-east, south-east, south-west, north-west. Row 1 is north.
@@ -22,8 +23,8 @@ Lattice.STEP_Y = { -1, 0, 1, 0, -1, 1, 1, -1 }
 ---@return mw.Lattice
 function Lattice.create(class, width, height, options)
   local kind = class.kind
-  check.whole(kind .. ": width", width, 1, check.MAX_NODES)
-  check.whole(kind .. ": height", height, 1, floor(check.MAX_NODES / width))
+  whole(kind .. ": width", width, 1, check.MAX_NODES)
+  whole(kind .. ": height", height, 1, floor(check.MAX_NODES / width))
   local neighbors = check.options(kind, options, { "neighbors" }).neighbors
   check.choice(kind .. ": neighbors", neighbors, { 4, 8 })
   local value = { count = width * height, width = width, height = height }
@@ -35,7 +36,7 @@ end
 ---@return integer x from 1 to the width
 ---@return integer y from 1 to the height
 function Lattice:coordinates(index)
-  check.whole("index", index, 1, self.count)
+  whole("index", index, 1, self.count)
   local row = floor((index - 1) / self.width)
   return index - row * self.width, row + 1
 end
@@ -43,8 +44,8 @@ end
 ---@param x any
 ---@param y any
 function Lattice.check_position(x, y)
-  check.whole("x", x, -2 ^ 52, 2 ^ 52)
-  check.whole("y", y, -2 ^ 52, 2 ^ 52)
+  whole("x", x, -2 ^ 52, 2 ^ 52)
+  whole("y", y, -2 ^ 52, 2 ^ 52)
 end
 
 return Lattice

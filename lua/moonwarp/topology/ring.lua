@@ -8,7 +8,7 @@ local Ring = base.class "ring"
 ---@param count integer
 ---@return mw.Topology
 function Ring.new(count, ...)
-  check.whole("ring: count", count, 1, check.MAX_NODES)
+  whole("ring: count", count, 1, check.MAX_NODES)
   check.no_options("ring", ...)
   return setmetatable({ count = count }, Ring)
 end
@@ -16,7 +16,7 @@ end
 ---@param index integer
 ---@return integer
 function Ring:degree(index)
-  check.whole("index", index, 1, self.count)
+  whole("index", index, 1, self.count)
   return 2
 end
 
@@ -24,7 +24,7 @@ end
 ---@param i integer
 ---@return integer?
 function Ring:neighbor(index, i)
-  if not check.is_whole(i, 1, self:degree(index)) then return nil end
+  if not is_whole(i, 1, self:degree(index)) then return nil end
   return (index + 2 - 2 * i) % self.count + 1
 end
 

@@ -9,6 +9,7 @@ local store = require "moonwarp.topology.store"
 ---@field build fun(self: mw.StoredTopology): ffi.cdata*, string?
 local Stored = base.class()
 
+local is_whole, whole = check.is_whole, check.whole
 local ready, fetch = store.ready, store.fetch
 
 ---@return mw.Adjacency
@@ -18,7 +19,7 @@ function Stored:prepare() return ready[self] or fetch(self) end
 ---@return integer
 function Stored:degree(index)
   local adjacency = ready[self] or fetch(self)
-  check.whole("index", index, 1, adjacency.count)
+  whole("index", index, 1, adjacency.count)
   return adjacency.rows[index] - adjacency.rows[index - 1]
 end
 
@@ -27,9 +28,9 @@ end
 ---@return integer?
 function Stored:neighbor(index, i)
   local adjacency = ready[self] or fetch(self)
-  check.whole("index", index, 1, adjacency.count)
+  whole("index", index, 1, adjacency.count)
   local start = adjacency.rows[index - 1]
-  if not check.is_whole(i, 1, adjacency.rows[index] - start) then return nil end
+  if not is_whole(i, 1, adjacency.rows[index] - start) then return nil end
   return adjacency.neighbors[start + i - 1] + 1
 end
 

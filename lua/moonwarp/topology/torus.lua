@@ -7,6 +7,7 @@ local check = require "moonwarp.topology.check"
 
 local Torus = base.class("torus", Lattice)
 
+local is_whole, whole = check.is_whole, check.whole
 local STEP_X, STEP_Y = Lattice.STEP_X, Lattice.STEP_Y
 
 ---@param width integer
@@ -31,7 +32,7 @@ end
 ---@param index integer
 ---@return integer
 function Torus:degree(index)
-  check.whole("index", index, 1, self.count)
+  whole("index", index, 1, self.count)
   return self.directions
 end
 
@@ -40,7 +41,7 @@ end
 ---@return integer?
 function Torus:neighbor(index, i)
   local x, y = self:coordinates(index)
-  if not check.is_whole(i, 1, self.directions) then return nil end
+  if not is_whole(i, 1, self.directions) then return nil end
   return wrapped(self, x + STEP_X[i], y + STEP_Y[i])
 end
 

@@ -6,6 +6,7 @@ local runtime = require "moonwarp.worker.runtime"
 local C = require("moonwarp_bindings.kernel").C
 local context = runtime.context
 local load, type, floor = load, type, math.floor
+local unit, integer = C.mw_random_unit, C.mw_random_integer
 
 local draws = {}
 
@@ -22,13 +23,13 @@ end
 ---@param n? integer
 ---@return number
 function draws.random(m, n)
-  if m == nil and n == nil then return (C.mw_random_unit(context.random)) end
+  if m == nil and n == nil then return (unit(context.random)) end
   local low, high = m, n
   if n == nil then
     low, high = 1, m
   end
   if type(low) == "number" and type(high) == "number" then
-    local value = C.mw_random_integer(context.random, low, high)
+    local value = integer(context.random, low, high)
     if value == value then return value end
   end
   refuse("random", "a range of whole numbers that is not empty", n == nil and 1 or 2, m, n)
@@ -61,11 +62,11 @@ draws.distributions = {
 -- closure of its code.
 local TEMPLATE = [[
 local C, context, lp, misused, refuse, name, needs = ...
-local type, rawequal = type, rawequal
+local type, rawequal, draw = type, rawequal, C.mw_random_NAME
 return function(self, ARGUMENTS)
   if not rawequal(self, lp) then misused(name) end
   if NUMBERS then
-    local value = C.mw_random_NAME(context.random, ARGUMENTS)
+    local value = draw(context.random, ARGUMENTS)
     if value == value then return value end
   end
   refuse("lp:" .. name, needs, COUNT, ARGUMENTS)

@@ -3,9 +3,9 @@
 local blame = require "moonwarp.blame"
 local constants = require "moonwarp.worker.constants"
 local dispatch = require "moonwarp.worker.dispatch"
+local errors = require "moonwarp.errors"
 local ffi = require "ffi"
 local lp = require "moonwarp.worker.lp"
-local number = require "moonwarp.util.number"
 local runtime = require "moonwarp.worker.runtime"
 local sharing = require "moonwarp.worker.sharing"
 local status = require "moonwarp.worker.status"
@@ -37,13 +37,14 @@ end
 local visitors = {}
 
 local find_handler
+local mw_next, EVENT = C.mw_next, C.MW_EVENT
 
 --- Takes the next step, and returns a count, the handler, the state (or the LP's id) and the
 --- numbers. All use of the FFI is here, so that it is compiled even when a handler keeps the loop
 --- itself interpreted.
 local function fetch()
-  local step = C.mw_next(context)
-  if step ~= C.MW_EVENT then
+  local step = mw_next(context)
+  if step ~= EVENT then
     if step == C.MW_WEIGH then return WEIGH end
     return step == C.MW_SAVE and SAVE or step == C.MW_RESTORE and RESTORE or DONE, nil, context.id
   end
@@ -183,9 +184,11 @@ local function persevere(body, hook, ...)
   while true do
     local ok, message = blame.call(body, culprit, ...)
     if ok then return end
-    local group, time = groups[context.group + 1], number.format(context.now)
-    local step = hook or ("event '%s'"):format(runtime.event_names[context.event + 1])
-    local where = ("%s (%s LP %d, time %s, %s)"):format(message, group.kind, context.id, time, step)
+    local kind, event = groups[context.group + 1].kind, runtime.event_names[context.event + 1]
+    local where = ("%s (%s)"):format(
+      message,
+      errors.place(kind, context.id, context.now, hook, event)
+    )
     C.mw_fail(context, (where:gsub("%z", "\\0")))
   end
 end

@@ -12,7 +12,10 @@ local event_numbers, encode_send, encode_after = runtime.event_numbers, codec.se
 local rawequal, select, type, next, tobit = rawequal, select, type, next, bit.tobit
 local show, check, refuse_send, random = errors.show, status.check, status.refuse_send, draws.random
 
-local ROWS = 1
+local ROWS = require("moonwarp.channels").ROWS
+
+-- In upvalues, these cost a trace no check of the library.
+local mw_send, mw_after, mw_measure = C.mw_send, C.mw_after, C.mw_measure
 
 ---@class mw.LP
 ---@field id integer
@@ -63,7 +66,7 @@ local function send_few(to, delay, name, count, a, b, c, d)
   local event, code = event_numbers[name], nil
   if event and is_address(to, delay) then
     code = are_numbers(count, a, b, c, d)
-        and C.mw_send(context, to, delay, event, count, a or 0, b or 0, c or 0, d or 0)
+        and mw_send(context, to, delay, event, count, a or 0, b or 0, c or 0, d or 0)
       or encode_send(to, delay, event, count, a, b, c, d)
       or refuse_payload("send", a, b, c, d)
   end
@@ -99,7 +102,7 @@ local function after_few(delay, name, count, a, b, c, d)
   local handle = event
     and (
       are_numbers(count, a, b, c, d)
-        and C.mw_after(context, delay, event, count, a or 0, b or 0, c or 0, d or 0)
+        and mw_after(context, delay, event, count, a or 0, b or 0, c or 0, d or 0)
       or encode_after(delay, event, count, a, b, c, d)
       or refuse_payload("after", a, b, c, d)
     )
@@ -201,25 +204,26 @@ local function measure(self, method, numbers, kind, name, value)
       0
     )
   end
-  check(C.mw_measure(context, metric, value))
+  check(mw_measure(context, metric, value))
 end
 
 local counts, samples, levels = {}, {}, {}
+local COUNT, OBSERVE, LEVEL = C.MW_COUNT, C.MW_OBSERVE, C.MW_LEVEL
 
 --- Adds `n`, or 1, to a metric.
 ---@param name string
 ---@param n? number
-function LP:count(name, n) measure(self, "count", counts, C.MW_COUNT, name, n == nil and 1 or n) end
+function LP:count(name, n) measure(self, "count", counts, COUNT, name, n == nil and 1 or n) end
 
 --- Takes a sample, for a metric with `n`, `mean`, `sd`, `min` and `max`.
 ---@param name string
 ---@param x number
-function LP:observe(name, x) measure(self, "observe", samples, C.MW_OBSERVE, name, x) end
+function LP:observe(name, x) measure(self, "observe", samples, OBSERVE, name, x) end
 
 --- Sets this LP's value of a time-weighted metric, which has `mean`, `min` and `max`.
 ---@param name string
 ---@param x number
-function LP:level(name, x) measure(self, "level", levels, C.MW_LEVEL, name, x) end
+function LP:level(name, x) measure(self, "level", levels, LEVEL, name, x) end
 
 local good_streams, cells = {}, { number = true, string = true, boolean = true }
 
@@ -276,6 +280,8 @@ setmetatable(LP, {
   end,
 })
 
+-- The JIT takes these methods for constants. Adding one is safe, since a trace that misses a key is
+-- abandoned; whoever replaces one must flush the traces.
 ffi.metatype(view, {
   __index = LP,
   __newindex = function(_, name)
