@@ -99,15 +99,10 @@ MW_INLINE bool is_checkpoint_due(const mw_worker *worker, const mw_lp_tip *tip) 
            mw_serial_before(tip->base, worker->log.floor);
 }
 
-MW_INLINE void rely_on_checkpoint(mw_log *log, mw_lp_tip *tip) {
-    tip->since++;
-    mw_log_rely(log, tip->base);
-}
-
 static mw_step checkpoint_if_due(mw_worker *worker, mw_record *record, const mw_lp_group *group) {
     mw_lp_tip *tip = &worker->lp->tip;
     if (!is_checkpoint_due(worker, tip)) {
-        rely_on_checkpoint(&worker->log, tip);
+        tip->since++;
         return handle(worker, record);
     }
     tip->since = 1;
@@ -223,7 +218,7 @@ static mw_step next_default(mw_worker *worker) {
     mw_prefetch_ahead(&worker->world, queue);
     begin(worker, record, lp);
     if (group->saves_rarely) {
-        rely_on_checkpoint(log, &lp->tip);
+        lp->tip.since++;
     } else {
         worker->stats.checkpoints++;
         mw_log_copy_state(log, record, worker->context.state, group->state_size);

@@ -34,7 +34,7 @@ void mw_log_seal(mw_log *log, uint32_t shortest) {
     open->last = open->latest->event.key;
     if (!MW_PUSH(log->sealed, *open)) return;
     log->sealed_records += open->count;
-    *open = (mw_stretch){0};
+    *open = (mw_stretch){.base = log->floor};
 }
 
 /* A record whose save failed ran no handler, and is undone without a checkpoint. */
@@ -131,10 +131,11 @@ static void drop_empty_stretches(mw_log *log) {
 
 void mw_log_sweep(mw_log *log) {
     drop_empty_stretches(log);
+    if (!log->open.count || mw_serial_before(log->floor, log->open.base))
+        log->open.base = log->floor;
     if (log->swept == log->serial && mw_log_live(log)) return;
     log->swept = log->serial;
-    uint32_t needed = log->floor;
-    if (log->open.count && mw_serial_before(log->open.base, needed)) needed = log->open.base;
+    uint32_t needed = log->open.base;
     const mw_stretch *sealed = log->sealed.at;
     size_t unseen = log->sealed.count, kept = log->chunks.count;
     for (size_t i = log->chunks.count; i--;) {

@@ -38,8 +38,8 @@ typedef struct mw_chunk_name {
 typedef struct mw_log {
     char *cursor, *end;
     uint32_t serial, floor; /* serials wrap: compare them with mw_serial_before */
-    mw_stretch open;
-    uint32_t span; /* the chunks kept for coasting forward */
+    mw_stretch open;        /* its base is never after `floor`, on which any new record may rely */
+    uint32_t span;          /* the chunks kept for coasting forward */
     uint32_t swept;
     MW_VECTOR(mw_stretch) sealed; /* oldest first */
     size_t sealed_records;
@@ -59,7 +59,7 @@ typedef void mw_record_visitor(void *argument, const mw_record *record);
 bool mw_log_extend(mw_log *log);
 /* Between two events: begins another stretch, if the open one has `shortest` records or more. */
 void mw_log_seal(mw_log *log, uint32_t shortest);
-/* Drops the records that the filter refuses, and summarises the rest anew. */
+/* Drops the records that the filter refuses, and summarises the rest anew. A sweep must follow. */
 void mw_stretch_sift(mw_stretch *stretch, mw_record_filter *keeps, void *argument);
 /* Visits the live records that are not undone, newest first. */
 void mw_log_visit(const mw_log *log, mw_record_visitor *visit, void *argument);
@@ -102,7 +102,6 @@ static inline void *mw_log_claim(mw_log *log, size_t size) {
 static inline mw_record *mw_log_open_record(mw_log *log, const mw_event *event) {
     mw_record *record = (mw_record *)log->cursor;
     mw_stretch *open = &log->open;
-    if (MW_UNLIKELY(!open->count)) open->base = log->serial;
     if (!open->count || mw_key_less(&open->latest->event.key, &event->key)) open->latest = record;
     open->count++;
     record->older = open->newest;
@@ -110,11 +109,6 @@ static inline mw_record *mw_log_open_record(mw_log *log, const mw_event *event) 
     record->newest = NULL;
     log->cursor += offsetof(mw_record, event) + mw_event_copy_used(&record->event, event);
     return record;
-}
-
-/* The newest record will be undone from a checkpoint in the chunk `base`. */
-static inline void mw_log_rely(mw_log *log, uint32_t base) {
-    if (mw_serial_before(base, log->open.base)) log->open.base = base;
 }
 
 static inline void mw_stretch_note_effects(mw_stretch *stretch, const mw_key *key) {

@@ -114,6 +114,8 @@ static double mean_of(const mw_exact_sum *sum, double weight) {
 static double deviation_of(const mw_tally *tally, double n, double mean) {
     if (!isfinite(mean)) return NAN;
     if (tally->min == tally->max) return 0;
+    double size = fmax(-tally->min, tally->max);
+    if (size < 0x1p-460 || size > 0x1p460) return NAN; /* the squares were out of range */
     double rest = excess(&tally->first, mean, n), square = mean * mean;
     mw_exact_sum squares = tally->second;
     mw_sum_add_product(&squares, -n, square);

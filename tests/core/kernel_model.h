@@ -8,7 +8,7 @@
 
 #include <math.h>
 
-enum { HOP, RING, GROUP_SIZE = 5, LP_COUNT = 3 * GROUP_SIZE, LARGE_STATE = 600 };
+enum { HOP, RING, GROUP_SIZE = 5, LP_COUNT = 3 * GROUP_SIZE, LARGE_STATE = 9000 };
 
 typedef struct model_state {
     uint64_t sum;

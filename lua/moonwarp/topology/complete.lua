@@ -5,6 +5,8 @@ local check = require "moonwarp.topology.check"
 
 local Complete = base.class "complete"
 
+local is_whole, whole = check.is_whole, check.whole
+
 local min, max = math.min, math.max
 
 ---@param count integer

@@ -5,6 +5,8 @@ local check = require "moonwarp.topology.check"
 
 local Ring = base.class "ring"
 
+local is_whole, whole = check.is_whole, check.whole
+
 ---@param count integer
 ---@return mw.Topology
 function Ring.new(count, ...)
