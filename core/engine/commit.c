@@ -20,6 +20,7 @@ typedef struct commit {
     mw_worker *worker;
     mw_key next; /* of the worker's next event */
     bool exact;  /* no record before GVT, and none that is undone, may stay live */
+    bool rough;  /* the budget is so large that `ahead` may be counted in whole stretches */
 } commit;
 
 static void reach(mw_worker *worker, double time) {
@@ -47,6 +48,7 @@ static bool commit_whole(const commit *pass, mw_stretch *stretch) {
     if (stretch->has_effects && mw_key_less(&stretch->first_effect, &optimism->gvt)) return false;
     if (!mw_key_less(&stretch->last, &optimism->gvt)) {
         if (pass->exact) return false;
+        if (!pass->rough && mw_key_less(&stretch->first, &pass->next)) return false;
         if (mw_key_less(&stretch->last, &pass->next)) optimism->ahead += stretch->count;
         return true;
     }
@@ -61,14 +63,16 @@ static bool must_be_exact(mw_worker *worker) {
     mw_optimism *optimism = &worker->optimism;
     if (worker->meter.pressure) return true;
     if (worker->sim->config.chaos) return mw_random_bits(&optimism->chaos) % 4 == 0;
-    return worker->sharer || optimism->tuning.budget < LEAST_ROUGH_BUDGET ||
+    return worker->sharer ||
            (worker->stats.rolled_back - optimism->sifted_at) * 4 > mw_log_live(&worker->log);
 }
 
 void mw_commit(mw_worker *worker, bool final) {
     mw_log *log = &worker->log;
     mw_optimism *optimism = &worker->optimism;
-    commit pass = {worker, mw_worker_minimum(worker), final || must_be_exact(worker)};
+    commit pass = {worker, mw_worker_minimum(worker), final || must_be_exact(worker),
+                   optimism->tuning.budget >= LEAST_ROUGH_BUDGET};
+    if (worker->sim->config.chaos) pass.rough = mw_random_bits(&optimism->chaos) % 2;
     optimism->ahead = 0;
     for (size_t i = 0; i < log->sealed.count; i++)
         if (!commit_whole(&pass, &log->sealed.at[i]))

@@ -4,12 +4,10 @@
 #include "core/support/clock.h"
 #include "rollback.h"
 #include "sharing.h"
+#include "throttle.h"
 
 #include <sched.h>
 
-/* Stragglers restart the count of events ahead, so the history needs bounds of its own. */
-enum { MOST_LIVE_BUDGETS = 16, MOST_LOG_BYTES = 1 << 28, MOST_LIVE_WHEN_TIGHT = 32 };
-enum { MOST_LIVE_IN_POOLS = 1 << 18 };
 enum { SHORTEST_STRETCH = 128 };
 
 static uint64_t roll_dice(mw_worker *worker, uint64_t sides) {
@@ -129,37 +127,6 @@ static bool exchange(mw_worker *worker, bool wants_round) {
     return mw_sim_aborted(sim);
 }
 
-/* How many events may be processed now, the first of which has the key `next`. */
-static int64_t allowance(mw_worker *worker, const mw_key *next) {
-    mw_optimism *optimism = &worker->optimism;
-    const mw_config *config = &worker->sim->config;
-    optimism->horizon = worker->limit;
-    if (config->window > 0) {
-        mw_key edge = mw_key_after_time(optimism->gvt.time + config->window);
-        mw_key_lower(&optimism->horizon, &edge);
-    }
-    if (is_halted(optimism) || !mw_key_less(next, &optimism->horizon)) return 0;
-    int64_t room = optimism->tuning.budget - optimism->ahead;
-    if (room <= 0) optimism->tuning.throttled = true;
-    size_t most_live = (size_t)optimism->tuning.budget * MOST_LIVE_BUDGETS;
-    /* A chain or a bag runs far ahead in many LPs at once. */
-    if (worker->sharer && most_live < MOST_LIVE_IN_POOLS) most_live = MOST_LIVE_IN_POOLS;
-    size_t live = mw_log_live(&worker->log);
-    if (live > most_live || (live && mw_log_bytes(&worker->log) > MOST_LOG_BYTES)) room = 0;
-    if (worker->meter.pressure) {
-        int64_t most = worker->meter.pressure == MW_TIGHT ? MOST_LIVE_WHEN_TIGHT : 0;
-        if (room > most - (int64_t)live) room = most - (int64_t)live;
-    }
-    /* The event at GVT is never held back, so the run always advances. */
-    if (room <= 0 && mw_key_less(&optimism->gvt, next)) return 0;
-    if (room <= 0) {
-        if (worker->sharer) optimism->horizon = mw_key_after(next);
-        return 1;
-    }
-    int64_t burst = config->chaos ? 1 + (int64_t)roll_dice(worker, 32) : optimism->tuning.burst;
-    return room < burst ? room : burst;
-}
-
 static bool has_news(void *argument) {
     mw_worker *worker = argument;
     const mw_optimism *optimism = &worker->optimism;
@@ -201,7 +168,7 @@ mw_poll_outcome mw_poll(mw_worker *worker) {
         if (exchange(worker, wants_round)) return MW_OVER;
         if (mw_must_coast(worker)) return MW_COAST;
         mw_key next = mw_worker_minimum(worker);
-        optimism->credit = allowance(worker, &next);
+        optimism->credit = is_halted(optimism) ? 0 : mw_throttle(worker, &next);
         if (worker->mode == MW_INERT) return MW_OVER;
         if (optimism->credit) break;
         if (worker->meter.due) return MW_MEASURE;

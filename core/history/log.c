@@ -31,6 +31,7 @@ void mw_log_seal(mw_log *log, uint32_t shortest) {
     mw_stretch *open = &log->open;
     if (open->count < shortest) return;
     open->end = log->serial;
+    open->first = (mw_key){0};
     open->last = open->latest->event.key;
     if (!MW_PUSH(log->sealed, *open)) return;
     log->sealed_records += open->count;
@@ -52,6 +53,7 @@ void mw_stretch_sift(mw_stretch *stretch, mw_record_filter *keeps, void *argumen
         const mw_key *key = &record->event.key;
         uint32_t flags = mw_record_flags(record), base = base_of(record, flags);
         if (!kept.count || mw_serial_before(base, kept.base)) kept.base = base;
+        if (!kept.count || mw_key_less(key, &kept.first)) kept.first = *key;
         if (!kept.count++ || mw_key_less(&kept.latest->event.key, key)) kept.latest = record;
         if (flags & MW_HAS_EFFECTS) mw_stretch_note_effects(&kept, key);
     }
@@ -69,6 +71,13 @@ void mw_log_visit(const mw_log *log, mw_record_visitor *visit, void *argument) {
     for (size_t age = 0; age <= log->sealed.count; age++)
         for (const mw_record *record = stretch_of(log, age)->newest; record; record = record->older)
             if (!(mw_record_flags(record) & MW_UNDONE)) visit(argument, record);
+}
+
+mw_key mw_log_frontier(const mw_log *log) {
+    mw_key frontier = log->open.count ? log->open.latest->event.key : mw_key_before_all();
+    for (size_t i = 0; i < log->sealed.count; i++)
+        if (mw_key_less(&frontier, &log->sealed.at[i].last)) frontier = log->sealed.at[i].last;
+    return frontier;
 }
 
 const mw_record *mw_log_record(const mw_log *log, size_t age) {

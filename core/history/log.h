@@ -26,7 +26,8 @@ typedef struct mw_stretch {
     uint32_t base, end; /* the chunks that undoing its records may read */
     bool has_effects;
     mw_key first_effect; /* the least key of a record with effects */
-    mw_key last;         /* of `latest`; like `end`, it is out of date in the open stretch */
+    mw_key first;        /* no key is less; zero until it is sifted */
+    mw_key last;         /* of `latest`; like `first` and `end`, out of date in the open stretch */
 } mw_stretch;
 
 /* The chunk's own first bytes are read only when it is dropped: they all share one cache set. */
@@ -63,6 +64,8 @@ void mw_log_seal(mw_log *log, uint32_t shortest);
 void mw_stretch_sift(mw_stretch *stretch, mw_record_filter *keeps, void *argument);
 /* Visits the live records that are not undone, newest first. */
 void mw_log_visit(const mw_log *log, mw_record_visitor *visit, void *argument);
+/* The greatest key of a live record, of which there is one. */
+mw_key mw_log_frontier(const mw_log *log);
 /* The live record that has `age` newer ones. */
 const mw_record *mw_log_record(const mw_log *log, size_t age);
 /* Accounts for a blob that the newest record holds. */

@@ -10,8 +10,9 @@ enum {
     CACHED_BUDGET = 2048,    /* the history of so many events still fits the cache */
     MOST_BUDGET = 1 << 16,   /* for models whose workers take turns within one instant */
     WINDOW_BUDGET = 1 << 20, /* with a fixed window, only a bound on memory */
+    MOST_BURST = 256,
     BURST_NANOSECONDS = 200000,
-    RANK_BURST_NANOSECONDS = 800000, /* since a poll that calls MPI takes ten times as long */
+    RANK_BURST_FACTOR = 4, /* since a poll that calls MPI takes ten times as long */
     FIRST_PERIOD = 8,
     MOST_PERIOD = 64,
     MOST_SPAN = 512,
@@ -25,8 +26,9 @@ static uint32_t clamp(double value, uint32_t low, uint32_t high) {
 static void derive(mw_tuning *tuning, const mw_config *config) {
     uint32_t pace = tuning->budget < CACHED_BUDGET ? tuning->budget : CACHED_BUDGET;
     tuning->gvt_period = config->gvt_period ? config->gvt_period : pace / 3;
-    double length = config->network ? RANK_BURST_NANOSECONDS : BURST_NANOSECONDS;
-    tuning->burst = clamp(fmin(length / tuning->event_cost, tuning->gvt_period), 1, pace / 4);
+    double burst = fmin(BURST_NANOSECONDS / tuning->event_cost, MOST_BURST);
+    if (config->network) burst *= RANK_BURST_FACTOR;
+    tuning->burst = clamp(fmin(burst, tuning->gvt_period), 1, pace / 4);
 }
 
 void mw_tuning_start(mw_tuning *tuning, const mw_config *config) {

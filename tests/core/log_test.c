@@ -7,6 +7,7 @@ enum { STEPS = 30000, MOST_STATE = MW_MAX_LOGGED_STATE + 100 };
 /* By sequence: each record that is live, and the record whose checkpoint it relies on. */
 typedef struct ledger {
     const mw_record *live[STEPS], *saved[STEPS];
+    uint32_t base[STEPS];
     size_t count, visited;
     uint32_t last_visited;
     double gvt;
@@ -30,6 +31,7 @@ static void add(mw_log *log, ledger *book, mw_lp_tip *tip, uint32_t step, mw_ran
     }
     book->live[step] = record;
     book->saved[step] = tip->record;
+    book->base[step] = tip->base;
     book->count++;
 }
 
@@ -52,7 +54,9 @@ static void check_stretch(const mw_log *log, const mw_stretch *stretch, const le
     for (const mw_record *record = stretch->newest; record; record = record->older, count++) {
         const mw_key *key = &record->event.key;
         CHECK(!mw_key_less(&stretch->latest->event.key, key));
-        CHECK(stretch == &log->open || !mw_key_less(&stretch->last, key));
+        CHECK(stretch == &log->open ||
+              (!mw_key_less(&stretch->last, key) && !mw_key_less(key, &stretch->first)));
+        CHECK(!mw_serial_before(book->base[key->sequence], stretch->base));
         if (key->sequence % 7 == 0)
             CHECK(stretch->has_effects && !mw_key_less(key, &stretch->first_effect));
         const mw_record *saved = book->saved[key->sequence];

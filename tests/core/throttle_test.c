@@ -1,0 +1,60 @@
+/* The throttle, on a worker whose live records have the times 1, 2, 3 and so on. */
+#include "core/engine/throttle.h"
+#include "tests/check.h"
+
+enum { BUDGET = 100, BURST = 25 };
+
+static void fill(mw_worker *worker, int records) {
+    for (int i = 1; i <= records; i++) {
+        CHECK(mw_log_make_room(&worker->log, sizeof(mw_record)));
+        mw_log_open_record(&worker->log, &(mw_event){.key.time = i})->flags = 0;
+        mw_log_seal(&worker->log, 64);
+    }
+}
+
+typedef struct verdict {
+    int64_t events;
+    double horizon;
+} verdict;
+
+static verdict judge(int records, double gvt, double next, mw_pressure pressure) {
+    mw_sim sim = {0};
+    mw_worker worker = {.sim = &sim, .limit = mw_key_after_all(), .meter.pressure = pressure};
+    worker.optimism = (mw_optimism){.gvt.time = gvt,
+                                    .ahead = (int64_t)fmin(records, next),
+                                    .tuning = {.budget = BUDGET, .burst = BURST}};
+    fill(&worker, records);
+    int64_t events = mw_throttle(&worker, &(mw_key){.time = next});
+    mw_log_release(&worker.log);
+    return (verdict){events, worker.optimism.horizon.time};
+}
+
+static void test_budget(void) {
+    verdict early = judge(10, 0, 11, MW_EASY);
+    CHECK(early.events == BURST && early.horizon == INFINITY);
+    CHECK(judge(BUDGET - 5, 0, 1000, MW_EASY).events == 5);
+    CHECK(judge(BUDGET, 0, 1000, MW_EASY).events == 0);
+}
+
+/* If it waited for GVT to reach each straggler, the run would take a round for every event. */
+static void test_stragglers_pass_but_gain_no_ground(void) {
+    for (int records = BUDGET; records <= BUDGET * 1000; records *= 10) {
+        verdict late = judge(records, 0, 2.5, MW_EASY);
+        CHECK(late.events == BURST && late.horizon == records);
+    }
+    CHECK(judge(BUDGET * 10, 0, BUDGET + 0.5, MW_EASY).events == 0);
+}
+
+static void test_only_the_event_at_gvt_passes_under_pressure(void) {
+    CHECK(judge(BUDGET, 0, 0.5, MW_TIGHT).events == 0);
+    CHECK(judge(0, 0, 0.5, MW_OVER_LIMIT).events == 0);
+    CHECK(judge(BUDGET, 0.5, 0.5, MW_OVER_LIMIT).events == 1);
+    CHECK(judge(BUDGET, 1000, 1000, MW_EASY).events == 1);
+}
+
+int main(void) {
+    test_budget();
+    test_stragglers_pass_but_gain_no_ground();
+    test_only_the_event_at_gvt_passes_under_pressure();
+    return 0;
+}
