@@ -4,6 +4,8 @@ local native = require "moonwarp_bindings.native"
 
 local mpirun = {}
 
+local ENV = "/usr/bin/env"
+
 --- Splits text into words as a shell would, with quotes but without expansion.
 local function split(text)
   local words, word, quote = {}, nil, nil
@@ -56,6 +58,13 @@ local network = {
   { "OMPI_MCA_pml", "OMPI_MCA_mtl", "SLURM_JOB_ID", "PBS_JOBID", "LSB_JOBID", "PE_HOSTFILE" },
 }
 
+-- On one machine, looking for networks and devices, or sharing a few keys through files, only
+-- delays the start.
+local quick_start = {
+  { "HWLOC_COMPONENTS", "-linuxio,-pci,-gl,-opencl", unless = { "dist" } },
+  { "PMIX_MCA_gds", "hash", unless = { "gds" } },
+}
+
 --- The executable of the tree that the native module belongs to, or else the one on PATH.
 local function executable()
   local prefix = native.path:match "^(.*)lib/lua/5%.1/moonwarp_bindings/"
@@ -68,7 +77,7 @@ end
 ---@param options mw.Options resolved
 ---@return string[]
 function mpirun.command(options)
-  local extra, words = words_of(options.mpi_args), { "mpirun", "-np", tostring(options.ranks) }
+  local extra, words = words_of(options.mpi_args), { ENV }
   local function add(...)
     for _, word in ipairs { ... } do
       words[#words + 1] = word
@@ -77,10 +86,14 @@ function mpirun.command(options)
   if is_chosen(extra, { "^%-%-?np?$", "^%-c$" }, {}) then
     errors.usage "give the number of ranks as option ranks, not in mpi_args"
   end
+  local alone = not is_chosen(extra, unpack(network))
+  for _, setting in ipairs(alone and quick_start or {}) do
+    if not is_chosen(extra, setting.unless, { setting[1] }) then add(table.concat(setting, "=")) end
+  end
+  add("mpirun", "-np", tostring(options.ranks))
   -- Open MPI would bind a rank, with all its threads, to one core.
   if not is_chosen(extra, unpack(binding)) then add("--bind-to", "none") end
-  -- On one machine, looking for fast networks only delays the start.
-  if not is_chosen(extra, unpack(network)) then add("--mca", "pml", "ob1") end
+  if alone then add("--mca", "pml", "ob1") end
   add(unpack(extra))
   add(executable(), "script", assert(package.searchpath("moonwarp.ranks.relay", package.path)))
   return words
@@ -90,7 +103,9 @@ end
 ---@param said string what mpirun wrote
 ---@param ranks integer
 function mpirun.explain(said, ranks)
-  if said:find "run as root" then
+  if said:find("^" .. ENV .. ": .*mpirun") then
+    errors.fail "ranks need Open MPI's mpirun, which is not on PATH"
+  elseif said:find "run as root" then
     errors.fail "Open MPI refuses to run as root; to insist, add --mpi-args=--allow-run-as-root"
   elseif said:find "not enough slots" then
     local message = "Open MPI has too few slots for %d ranks; "

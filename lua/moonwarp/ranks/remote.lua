@@ -27,7 +27,6 @@ local function start(words)
   local child, list = ffi.new "mw_child", ffi.new("const char *[?]", #words + 1, words)
   list[#words] = nil
   local code = C.mw_child_start(child, list)
-  if code == 2 then errors.fail("ranks need Open MPI's %s, which is not on PATH", words[1]) end
   if code ~= 0 then errors.fail("cannot start %s (error %d)", words[1], code) end
   return ffi.gc(child, end_child)
 end
