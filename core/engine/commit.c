@@ -3,7 +3,7 @@
  */
 #include "rollback.h"
 
-enum { LEAST_ROUGH_BUDGET = 1024 };
+enum { LEAST_ROUGH_BUDGET = 1024, MOST_LINGERING = 8192 };
 
 static void commit_effects(mw_worker *worker, const mw_record *record) {
     for (const mw_entry *entry = record->newest; entry; entry = entry->previous) {
@@ -64,6 +64,7 @@ static bool must_be_exact(mw_worker *worker) {
     if (worker->meter.pressure) return true;
     if (worker->sim->config.chaos) return mw_random_bits(&optimism->chaos) % 4 == 0;
     return worker->sharer ||
+           mw_log_live(&worker->log) > 2 * optimism->sifted_live + MOST_LINGERING ||
            (worker->stats.rolled_back - optimism->sifted_at) * 4 > mw_log_live(&worker->log);
 }
 
@@ -80,6 +81,8 @@ void mw_commit(mw_worker *worker, bool final) {
     mw_stretch_sift(&log->open, commit_or_keep, &pass);
     if (pass.exact) optimism->sifted_at = worker->stats.rolled_back;
     mw_log_sweep(log);
+    if (pass.exact || mw_log_live(log) < optimism->sifted_live)
+        optimism->sifted_live = mw_log_live(log);
     mw_queue *queue = worker->queue;
     if (queue->type->collect && !queue->failed) queue->type->collect(queue, &optimism->gvt);
     if (worker->lines.bytes > MW_OUTPUT_BATCH) mw_worker_publish(worker, &optimism->gvt);

@@ -23,7 +23,7 @@ typedef struct mw_meter {
     int64_t payloads_read;
     size_t stowed;
     size_t heap, kept;  /* the model's memory: as last told, and after its last collection */
-    uint64_t struck_in; /* the GVT round of the last strike */
+    uint64_t struck_in; /* the GVT round of the last reading: each round gives one strike at most */
 
     /* For the other workers to read. */
     _Alignas(MW_CACHE_LINE) _Atomic int64_t events;

@@ -8,7 +8,7 @@
 
 #include <sched.h>
 
-enum { SHORTEST_STRETCH = 128 };
+enum { SHORTEST_STRETCH = 128, LONGEST_CRAWL = 64 };
 
 static uint64_t roll_dice(mw_worker *worker, uint64_t sides) {
     return mw_random_bits(&worker->optimism.chaos) % sides;
@@ -51,7 +51,11 @@ static void report(mw_worker *worker) {
     mw_sim *sim = worker->sim;
     mw_optimism *optimism = &worker->optimism;
     if (sim->config.chaos) force_rollback(worker);
-    if (worker->meter.pressure == MW_OVER_LIMIT) mw_log_visit(&worker->log, cancel_back, worker);
+    /* A long crawl means that the history is full of records that GVT is far from. */
+    if (worker->meter.pressure == MW_OVER_LIMIT || optimism->crawled > LONGEST_CRAWL) {
+        optimism->crawled = 0;
+        mw_log_visit(&worker->log, cancel_back, worker);
+    }
     mw_outbox_flush(&worker->outbox);
     mw_gvt_report report = {mw_worker_minimum(worker), worker->limit, atomic_load(&sim->interrupt)};
     /* A report that rests on a message must be followed by one that does not. */
@@ -66,6 +70,10 @@ static void report(mw_worker *worker) {
     if (!mw_sim_aborted(sim) && mw_gvt_submit(&sim->gvt, worker->number, &report)) mw_sim_wake(sim);
 }
 
+static void watch_memory(mw_worker *worker) {
+    worker->meter.due |= worker->meter.pressure || worker->sim->config.memory_limit;
+}
+
 /* Takes up the outcome of a round that has closed. Returns whether it is the last. */
 static bool adopt_gvt(mw_worker *worker) {
     mw_optimism *optimism = &worker->optimism;
@@ -76,8 +84,9 @@ static bool adopt_gvt(mw_worker *worker) {
     worker->interrupted = gvt->interrupted;
     bool final = gvt->final;
     worker->log.span = mw_tuning_span(&optimism->tuning, optimism->periodic_lps);
-    if (worker->meter.pressure) mw_log_shed(&worker->log);
-    worker->meter.due |= worker->meter.pressure || worker->sim->config.memory_limit;
+    if (worker->meter.pressure || worker->log.weight > MW_MOST_LOG_BYTES / 2)
+        mw_log_shed(&worker->log);
+    watch_memory(worker);
     mw_commit(worker, false);
     return final;
 }
@@ -144,7 +153,7 @@ static void end_burst(mw_worker *worker) {
     mw_log_seal(&worker->log, worker->sim->config.chaos ? 2 : SHORTEST_STRETCH);
     if (!events) return;
     optimism->ahead += (int64_t)events;
-    worker->meter.due |= worker->meter.pressure || worker->sim->config.memory_limit;
+    watch_memory(worker);
     mw_tuning_update(&optimism->tuning, &worker->sim->config, &worker->stats, events,
                      mw_nanoseconds() - optimism->burst_clock);
     optimism->burst_start = worker->stats.processed;

@@ -3,7 +3,7 @@
  * that follows it either, a worker with a budget of records may not go beyond the latest. */
 #include "throttle.h"
 
-enum { MOST_LIVE = 1 << 18, MOST_LOG_BYTES = 1 << 28, MOST_LIVE_WHEN_TIGHT = 32 };
+enum { MOST_LIVE = 1 << 18, MOST_LIVE_WHEN_TIGHT = 32 };
 
 static void set_horizon(mw_worker *worker, const mw_key *next) {
     mw_optimism *optimism = &worker->optimism;
@@ -25,7 +25,7 @@ static void set_horizon(mw_worker *worker, const mw_key *next) {
 static int64_t memory_room(const mw_worker *worker) {
     int64_t live = (int64_t)mw_log_live(&worker->log), budget = worker->optimism.tuning.budget;
     if (worker->meter.pressure == MW_OVER_LIMIT) return 0;
-    if (live && mw_log_bytes(&worker->log) > MOST_LOG_BYTES) return 0;
+    if (live && mw_log_bytes(&worker->log) > MW_MOST_LOG_BYTES) return 0;
     if (worker->meter.pressure == MW_TIGHT) return MOST_LIVE_WHEN_TIGHT - live;
     return (budget > MOST_LIVE ? budget : MOST_LIVE) - live;
 }
@@ -42,8 +42,12 @@ int64_t mw_throttle(mw_worker *worker, const mw_key *next) {
     if (room <= 0) optimism->tuning.throttled = true;
     room = least(room, memory_room(worker));
     if (worker->sim->config.chaos) burst = 1 + (int64_t)(mw_random_bits(&optimism->chaos) % 32);
-    if (room > 0) return least(room, burst);
+    if (room > 0) {
+        optimism->crawled = 0;
+        return least(room, burst);
+    }
     if (mw_key_less(&optimism->gvt, next)) return 0;
+    optimism->crawled++;
     if (worker->sharer) optimism->horizon = mw_key_after(next);
     return 1;
 }

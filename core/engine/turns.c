@@ -223,13 +223,10 @@ static mw_step take_turns(mw_worker *worker) {
 
 /* Sits at the worker's next LP. False after the last. */
 static bool sit_next(mw_worker *worker) {
-    const mw_world *world = &worker->sim->world;
+    bool any = mw_worker_advance(worker);
     worker->sharer->desk = NULL;
-    do {
-        if (worker->cursor == world->lp_count) return false;
-    } while (mw_world_owner(world, ++worker->cursor) != worker->number);
-    sit(worker, worker->cursor);
-    return true;
+    if (any) sit(worker, worker->cursor);
+    return any;
 }
 
 static mw_step load(mw_worker *worker) {

@@ -5,10 +5,7 @@
 
 /* The worker's next LP, or 0 after the last or after one that failed. */
 static uint32_t advance(mw_worker *worker, double time) {
-    const mw_world *world = &worker->world;
-    do {
-        if (worker->cursor == world->lp_count) return 0;
-    } while (mw_world_owner(world, ++worker->cursor) != worker->number);
+    if (!mw_worker_advance(worker)) return 0;
     worker->own =
         (mw_event){.key = {.time = time, .sender = worker->cursor}, .target = worker->cursor};
     bool go_on = mw_key_less(&worker->own.key, &worker->limit) && !mw_sim_aborted(worker->sim);

@@ -84,6 +84,13 @@ void mw_worker_wait(mw_worker *worker, mw_ready *ready, void *argument) {
         mw_doorbell_sleep(&worker->inbox->bell, ready, argument, -1);
 }
 
+bool mw_worker_advance(mw_worker *worker) {
+    const mw_world *world = &worker->sim->world;
+    while (worker->cursor < world->lp_count)
+        if (mw_world_owner(world, ++worker->cursor) == worker->number) return true;
+    return false;
+}
+
 mw_key mw_worker_minimum(mw_worker *worker) {
     mw_key key = mw_least_key(worker->queue);
     if (worker->queue->failed) mw_out_of_memory(worker);

@@ -22,7 +22,7 @@ typedef mw_step mw_stage(mw_worker *worker);
 /* What becomes of a handler's actions. */
 typedef enum mw_mode {
     MW_DIRECT,  /* they are final: the sequential engine, and initialisation */
-    MW_LOGGED,  /* they wait in `record` for commit or rollback */
+    MW_LOGGED,  /* they are noted in `record`, for commit or rollback */
     MW_MUTED,   /* they are in `record` already: coasting forward */
     MW_PROBING, /* they count only for this result: finishing */
     MW_INERT    /* they are refused: no step is under way, or memory has run out */
@@ -60,6 +60,8 @@ typedef struct mw_optimism {
     uint64_t reported_at; /* `processed`, then */
     bool news;            /* something has happened that no report has covered */
     mw_key gvt, horizon;  /* nothing from the horizon on is processed */
+    size_t sifted_live;   /* the fewest live records since an exact commit */
+    uint32_t crawled;     /* events in a row that ran only because GVT had reached them */
     uint64_t sifted_at;   /* `rolled_back`, when a commit last dropped every undone record */
     int64_t ahead;        /* events processed between GVT and the next one */
     uint64_t burst_start; /* `processed`, and the time, when the burst began */
@@ -142,6 +144,8 @@ void mw_hold_release(mw_worker *worker, mw_hold *hold);
 /* Makes the shared holds the worker's own, once none can be rolled back. */
 void mw_holds_adopt(mw_worker *worker);
 void mw_holds_free(mw_hold *holds);
+/* Moves `cursor` to the worker's next LP. False after the last. */
+bool mw_worker_advance(mw_worker *worker);
 /* The least key in the queue, or one after all. */
 mw_key mw_worker_minimum(mw_worker *worker);
 /* For a queue whose next event is not before `limit`: brings up one that is, if there is any, and

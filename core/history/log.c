@@ -1,5 +1,7 @@
 #include "log.h"
 
+#include "core/lp/world.h"
+
 /* A chunk with this much in blobs is closed early, so that `span` bounds their memory too. */
 enum { MAX_CHUNK_WEIGHT = 1 << 21 };
 
@@ -29,13 +31,14 @@ bool mw_log_extend(mw_log *log) {
 /* Without the memory to seal it, the stretch only grows longer. */
 void mw_log_seal(mw_log *log, uint32_t shortest) {
     mw_stretch *open = &log->open;
-    if (open->count < shortest) return;
+    if (!open->count || (open->count < shortest && log->serial - log->opened < 2)) return;
     open->end = log->serial;
     open->first = (mw_key){0};
     open->last = open->latest->event.key;
     if (!MW_PUSH(log->sealed, *open)) return;
     log->sealed_records += open->count;
     *open = (mw_stretch){.base = log->floor};
+    log->opened = log->serial;
 }
 
 /* A record whose save failed ran no handler, and is undone without a checkpoint. */
@@ -103,7 +106,7 @@ void mw_log_adopt(const mw_record *record, mw_blob *blob) {
 
 bool mw_log_checkpoint(mw_log *log, mw_record *record, const void *bytes, size_t size) {
     if (size <= MW_MAX_LOGGED_STATE) {
-        size_t padded = (size + 7) & ~(size_t)7;
+        size_t padded = mw_state_stride(size);
         if (!mw_log_make_room(log, padded)) return false;
         void *copy = mw_log_claim(log, padded);
         if (size) memcpy(copy, bytes, size);

@@ -30,7 +30,7 @@ typedef struct mw_stretch {
     mw_key last;         /* of `latest`; like `first` and `end`, out of date in the open stretch */
 } mw_stretch;
 
-/* The chunk's own first bytes are read only when it is dropped: they all share one cache set. */
+/* So that a sweep need not read the chunks' own first bytes, which all share one cache set. */
 typedef struct mw_chunk_name {
     struct mw_chunk *chunk;
     uint32_t serial;
@@ -41,7 +41,7 @@ typedef struct mw_log {
     uint32_t serial, floor; /* serials wrap: compare them with mw_serial_before */
     mw_stretch open;        /* its base is never after `floor`, on which any new record may rely */
     uint32_t span;          /* the chunks kept for coasting forward */
-    uint32_t swept;
+    uint32_t swept, opened; /* the serial at the last sweep, and when the open stretch began */
     MW_VECTOR(mw_stretch) sealed; /* oldest first */
     size_t sealed_records;
     MW_VECTOR(mw_chunk_name) chunks;
@@ -58,7 +58,8 @@ typedef bool mw_record_filter(void *argument, mw_record *record);
 typedef void mw_record_visitor(void *argument, const mw_record *record);
 
 bool mw_log_extend(mw_log *log);
-/* Between two events: begins another stretch, if the open one has `shortest` records or more. */
+/* Between two events: begins another stretch, if the open one has `shortest` records. So does one
+ * that has lasted for chunks, since a stretch keeps all the chunks from its base to its end. */
 void mw_log_seal(mw_log *log, uint32_t shortest);
 /* Drops the records that the filter refuses, and summarises the rest anew. A sweep must follow. */
 void mw_stretch_sift(mw_stretch *stretch, mw_record_filter *keeps, void *argument);

@@ -2,7 +2,7 @@
  * state. One for each worker. Nothing here can change a result.
  *
  * Optimism is a budget of events processed beyond GVT, not a span of time, so that it suits any
- * time scale and bounds the history's memory as well. */
+ * time scale. */
 #ifndef MW_CORE_SCHEDULER_TUNING_H
 #define MW_CORE_SCHEDULER_TUNING_H
 

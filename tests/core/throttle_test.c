@@ -52,8 +52,22 @@ static void test_only_the_event_at_gvt_passes_under_pressure(void) {
     CHECK(judge(BUDGET, 1000, 1000, MW_EASY).events == 1);
 }
 
+static void test_crawling_is_counted(void) {
+    mw_sim sim = {0};
+    mw_worker worker = {.sim = &sim, .limit = mw_key_after_all()};
+    worker.optimism.tuning = (mw_tuning){.budget = BUDGET, .burst = BURST};
+    fill(&worker, 1);
+    worker.log.weight = MW_MOST_LOG_BYTES;
+    for (uint32_t i = 1; i < 4; i++)
+        CHECK(mw_throttle(&worker, &(mw_key){0}) == 1 && worker.optimism.crawled == i);
+    worker.log.weight = 0;
+    CHECK(mw_throttle(&worker, &(mw_key){0}) == BURST && !worker.optimism.crawled);
+    mw_log_release(&worker.log);
+}
+
 int main(void) {
     test_budget();
+    test_crawling_is_counted();
     test_stragglers_pass_but_gain_no_ground();
     test_only_the_event_at_gvt_passes_under_pressure();
     return 0;
