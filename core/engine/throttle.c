@@ -1,9 +1,9 @@
 /* The budget bounds the live records before the next event. Those after it do not count, or a
- * straggler would wait for GVT to pass them. So that a straggler does not renew the budget for all
- * that follows it either, a worker with a budget of records may not go beyond the latest. */
+ * straggler would wait for GVT to pass them. So that stragglers do not renew the budget without
+ * end, a worker with a few budgets of records may not go beyond the latest. */
 #include "throttle.h"
 
-enum { MOST_LIVE = 1 << 18, MOST_LIVE_WHEN_TIGHT = 32 };
+enum { MOST_BUDGETS = 3, MOST_LIVE = 1 << 18, MOST_LIVE_WHEN_TIGHT = 32 };
 
 static void set_horizon(mw_worker *worker, const mw_key *next) {
     mw_optimism *optimism = &worker->optimism;
@@ -13,7 +13,7 @@ static void set_horizon(mw_worker *worker, const mw_key *next) {
         mw_key edge = mw_key_after_time(optimism->gvt.time + window);
         mw_key_lower(&optimism->horizon, &edge);
     }
-    if (mw_log_live(&worker->log) < optimism->tuning.budget) return;
+    if (mw_log_live(&worker->log) < (size_t)optimism->tuning.budget * MOST_BUDGETS) return;
     mw_key frontier = mw_log_frontier(&worker->log);
     mw_key edge = mw_key_after(mw_key_less(&frontier, &optimism->gvt) ? &optimism->gvt : &frontier);
     if (mw_key_less(next, &optimism->horizon) && !mw_key_less(next, &edge))

@@ -38,7 +38,7 @@ static void test_budget(void) {
 
 /* If it waited for GVT to reach each straggler, the run would take a round for every event. */
 static void test_stragglers_pass_but_gain_no_ground(void) {
-    for (int records = BUDGET; records <= BUDGET * 1000; records *= 10) {
+    for (int records = BUDGET * 3; records <= BUDGET * 1000; records *= 10) {
         verdict late = judge(records, 0, 2.5, MW_EASY);
         CHECK(late.events == BURST && late.horizon == records);
     }
