@@ -44,10 +44,11 @@ int64_t mw_throttle(mw_worker *worker, const mw_key *next) {
     if (worker->sim->config.chaos) burst = 1 + (int64_t)(mw_random_bits(&optimism->chaos) % 32);
     if (room > 0) {
         optimism->crawled = 0;
-        return least(room, burst);
+        if (!optimism->tuning.in_order) return least(room, burst);
+    } else {
+        if (mw_key_less(&optimism->gvt, next)) return 0;
+        optimism->crawled++;
     }
-    if (mw_key_less(&optimism->gvt, next)) return 0;
-    optimism->crawled++;
-    if (worker->sharer) optimism->horizon = mw_key_after(next);
+    optimism->horizon = mw_key_after(next);
     return 1;
 }

@@ -54,6 +54,8 @@ static void end_epoch(mw_tuning *tuning, const mw_config *config, const mw_stats
         if (tuning->budget > CACHED_BUDGET && waste > 0.03) factor = fmin(factor, 0.8);
         tuning->budget = clamp(tuning->budget * factor, LEAST_BUDGET, MOST_BUDGET);
     }
+    /* Out of order, a wrong event's successors can outrun its anti-message for ever. */
+    tuning->in_order = tuning->budget == LEAST_BUDGET && waste > 0.5;
     if (!config->checkpoint_period && tuning->saves) {
         /* Minimises saving / period + rollback rate * period / 2 * the cost of an event. */
         double rate = (double)(stats->rollbacks - tuning->epoch.rollbacks + 1) / processed;

@@ -16,6 +16,7 @@ typedef struct mw_tuning {
     double event_cost; /* nanoseconds, smoothed */
     double save_cost;  /* nanoseconds, estimated from the size, since the epoch began */
     double save_bytes; /* of the log, that a checkpoint takes; smoothed */
+    bool in_order;     /* only the earliest event may run, whatever the queue or the scheduler */
     bool throttled;    /* since the epoch began */
     mw_stats epoch;    /* the counts when it began */
     uint32_t saves;

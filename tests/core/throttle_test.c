@@ -65,8 +65,24 @@ static void test_crawling_is_counted(void) {
     mw_log_release(&worker.log);
 }
 
+static void test_waste_forces_order(void) {
+    mw_sim sim = {0};
+    mw_worker worker = {.sim = &sim, .limit = mw_key_after_all()};
+    mw_tuning *tuning = &worker.optimism.tuning;
+    mw_tuning_start(tuning, &sim.config);
+    for (uint64_t wasted = 1000, i = 0; i < 20; i++, wasted = i < 10 ? wasted : 0) {
+        worker.stats.processed += 1000;
+        worker.stats.rolled_back += wasted;
+        mw_tuning_update(tuning, &sim.config, &worker.stats, 1000, 1000);
+        int64_t events = mw_throttle(&worker, &(mw_key){.time = 2});
+        if (i == 9) CHECK(events == 1 && worker.optimism.horizon.time == 2);
+        if (i == 19) CHECK(events > 1 && worker.optimism.horizon.time == INFINITY);
+    }
+}
+
 int main(void) {
     test_budget();
+    test_waste_forces_order();
     test_crawling_is_counted();
     test_stragglers_pass_but_gain_no_ground();
     test_only_the_event_at_gvt_passes_under_pressure();

@@ -25,4 +25,10 @@ describe("random models", function()
     end
     assert.is_true(seen.rollbacks > 1000)
   end)
+
+  it("finish where a loose order lets wrong events outrun their anti-messages", function()
+    local options = { scheduler = "chain", queue = "ladder-lockfree", gvt = "sync", chaos = 5157 }
+    options.threads, options.end_time = 1, 8
+    assert.is_true(random_models.compare(5157, 5157, function() return options end).rollbacks > 0)
+  end)
 end)

@@ -1,11 +1,16 @@
 -- Compares short random models with their sequential runs, under random choices of every option,
--- and raises at the first difference. Under mpirun they run on the job's ranks.
+-- and raises at the first difference, or is killed at the first hang. Under mpirun they run on the
+-- job's ranks.
 --   [mpirun -np N] moonwarp script tests/engines/soak.lua FIRST_SHAPE LAST_SHAPE
 local answers = require "tests.support.answers"
+local ffi = require "ffi"
 local json = require "moonwarp.util.json"
 local mw = require "moonwarp"
 local random_models = require "tests.support.random_models"
 local registry = require "moonwarp.registry"
+
+ffi.cdef "unsigned alarm(unsigned seconds);"
+local SECONDS_A_SHAPE = 60
 
 local ranks = os.getenv "OMPI_COMM_WORLD_SIZE" and require("moonwarp.ranks").joined() or 1
 local queues, schedulers = registry.queues(), registry.schedulers()
@@ -17,6 +22,8 @@ function mw.run(model, options) return run(model, answers.merge({ ranks = 1 }, o
 local function pick(list) return list[math.random(#list)] or nil end
 
 local function choose(shape)
+  io.stderr:write("shape ", shape, "\r")
+  ffi.C.alarm(SECONDS_A_SHAPE)
   math.randomseed(shape)
   local options =
     { end_time = 8, queue = pick { "default", pick(queues).name }, warmup = pick { false, 3 } }
