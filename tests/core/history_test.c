@@ -3,7 +3,9 @@
 #include "core/moonwarp.h"
 #include "tests/check.h"
 
-enum { STEP, LATE, STEPS = 300000, FAR = 1000000000, MOST_BYTES = 4 << 20 };
+enum { STEP, LATE, STEPS = 600000, FAR = 1000000000 };
+/* A commit lets 8,192 records linger, in 64 stretches that may each keep three chunks of 64 kB. */
+enum { MOST_BYTES = 13 << 20 };
 
 typedef struct rally {
     int steps;      /* that an LP takes before it passes the token on */
@@ -32,7 +34,8 @@ static void test_history_stays_small(rally rally) {
     CHECK(mw_sim_run(sim, FAR, play, &rally) == MW_OK);
     mw_result result;
     mw_sim_result(sim, &result);
-    CHECK(result.events == STEPS + 1 && result.stats.counted_memory < MOST_BYTES);
+    CHECK(result.events == STEPS + 1);
+    CHECK(result.stats.counted_memory < MOST_BYTES);
     mw_sim_destroy(sim);
 }
 
