@@ -1,6 +1,8 @@
 --- Moonwarp's public API. Everything is loaded on first use, so that a worker pays only for what
 --- its model needs.
 
+local RENAMED = "moonwarp.renamed"
+
 -- The other modules lie at a fixed place from this file: in an installed or built tree, or else in
 -- a checkout.
 local function add_search_paths()
@@ -21,6 +23,12 @@ end
 if not jit then error("moonwarp needs LuaJIT, and this is " .. _VERSION, 0) end
 if not package.loaded["moonwarp_bindings.native"] then add_search_paths() end
 require "moonwarp_bindings.native" -- from here on, modules load as bytecode
+
+-- The last searcher, so that only a name that has no file pays for it.
+table.insert(package.loaders, function(name)
+  local present = name:find "^moonwarp[._]" and name ~= RENAMED and require(RENAMED)[name]
+  return present and function() return require(present) end or nil
+end)
 
 ---@class moonwarp
 ---@field version string
@@ -43,8 +51,8 @@ local mw = {}
 --- Each public name: its module, and its field there unless it is the module itself.
 local exports = {
   model = { "moonwarp.model", "define" },
-  param = { "moonwarp.params", "define" },
-  struct = { "moonwarp.struct", "define" },
+  param = { "moonwarp.model.params", "define" },
+  struct = { "moonwarp.model.struct", "define" },
   run = { "moonwarp.simulation", "run" },
   simulation = { "moonwarp.simulation", "create" },
   fifo = { "moonwarp.library.fifo", "new" },
@@ -53,7 +61,7 @@ local exports = {
   read_csv = { "moonwarp.library.input", "read_csv" },
   version = { "moonwarp.version" },
   topology = { "moonwarp.topology" },
-  queue = { "moonwarp.queue" },
+  queue = { "moonwarp.library.queue" },
   experiment = { "moonwarp.experiment", "define" },
   sweep = { "moonwarp.experiment", "sweep" },
   plot = { "moonwarp.plot" },

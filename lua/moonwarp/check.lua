@@ -1,6 +1,6 @@
 --- Tells whether a model is safe to run in parallel, by running it in each of the ways in which
 --- Time Warp could make it differ from itself.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local format = require "moonwarp.util.format"
 local tables = require "moonwarp.util.tables"
 local trial = require "moonwarp.check.trial"

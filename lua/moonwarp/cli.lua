@@ -1,6 +1,6 @@
 --- The command line. A command is a module in moonwarp.cli.commands.
 local argparse = require "argparse"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 
 ---@class mw.Command
 ---@field summary string

@@ -21,7 +21,7 @@ function experiment.sweep(source, settings)
   local runner = require "moonwarp.experiment.runner"
   if type(settings) == "table" and settings.rerun then return runner.rerun(source, settings) end
   local data, complete = runner.sweep(source, settings or {})
-  if not complete then require("moonwarp.errors").interrupt "mw.sweep: interrupted" end
+  if not complete then require("moonwarp.util.errors").interrupt "mw.sweep: interrupted" end
   return data and data.rows or {}
 end
 

@@ -1,7 +1,7 @@
 --- Defining a model, and finding one by path or bundled name.
-local blame = require "moonwarp.blame"
-local errors = require "moonwarp.errors"
-local params = require "moonwarp.params"
+local blame = require "moonwarp.util.user_code"
+local errors = require "moonwarp.util.errors"
+local params = require "moonwarp.model.params"
 local tables = require "moonwarp.util.tables"
 
 ---@class mw.Preset

@@ -3,9 +3,9 @@
 local ffi = require "ffi"
 local C = require("moonwarp_bindings.kernel").C
 local Edges = require "moonwarp.topology.edges"
-local check = require "moonwarp.topology.check"
-local errors = require "moonwarp.errors"
-local profiles = require "moonwarp.profile"
+local check = require "moonwarp.topology.arguments"
+local errors = require "moonwarp.util.errors"
+local profiles = require "moonwarp.partition.profile"
 
 local partition = {}
 

@@ -1,9 +1,9 @@
 -- `mw.plot`: a quick look at a series, at rows or at a CSV file, in the terminal or as a picture.
 
-local errors = require "moonwarp.errors"
-local files = require "moonwarp.files"
+local errors = require "moonwarp.util.errors"
+local files = require "moonwarp.output.destinations"
 local gnuplot = require "moonwarp.plot.gnuplot"
-local rules = require "moonwarp.rules"
+local rules = require "moonwarp.util.rules"
 local series = require "moonwarp.plot.series"
 
 ---@class mw.PlotOptions

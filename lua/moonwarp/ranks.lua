@@ -4,7 +4,7 @@
 --- process that is not a rank never touches MPI: it starts mpirun for each simulation, and drives
 --- rank 0 through mpirun's standard streams (ranks/remote.lua, ranks/relay.lua).
 local channel = require "moonwarp_bindings.channel"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 
 local C = require("moonwarp_bindings.kernel").C
 

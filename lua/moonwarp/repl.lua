@@ -1,7 +1,7 @@
 --- The prompt: reads entries, runs them, and shows their values. No error or Ctrl-C ends it.
 local Scope = require "moonwarp.repl.scope"
-local blame = require "moonwarp.blame"
-local errors = require "moonwarp.errors"
+local blame = require "moonwarp.util.user_code"
+local errors = require "moonwarp.util.errors"
 local interruption = require "moonwarp.simulation.interruption"
 local native = require "moonwarp_bindings.native"
 local pretty = require "moonwarp.util.pretty"

@@ -1,5 +1,5 @@
 --- The two ways to run a model: in one go, or as a simulation that can be advanced and looked at.
-local Crew = require "moonwarp.crew"
+local Crew = require "moonwarp.host.workers"
 local Instance = require "moonwarp.simulation.instance"
 local interruption = require "moonwarp.simulation.interruption"
 local tables = require "moonwarp.util.tables"
@@ -30,7 +30,7 @@ function simulation.run_once(model, options, hooks)
   local instance
   local result = Crew.catching_interrupts(function()
     model = require("moonwarp.model").resolve(model)
-    options = require("moonwarp.options").resolve(model, options)
+    options = require("moonwarp.model.options").resolve(model, options)
     instance = Instance.new(options, hooks or default_hooks)
     local read = instance:guard(function()
       instance:build(model)

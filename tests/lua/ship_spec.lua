@@ -1,4 +1,4 @@
-local ship = require "moonwarp.ship"
+local ship = require "moonwarp.protocol.transfer"
 
 local function carried(value) return ship.unpack(ship.pack(value)) end
 

@@ -1,6 +1,6 @@
 local mw = require "moonwarp"
 local partition = require "moonwarp.partition"
-local profile = require "moonwarp.profile"
+local profile = require "moonwarp.partition.profile"
 
 local topology = mw.topology
 

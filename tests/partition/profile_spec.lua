@@ -1,7 +1,7 @@
 local answers = require "tests.support.answers"
 local mutator = require "tests.topology.mutate"
-local profile = require "moonwarp.profile"
-local profiler = require "moonwarp.profiler"
+local profile = require "moonwarp.partition.profile"
+local profiler = require "moonwarp.simulation.profiler"
 local text = require "moonwarp.util.text"
 
 local SAMPLE = "moonwarp-profile 1\nlps 3\nevents 4\nfrom to count\n1 1 1\n1 3 2\n3 2 1\n"

@@ -1,7 +1,7 @@
 -- Topologies, partitioners and profiles in whole runs.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
-local profiler = require "moonwarp.profiler"
+local profiler = require "moonwarp.simulation.profiler"
 local shell = require "tests.support.shell"
 
 -- Random walkers, on a network behind a first group so that ids are not indices.
@@ -127,7 +127,7 @@ describe("moonwarp profile", function()
 
   it("keeps standard output for the profile when that is its file", function()
     local outcome = shell.command { "profile", "examples/ping_pong.lua", "-o", "-" }
-    assert.equal(4, assert(require("moonwarp.profile").parse(outcome.out)).events)
+    assert.equal(4, assert(require("moonwarp.partition.profile").parse(outcome.out)).events)
     assert.matches("receives shot 4", outcome.err)
   end)
 

@@ -1,8 +1,8 @@
 local answers = require "tests.support.answers"
-local communities = require "moonwarp.communities"
+local communities = require "moonwarp.partition.communities"
 local ffi = require "ffi"
 local mw = require "moonwarp"
-local profile = require "moonwarp.profile"
+local profile = require "moonwarp.partition.profile"
 local ranks = require "tests.ranks.support"
 local shell = require "tests.support.shell"
 
@@ -98,7 +98,7 @@ describe("the bags", function()
   it("follow the topology", function() assert.matches("^00", bags_of(model(true))) end)
 
   it("follow a profile before that", function()
-    local counted = require("moonwarp.profiler").record(model(true))
+    local counted = require("moonwarp.simulation.profiler").record(model(true))
     local path = shell.write("bags.profile", profile.format(counted))
     assert.are.equal("01010101", bags_of(model(true), { profile = path }))
   end)

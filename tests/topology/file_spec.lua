@@ -1,7 +1,7 @@
 local mw = require "moonwarp"
 local mutator = require "tests.topology.mutate"
 local shell = require "tests.support.shell"
-local store = require "moonwarp.topology.store"
+local store = require "moonwarp.topology.cache"
 
 local topology = mw.topology
 

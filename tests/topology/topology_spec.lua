@@ -1,7 +1,7 @@
 local mw = require "moonwarp"
 local C = require("moonwarp_bindings.kernel").C
 local partition = require "moonwarp.partition"
-local store = require "moonwarp.topology.store"
+local store = require "moonwarp.topology.cache"
 
 local topology = mw.topology
 

@@ -1,5 +1,5 @@
 --- Says how two records of what should be the same step differ.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local events = require "moonwarp.simulation.events"
 local pretty = require "moonwarp.util.pretty"
 local tables = require "moonwarp.util.tables"

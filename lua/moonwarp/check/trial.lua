@@ -2,9 +2,9 @@
 --- against that as they go.
 local Instance = require "moonwarp.simulation.instance"
 local difference = require "moonwarp.check.difference"
-local errors = require "moonwarp.errors"
-local history = require "moonwarp.simulation.history"
-local keys = require "moonwarp.keys"
+local errors = require "moonwarp.util.errors"
+local history = require "moonwarp.simulation.journal"
+local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
 local tables = require "moonwarp.util.tables"
 
@@ -30,7 +30,7 @@ local function open(reference, options, mode, on_step)
   local text = {}
   options =
     tables.merge(reference.options, options, { log = function(more) text[#text + 1] = more end })
-  local instance = Instance.new(require("moonwarp.options").resolve(reference.model, options), {})
+  local instance = Instance.new(require("moonwarp.model.options").resolve(reference.model, options), {})
   function instance.on_event(record)
     local printed = text[1] and table.concat(text)
     if printed then text = {} end

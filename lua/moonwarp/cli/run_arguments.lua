@@ -1,8 +1,8 @@
 --- The arguments of every command that runs a model: MODEL, name=value words and option flags.
-local errors = require "moonwarp.errors"
-local options = require "moonwarp.options"
-local params = require "moonwarp.params"
-local values = require "moonwarp.values"
+local errors = require "moonwarp.util.errors"
+local options = require "moonwarp.model.options"
+local params = require "moonwarp.model.params"
+local values = require "moonwarp.util.values"
 
 local run_arguments = {}
 
@@ -45,7 +45,7 @@ local function check_outputs(model, chosen)
   if chosen.profile then inputs[chosen.profile] = "the profile" end
   inputs[model.path] = "the model"
   local outputs = { ["the log"] = chosen.log, ["the trace"] = chosen.trace }
-  require("moonwarp.files").check_distinct(outputs, inputs)
+  require("moonwarp.output.destinations").check_distinct(outputs, inputs)
 end
 
 --- The model and the options that parsed arguments stand for.

@@ -2,10 +2,10 @@
 -- the axes and values that `compare` and `sensitivity` speak of.
 
 local dataset = require "moonwarp.experiment.dataset"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local fingerprint = require "moonwarp.experiment.fingerprint"
 local number = require "moonwarp.util.number"
-local options = require "moonwarp.options"
+local options = require "moonwarp.model.options"
 local tables = require "moonwarp.util.tables"
 
 local axes = {}

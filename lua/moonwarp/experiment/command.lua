@@ -1,9 +1,9 @@
 -- The command that repeats one run of an experiment alone.
 
 local number = require "moonwarp.util.number"
-local options = require "moonwarp.options"
+local options = require "moonwarp.model.options"
 local tables = require "moonwarp.util.tables"
-local values = require "moonwarp.values"
+local values = require "moonwarp.util.values"
 
 local command = {}
 

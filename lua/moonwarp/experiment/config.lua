@@ -1,8 +1,8 @@
 -- The fields of an experiment: their checks and defaults, and loading them from a file.
 -- Whatever depends on the model is checked later, by `plan`.
 
-local errors = require "moonwarp.errors"
-local rules = require "moonwarp.rules"
+local errors = require "moonwarp.util.errors"
+local rules = require "moonwarp.util.rules"
 local tables = require "moonwarp.util.tables"
 
 local config = {}
@@ -177,7 +177,7 @@ end
 ---@return mw.Experiment
 function config.load(path)
   local chunk = require("moonwarp.model").compile(path)
-  local ok, given, raised = require("moonwarp.blame").call(chunk)
+  local ok, given, raised = require("moonwarp.util.user_code").call(chunk)
   if not ok then
     local report = errors.status(raised) == 2 and errors.usage or errors.fail
     report("%s", given)

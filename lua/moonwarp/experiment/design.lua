@@ -1,7 +1,7 @@
 -- Turns `vary`, `points` and `design` into the points of an experiment. Ranges are sampled
 -- together; lists and listed points are crossed with the samples and with each other.
 
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local hash = require "moonwarp.experiment.hash"
 local sobol = require "moonwarp.experiment.sobol"
 local tables = require "moonwarp.util.tables"

@@ -3,7 +3,7 @@
 -- `stop`; a rank answers each job with its outcome, and `stop` with `stop`.
 
 local buffer = require "string.buffer"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 
 local dispatch = {}
 
@@ -67,7 +67,7 @@ function dispatch.dismiss(channel)
   local waiting = channel.size - 1
   while waiting > 0 do
     local bytes = channel:receive()
-    if not bytes then require("moonwarp_bindings.process").wait({}, POLL_SECONDS) end
+    if not bytes then require("moonwarp_bindings.posix").wait({}, POLL_SECONDS) end
     if bytes == STOP then waiting = waiting - 1 end
   end
 end

@@ -1,7 +1,7 @@
 -- Writes a dataset as CSV or JSON.
 
 local csv = require "moonwarp.util.csv"
-local files = require "moonwarp.files"
+local files = require "moonwarp.output.destinations"
 local json = require "moonwarp.util.json"
 local tables = require "moonwarp.util.tables"
 

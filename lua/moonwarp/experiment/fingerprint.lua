@@ -3,10 +3,10 @@
 -- constant tables in hash order. Moonwarp's own code counts by name; its version covers it.
 
 local bit = require "bit"
-local blame = require "moonwarp.blame"
+local blame = require "moonwarp.util.user_code"
 local hash = require "moonwarp.experiment.hash"
 local inspect = require "jit.util"
-local is_built_in = require("moonwarp.modules").is_built_in
+local is_built_in = require("moonwarp.protocol.user_modules").is_built_in
 local number = require "moonwarp.util.number"
 
 local fingerprint = {}
@@ -14,11 +14,18 @@ local fingerprint = {}
 -- Opcodes differ between releases of LuaJIT; this one reads a global.
 local GLOBAL_GET = bit.band(inspect.funcbc(load "return x", 1), 0xff)
 
+local released_names = {}
+for released, present in pairs(require "moonwarp.renamed") do
+  released_names[present] = released
+end
+
+--- A module that has moved keeps its released name, so that stored runs stay valid.
 ---@param value table|function
 ---@return string?
 local function built_in_name(value)
   local first
   for name, module in next, package.loaded do
+    name = released_names[name] or name
     if rawequal(module, value) and is_built_in(name) and not (first and first < name) then
       first = name
     end
@@ -30,7 +37,7 @@ end
 ---@param path string
 ---@return string?
 function fingerprint.file(path)
-  local file = require("moonwarp_bindings.process").is_regular_file(path) and io.open(path, "rb")
+  local file = require("moonwarp_bindings.posix").is_regular_file(path) and io.open(path, "rb")
   if not file then return nil end
   local digest = ""
   for block in file:lines(2 ^ 20) do

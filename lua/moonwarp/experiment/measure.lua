@@ -1,6 +1,6 @@
 -- Does one run of a sweep, in a child process, and flattens its result for the store.
 
-local process = require "moonwarp_bindings.process"
+local process = require "moonwarp_bindings.posix"
 
 -- Without these the run is a job of its own, and not a rank of the one that runs the sweep.
 local JOB_VARIABLES = { "^OMPI_COMM_WORLD_", "^OMPI_MCA_orte_", "^OMPI_MCA_ess", "^PMIX_", "^PMI_" }

@@ -4,7 +4,7 @@
 
 local buffer = require "string.buffer"
 local native = require "moonwarp_bindings.native"
-local process = require "moonwarp_bindings.process"
+local process = require "moonwarp_bindings.posix"
 
 local LONGEST_WAIT = 0.2
 local MOST_GROWTH = 16 * 2 ^ 20

@@ -3,7 +3,7 @@
 -- the model, the product version and the settings) and its seed are the experiment's.
 
 local axes = require "moonwarp.experiment.axes"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local json = require "moonwarp.util.json"
 local sqlite = require "moonwarp_bindings.sqlite"
 

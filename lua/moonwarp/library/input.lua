@@ -1,9 +1,9 @@
 --- Reads a model's input files, however an editor or a spreadsheet saved them.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local fields = require "moonwarp.util.fields"
-local params = require "moonwarp.params"
+local params = require "moonwarp.model.params"
 local text = require "moonwarp.util.text"
-local values = require "moonwarp.values"
+local values = require "moonwarp.util.values"
 
 local input = {}
 

@@ -2,7 +2,7 @@
 --- is a plain table whose metatable is this module, and belongs in the state of the LP that made
 --- it.
 local Fifo = require "moonwarp.library.fifo"
-local show = require("moonwarp.errors").show
+local show = require("moonwarp.util.errors").show
 
 ---@class mw.Resource
 ---@field name string

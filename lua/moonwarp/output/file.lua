@@ -1,6 +1,6 @@
 --- A file that a run writes. Every failure raises and names it, and it is not replaced until
 --- `start`.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 
 ---@class mw.File
 ---@field path string

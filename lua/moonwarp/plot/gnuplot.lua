@@ -1,8 +1,8 @@
 -- Draws a chart with gnuplot. Users' text enters the script only as octal escapes in a string,
 -- and never the shell command, so that it can neither end the string nor run anything.
 
-local errors = require "moonwarp.errors"
-local files = require "moonwarp.files"
+local errors = require "moonwarp.util.errors"
+local files = require "moonwarp.output.destinations"
 local number = require "moonwarp.util.number"
 local utf8 = require "moonwarp.util.utf8"
 

@@ -2,7 +2,7 @@
 -- A header names the columns; commas, semicolons or tabs separate them. Unlike `mw.read_csv`, it
 -- takes whatever columns there are, and the cells of several lines that Moonwarp itself writes.
 
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local fields = require "moonwarp.util.fields"
 local text = require "moonwarp.util.text"
 

@@ -1,6 +1,6 @@
 -- Turns the shapes of data that `mw.plot` takes into series of points.
 
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local number = require "moonwarp.util.number"
 local statistics = require "moonwarp.util.statistics"
 local tables = require "moonwarp.util.tables"

@@ -1,9 +1,9 @@
 --- This process's part in an MPI job. Rank 0 gives commands, which every rank obeys on its own crew
 --- of a simulation. Commands go down a binary tree, and the answers come back up it.
-local Crew = require "moonwarp.crew"
+local Crew = require "moonwarp.host.workers"
 local buffer = require "string.buffer"
 local channel = require "moonwarp_bindings.channel"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local native = require "moonwarp_bindings.native"
 
 local C = require("moonwarp_bindings.kernel").C

@@ -1,6 +1,6 @@
 --- The crew of a whole job, as rank 0 sees it. Its workers are numbered rank by rank.
-local Crew = require "moonwarp.crew"
-local errors = require "moonwarp.errors"
+local Crew = require "moonwarp.host.workers"
+local errors = require "moonwarp.util.errors"
 local job = require "moonwarp.ranks.job"
 
 local C = require("moonwarp_bindings.kernel").C

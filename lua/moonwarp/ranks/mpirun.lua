@@ -1,5 +1,5 @@
 --- The command that starts a job, and what to say if it does not.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local native = require "moonwarp_bindings.native"
 
 local mpirun = {}

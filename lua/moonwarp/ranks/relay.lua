@@ -2,7 +2,7 @@
 --- as the frames on its standard input ask, and sends back their output, progress and results.
 local Frames = require "moonwarp.ranks.frames"
 local Leader = require "moonwarp.ranks.leader"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 
 local C = require("moonwarp_bindings.kernel").C

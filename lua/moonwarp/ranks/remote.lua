@@ -1,12 +1,12 @@
 --- A crew in an MPI job that this process starts for it, and ends with it. If this process dies,
 --- rank 0 sees its input end and takes the job down.
-local Crew = require "moonwarp.crew"
+local Crew = require "moonwarp.host.workers"
 local Frames = require "moonwarp.ranks.frames"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local mpirun = require "moonwarp.ranks.mpirun"
 local native = require "moonwarp_bindings.native"
-local result = require "moonwarp.result"
+local result = require "moonwarp.host.result"
 
 local C = require("moonwarp_bindings.kernel").C
 

@@ -1,6 +1,6 @@
 --- `help(x)`. What it says of a function is the comment above its definition, so it cannot drift
 --- from the code, and works for the user's own functions too.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local format = require "moonwarp.util.format"
 local pretty = require "moonwarp.util.pretty"
 local tables = require "moonwarp.util.tables"
@@ -157,7 +157,7 @@ end
 function topics.options()
   return format.columns(
     tables.map(
-      require("moonwarp.options").list,
+      require("moonwarp.model.options").list,
       function(option) return { option.name, option.help } end
     ),
     "  "

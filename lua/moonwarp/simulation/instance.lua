@@ -1,14 +1,14 @@
 --- One execution of a model: a crew, its phases, and where their output goes. It only goes forward,
 --- and is of no more use once a phase has failed.
-local Crew = require "moonwarp.crew"
+local Crew = require "moonwarp.host.workers"
 local File = require "moonwarp.output.file"
 local Output = require "moonwarp.output"
 local Watchdog = require "moonwarp.simulation.watchdog"
-local build = require "moonwarp.build"
-local channels = require "moonwarp.channels"
-local errors = require "moonwarp.errors"
+local build = require "moonwarp.simulation.build"
+local channels = require "moonwarp.protocol.channels"
+local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
-local keys = require "moonwarp.keys"
+local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
 
 local C = require("moonwarp_bindings.kernel").C
@@ -231,7 +231,7 @@ function Instance:run(time, request)
   if self.trace then request.record = {} end
   -- A worker that has observed one phase must be told that the next is plain.
   self.observed = self.observed or next(request) ~= nil
-  request.module, request.action = request.module or self.observed and "observe" or "loop", "run"
+  request.module, request.action = request.module or self.observed and "instrumented" or "loop", "run"
   self:call(request, C.MW_PHASE_RUN, time)
 end
 

@@ -1,5 +1,5 @@
 --- Remembers that Ctrl-C ended a run, so that it can end a script's loop of runs too.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 
 local interruption = {}
 

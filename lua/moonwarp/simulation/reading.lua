@@ -1,11 +1,11 @@
 --- Reading a simulation without changing it.
 local Instance = require "moonwarp.simulation.instance"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local events = require "moonwarp.simulation.events"
-local history = require "moonwarp.simulation.history"
-local keys = require "moonwarp.keys"
+local history = require "moonwarp.simulation.journal"
+local keys = require "moonwarp.protocol.keys"
 local pretty = require "moonwarp.util.pretty"
-local ship = require "moonwarp.ship"
+local ship = require "moonwarp.protocol.transfer"
 local tables = require "moonwarp.util.tables"
 
 local reading = {}

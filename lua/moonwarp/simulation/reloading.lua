@@ -1,8 +1,8 @@
 --- Reads a model again, and has a simulation take up its handlers.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local model = require "moonwarp.model"
-local modules = require "moonwarp.modules"
-local ship = require "moonwarp.ship"
+local modules = require "moonwarp.protocol.user_modules"
+local ship = require "moonwarp.protocol.transfer"
 
 --- The modules that the workers loaded, and those that lie beside the file, are read again too.
 local function forget_modules(session, path)
@@ -26,7 +26,7 @@ return function(session, given)
   if type(given) == "string" then forget_modules(session, given) end
   local edited = model.resolve(given)
   local chosen = { params = session.given.params, preset = session.given.preset }
-  local params = require("moonwarp.options").resolve(edited, chosen).params
+  local params = require("moonwarp.model.options").resolve(edited, chosen).params
   local ok, packed = pcall(ship.pack, { setup = edited.setup, params = params })
   if not ok then errors.usage("reload: %s", packed) end
   local stage = session:change(

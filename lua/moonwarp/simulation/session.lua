@@ -3,11 +3,11 @@
 --- next use replays the history in a new one.
 local File = require "moonwarp.output.file"
 local Instance = require "moonwarp.simulation.instance"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local events = require "moonwarp.simulation.events"
-local filter = require "moonwarp.filter"
-local history = require "moonwarp.simulation.history"
-local keys = require "moonwarp.keys"
+local filter = require "moonwarp.protocol.filter"
+local history = require "moonwarp.simulation.journal"
+local keys = require "moonwarp.protocol.keys"
 local tables = require "moonwarp.util.tables"
 
 ---@class mw.Listener
@@ -43,7 +43,7 @@ local SPECULATIVE = "If it is not pending, it was speculative, and a rollback wo
 ---@param hooks mw.Hooks
 ---@return mw.Session
 function Session.new(model, given, hooks)
-  local options = require("moonwarp.options").resolve(model, given)
+  local options = require("moonwarp.model.options").resolve(model, given)
   local first = {
     change = {},
     model = model,

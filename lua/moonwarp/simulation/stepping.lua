@@ -1,8 +1,8 @@
 --- Going forward by events rather than by time: steps, and watching for a condition.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local events = require "moonwarp.simulation.events"
-local history = require "moonwarp.simulation.history"
-local keys = require "moonwarp.keys"
+local history = require "moonwarp.simulation.journal"
+local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
 
 local stepping = {}

@@ -1,7 +1,7 @@
 --- Names a handler that does not return, and ends its thread once the user has given up on it.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
-local keys = require "moonwarp.keys"
+local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
 
 local C = require("moonwarp_bindings.kernel").C

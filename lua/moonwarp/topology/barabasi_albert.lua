@@ -4,10 +4,10 @@ local ffi = require "ffi"
 local C = require("moonwarp_bindings.kernel").C
 local Edges = require "moonwarp.topology.edges"
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.check"
-local store = require "moonwarp.topology.store"
+local check = require "moonwarp.topology.arguments"
+local store = require "moonwarp.topology.cache"
 
-local BarabasiAlbert = base.class("barabasi_albert", require "moonwarp.topology.stored")
+local BarabasiAlbert = base.class("barabasi_albert", require "moonwarp.topology.adjacency")
 
 --- A star of `m` + 1 nodes, to which each later node adds `m` edges.
 ---@param count integer

@@ -3,7 +3,7 @@
 -- A topology is a table of plain values that describes a network, and its metatable is a module.
 -- So it can be shipped to a worker or kept in an LP's state, and it never changes once made.
 
-local check = require "moonwarp.topology.check"
+local check = require "moonwarp.topology.arguments"
 
 local base = {}
 

@@ -1,7 +1,7 @@
 -- Every node is a neighbour of every other. No edge is stored.
 
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.check"
+local check = require "moonwarp.topology.arguments"
 
 local Complete = base.class "complete"
 

@@ -5,7 +5,7 @@
 
 local ffi = require "ffi"
 local Edges = require "moonwarp.topology.edges"
-local check = require "moonwarp.topology.check"
+local check = require "moonwarp.topology.arguments"
 local edge_layout = require "moonwarp.topology.edge_layout"
 local fields = require "moonwarp.util.fields"
 

@@ -2,12 +2,12 @@
 
 local ffi = require "ffi"
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.check"
+local check = require "moonwarp.topology.arguments"
 local edge_list = require "moonwarp.topology.edge_list"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local text = require "moonwarp.util.text"
 
-local File = base.class("from_file", require "moonwarp.topology.stored")
+local File = base.class("from_file", require "moonwarp.topology.adjacency")
 
 ---@param path string
 ---@param options mw.EdgeListOptions?

@@ -1,7 +1,7 @@
 -- What the torus and the grid share: nodes numbered row by row, and the order of directions.
 
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.check"
+local check = require "moonwarp.topology.arguments"
 
 ---@class mw.Lattice: mw.Topology
 ---@field width integer

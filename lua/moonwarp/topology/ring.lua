@@ -1,7 +1,7 @@
 -- A cycle. A node's first neighbour is the next node, and its second the one before.
 
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.check"
+local check = require "moonwarp.topology.arguments"
 
 local Ring = base.class "ring"
 

@@ -3,7 +3,7 @@
 
 local Lattice = require "moonwarp.topology.lattice"
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.check"
+local check = require "moonwarp.topology.arguments"
 
 local Torus = base.class("torus", Lattice)
 

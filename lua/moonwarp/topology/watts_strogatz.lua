@@ -4,11 +4,11 @@ local ffi = require "ffi"
 local C = require("moonwarp_bindings.kernel").C
 local Edges = require "moonwarp.topology.edges"
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.check"
-local errors = require "moonwarp.errors"
-local store = require "moonwarp.topology.store"
+local check = require "moonwarp.topology.arguments"
+local errors = require "moonwarp.util.errors"
+local store = require "moonwarp.topology.cache"
 
-local WattsStrogatz = base.class("watts_strogatz", require "moonwarp.topology.stored")
+local WattsStrogatz = base.class("watts_strogatz", require "moonwarp.topology.adjacency")
 
 --- A ring of nodes joined to their `k` nearest, with each edge rewired with probability `beta`.
 ---@param count integer

@@ -1,5 +1,5 @@
 --- For `moonwarp check`: listens to the JIT, to learn the model's lines that it cannot compile.
-local blame = require "moonwarp.blame"
+local blame = require "moonwarp.util.user_code"
 local util = require "jit.util"
 
 local compiler = {}

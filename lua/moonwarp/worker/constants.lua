@@ -1,7 +1,7 @@
 --- Numbers the functions and tables that exist when setup ends, so that states and payloads can
 --- refer to them. The walk is in a fixed order, so every worker gives the same numbers.
-local blame = require "moonwarp.blame"
-local errors = require "moonwarp.errors"
+local blame = require "moonwarp.util.user_code"
+local errors = require "moonwarp.util.errors"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
 

@@ -1,5 +1,5 @@
 --- Random draws from the stream in focus: the LP's, or during setup the run's.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local runtime = require "moonwarp.worker.runtime"
 

@@ -3,7 +3,7 @@
 --- Floats and booleans are plain C fields. Integers and arrays hide behind metamethods, which check
 --- every store: what C does with a number that does not fit differs between compiled and
 --- interpreted code. The metamethods are generated, so that the JIT reduces each to its one field.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 
 local show = errors.show

@@ -1,8 +1,8 @@
 --- Looks at LPs between phases. A worker answers for its own.
 local ffi = require "ffi"
-local keys = require "moonwarp.keys"
+local keys = require "moonwarp.protocol.keys"
 local runtime = require "moonwarp.worker.runtime"
-local ship = require "moonwarp.ship"
+local ship = require "moonwarp.protocol.transfer"
 local status = require "moonwarp.worker.status"
 
 local C = require("moonwarp_bindings.kernel").C

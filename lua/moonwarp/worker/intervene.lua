@@ -1,13 +1,13 @@
 --- Changes made from outside the model, between phases. One that is refused changes nothing, and
 --- the reply is then `{ problem = message }`.
-local blame = require "moonwarp.blame"
+local blame = require "moonwarp.util.user_code"
 local constants = require "moonwarp.worker.constants"
 local ffi = require "ffi"
 local inspect = require "moonwarp.worker.inspect"
 local lp = require "moonwarp.worker.lp"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
-local ship = require "moonwarp.ship"
+local ship = require "moonwarp.protocol.transfer"
 
 local C = require("moonwarp_bindings.kernel").C
 local context, codec = runtime.context, runtime.codec

@@ -1,13 +1,13 @@
 --- The worker's loops. Lua asks the kernel for each step and calls the handler itself, so the JIT
 --- compiles the loop, the handler and its calls to the kernel into one trace.
-local blame = require "moonwarp.blame"
+local blame = require "moonwarp.util.user_code"
 local constants = require "moonwarp.worker.constants"
 local dispatch = require "moonwarp.worker.dispatch"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local lp = require "moonwarp.worker.lp"
 local runtime = require "moonwarp.worker.runtime"
-local sharing = require "moonwarp.worker.sharing"
+local sharing = require "moonwarp.worker.aliasing"
 local status = require "moonwarp.worker.status"
 
 local C = require("moonwarp_bindings.kernel").C

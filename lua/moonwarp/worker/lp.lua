@@ -1,7 +1,7 @@
 --- The `lp` that handlers get: one object a worker, a read-only view of the kernel's context.
 local constants = require "moonwarp.worker.constants"
 local draws = require "moonwarp.worker.draws"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local runtime = require "moonwarp.worker.runtime"
 local status = require "moonwarp.worker.status"
@@ -12,7 +12,7 @@ local event_numbers, encode_send, encode_after = runtime.event_numbers, codec.se
 local rawequal, select, type, next, tobit = rawequal, select, type, next, bit.tobit
 local show, check, refuse_send, random = errors.show, status.check, status.refuse_send, draws.random
 
-local ROWS = require("moonwarp.channels").ROWS
+local ROWS = require("moonwarp.protocol.channels").ROWS
 
 -- In upvalues, these cost a trace no check of the library.
 local mw_send, mw_after, mw_measure = C.mw_send, C.mw_after, C.mw_measure

@@ -1,9 +1,9 @@
 --- Calls a handler and writes down what it did, as output, which the kernel commits and merges in
 --- event order like any other.
-local keys = require "moonwarp.keys"
+local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
 local runtime = require "moonwarp.worker.runtime"
-local snapshot = require "moonwarp.worker.snapshot"
+local snapshot = require "moonwarp.worker.copies"
 local status = require "moonwarp.worker.status"
 
 local C = require("moonwarp_bindings.kernel").C
@@ -12,7 +12,7 @@ local write = native.codec({}, {}, require("moonwarp_bindings.kernel").address(c
 
 local recorder = {}
 
-local RECORDS = require("moonwarp.channels").RECORDS
+local RECORDS = require("moonwarp.protocol.channels").RECORDS
 local ACTIONS = { "send", "after", "cancel", "stop", "count", "observe", "level", "emit" }
 
 --- The actions of the handler that is being recorded, and those that it is to take as done.

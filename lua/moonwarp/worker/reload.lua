@@ -3,7 +3,7 @@
 --- States and payloads know functions, metatables and setup's tables by number. So each new one
 --- takes over the number of the old one that was reached by the same fields and upvalues, and the
 --- states are saved before that and restored after it.
-local blame = require "moonwarp.blame"
+local blame = require "moonwarp.util.user_code"
 local constants = require "moonwarp.worker.constants"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"

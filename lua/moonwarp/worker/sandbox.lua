@@ -13,7 +13,7 @@ local concat, select, tostring, type, raw_next = table.concat, select, tostring,
 
 local sandbox = {}
 
-local TEXT = require("moonwarp.channels").TEXT
+local TEXT = require("moonwarp.protocol.channels").TEXT
 local setup_stream = ffi.new "mw_random"
 local setup_text = {} ---@type string[]? nil once setup has ended
 

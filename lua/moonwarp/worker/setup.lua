@@ -1,14 +1,14 @@
 --- Runs a model's `setup` in this worker, and offers it the world.
-local blame = require "moonwarp.blame"
+local blame = require "moonwarp.util.user_code"
 local constants = require "moonwarp.worker.constants"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local lp = require "moonwarp.worker.lp"
-local modules = require "moonwarp.modules"
+local modules = require "moonwarp.protocol.user_modules"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
 local sandbox = require "moonwarp.worker.sandbox"
-local ship = require "moonwarp.ship"
+local ship = require "moonwarp.protocol.transfer"
 
 local C = require("moonwarp_bindings.kernel").C
 local groups, show = runtime.groups, errors.show
@@ -84,7 +84,7 @@ local function describe(group)
     end
     events[i], group[numbers[name] + 1] = numbers[name], group.spec.on[name]
   end
-  local struct, state = package.loaded["moonwarp.struct"], group.spec.state
+  local struct, state = package.loaded["moonwarp.model.struct"], group.spec.state
   group.flat = struct and struct.is(state) and require("moonwarp.worker.flat").of(state) or nil
   group.reference = group.flat and group.flat.reference or false
   return {
@@ -134,7 +134,7 @@ function setup.setup(request)
   local reloading = sealed
   runtime.seed, runtime.emits, sealed = request.seed, request.emits, false
   package.path = request.path
-  require("moonwarp.topology.store").use(request.store, request.seed)
+  require("moonwarp.topology.cache").use(request.store, request.seed)
   sandbox.open()
   local model
   local ok, shape = blame.call(function()

@@ -1,6 +1,6 @@
 --- Keeps the text of the Lua modules that a model requires, so that a replay loads them as they
 --- were, whatever has become of their files.
-local modules = require "moonwarp.modules"
+local modules = require "moonwarp.protocol.user_modules"
 
 ---@alias mw.Sources table<string, { path: string, text: string }> by module
 

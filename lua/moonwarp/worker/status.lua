@@ -1,5 +1,5 @@
 --- Turns the kernel's statuses into errors for the modeller.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local runtime = require "moonwarp.worker.runtime"
 
 local C = require("moonwarp_bindings.kernel").C

@@ -1,7 +1,7 @@
 --- `moonwarp check MODEL`
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local run_arguments = require "moonwarp.cli.run_arguments"
-local values = require "moonwarp.values"
+local values = require "moonwarp.util.values"
 
 ---@type mw.Command
 local command = { summary = "Tell whether a model is safe to run in parallel." }

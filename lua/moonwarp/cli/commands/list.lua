@@ -1,5 +1,5 @@
 --- `moonwarp list`
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local format = require "moonwarp.util.format"
 local model = require "moonwarp.model"
 local tables = require "moonwarp.util.tables"
@@ -17,8 +17,8 @@ end
 
 local topics = {
   { "models", list_models },
-  { "queues", function() return require("moonwarp.registry").queues() end },
-  { "schedulers", function() return require("moonwarp.registry").schedulers() end },
+  { "queues", function() return require("moonwarp.host.registry").queues() end },
+  { "schedulers", function() return require("moonwarp.host.registry").schedulers() end },
   { "partitioners", function() return require("moonwarp.partition").list() end },
 }
 

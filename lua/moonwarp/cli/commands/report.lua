@@ -1,8 +1,8 @@
 --- `moonwarp report STORE`
 local dataset = require "moonwarp.experiment.dataset"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local export_arguments = require "moonwarp.cli.export_arguments"
-local files = require "moonwarp.files"
+local files = require "moonwarp.output.destinations"
 
 ---@type mw.Command
 local report = { summary = "Print a sweep's tables, and write them with charts as an HTML page." }
@@ -20,7 +20,7 @@ end
 ---@param path string
 ---@return mw.Dataset
 local function read(path)
-  if not require("moonwarp_bindings.process").is_regular_file(path) then
+  if not require("moonwarp_bindings.posix").is_regular_file(path) then
     errors.usage("there is no store %s", path)
   end
   return require("moonwarp.experiment.store").with(path, false, function(store)

@@ -1,6 +1,6 @@
 --- `moonwarp script FILE`
-local blame = require "moonwarp.blame"
-local errors = require "moonwarp.errors"
+local blame = require "moonwarp.util.user_code"
+local errors = require "moonwarp.util.errors"
 local simulation = require "moonwarp.simulation"
 
 ---@type mw.Command

@@ -1,6 +1,6 @@
 --- `moonwarp sweep FILE`
 local dataset = require "moonwarp.experiment.dataset"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local export_arguments = require "moonwarp.cli.export_arguments"
 
 ---@type mw.Command

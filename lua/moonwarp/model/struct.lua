@@ -1,5 +1,5 @@
 --- The description of flat state. It is plain data, so it can be made anywhere and sent to workers.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 
 ---@class mw.StructField
 ---@field name string

@@ -1,5 +1,5 @@
 --- `mw.queue`: any of the kernel's pending-event structures as a priority queue of Lua values.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local kernel = require "moonwarp_bindings.kernel"
 local number = require "moonwarp.util.number"

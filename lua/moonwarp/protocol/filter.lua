@@ -1,5 +1,5 @@
 --- Which events a trace or a watch is about. A filter is plain data, so workers apply it too.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 
 ---@class mw.Selection every field that is given must match
 ---@field lp? integer|integer[]

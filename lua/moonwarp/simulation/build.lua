@@ -1,9 +1,9 @@
 --- Builds a model in a crew: runs its setup on every worker, and describes the outcome to the
 --- kernel.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local models = require "moonwarp.model"
-local ship = require "moonwarp.ship"
+local ship = require "moonwarp.protocol.transfer"
 
 ---@class mw.GroupShape
 ---@field kind string
@@ -32,7 +32,7 @@ end
 
 --- Returns what `work(groups, ...)` does, for the groups with their topologies.
 local function with_groups(crew, options, shape, work, ...)
-  local store = require "moonwarp.topology.store"
+  local store = require "moonwarp.topology.cache"
   local reply = crew:call({ module = "setup", action = "topologies", worker = 0 })[1]
   local topologies, groups = ship.unpack(reply), {}
   for i, group in ipairs(shape.groups) do
@@ -92,7 +92,7 @@ function build.model(crew, model, options, packed, sample)
   local described = { events = shape.events, groups = shape.groups }
   if options.scheduler == "bag" then
     local function count(traffic, events) sample(packed, traffic, events) end
-    local find = require("moonwarp.communities").find
+    local find = require("moonwarp.partition.communities").find
     described.communities = with_groups(crew, options, shape, find, options.profile, count)
   end
   crew:describe(described, owners)

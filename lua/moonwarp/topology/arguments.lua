@@ -1,6 +1,6 @@
 -- Checks the arguments given to topologies, and blames the caller's line.
 
-local show = require("moonwarp.errors").show
+local show = require("moonwarp.util.errors").show
 
 local check = {}
 

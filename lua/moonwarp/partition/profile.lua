@@ -3,8 +3,8 @@
 local ffi = require "ffi"
 local C = require("moonwarp_bindings.kernel").C
 local Edges = require "moonwarp.topology.edges"
-local check = require "moonwarp.topology.check"
-local errors = require "moonwarp.errors"
+local check = require "moonwarp.topology.arguments"
+local errors = require "moonwarp.util.errors"
 local fields = require "moonwarp.util.fields"
 local text = require "moonwarp.util.text"
 

@@ -1,9 +1,9 @@
 --- How a simulation got to where it is. Runs repeat exactly, so this list is all that it takes to
 --- get there again, or to any point on the way.
-local build = require "moonwarp.build"
-local errors = require "moonwarp.errors"
+local build = require "moonwarp.simulation.build"
+local errors = require "moonwarp.util.errors"
 local kernel = require "moonwarp_bindings.kernel"
-local keys = require "moonwarp.keys"
+local keys = require "moonwarp.protocol.keys"
 local tables = require "moonwarp.util.tables"
 
 ---@class mw.Stage a change, and then the events that were handled before the next one

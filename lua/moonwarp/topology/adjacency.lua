@@ -1,8 +1,8 @@
 -- What the topologies with stored edges share. A node's neighbours are in ascending order.
 
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.check"
-local store = require "moonwarp.topology.store"
+local check = require "moonwarp.topology.arguments"
+local store = require "moonwarp.topology.cache"
 
 ---@class mw.StoredTopology: mw.Topology
 ---@field key string the same for two topologies only if, within a run, their edges are

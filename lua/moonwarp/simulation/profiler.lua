@@ -1,6 +1,6 @@
 -- Records a profile by running a model on the sequential engine.
 
-local profile = require "moonwarp.profile"
+local profile = require "moonwarp.partition.profile"
 local simulation = require "moonwarp.simulation"
 
 local profiler = {}

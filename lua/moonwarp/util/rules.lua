@@ -1,6 +1,6 @@
 -- Checks a table of named fields against rules, and raises a usage error that says what is wanted.
 
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local number = require "moonwarp.util.number"
 local tables = require "moonwarp.util.tables"
 

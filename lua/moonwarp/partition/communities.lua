@@ -1,7 +1,7 @@
 --- The communities of LPs that the scheduler `bag` puts on its carousel.
 local ffi = require "ffi"
 local partition = require "moonwarp.partition"
-local profiles = require "moonwarp.profile"
+local profiles = require "moonwarp.partition.profile"
 
 local communities = {}
 

@@ -1,8 +1,8 @@
 -- Writes whole files, and checks where a command will write before it does any work.
 -- The path "-" is standard output.
 
-local errors = require "moonwarp.errors"
-local process = require "moonwarp_bindings.process"
+local errors = require "moonwarp.util.errors"
+local process = require "moonwarp_bindings.posix"
 local tables = require "moonwarp.util.tables"
 
 local files = {}

@@ -1,5 +1,5 @@
 --- Checks a value against its description, for parameters and run options alike.
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local number = require "moonwarp.util.number"
 
 ---@class mw.Description

@@ -2,11 +2,11 @@
 --- sends them requests, passes on their output while it waits, and watches for Ctrl-C. With
 --- ranks, moonwarp.ranks offers the same methods, but `sim` is then only true while it is open.
 local buffer = require "string.buffer"
-local errors = require "moonwarp.errors"
+local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local kernel = require "moonwarp_bindings.kernel"
 local native = require "moonwarp_bindings.native"
-local result = require "moonwarp.result"
+local result = require "moonwarp.host.result"
 
 local C = kernel.C
 
@@ -169,7 +169,7 @@ end
 ---@param request table
 ---@return table[]
 function Crew:set_up(request)
-  self.store = require("moonwarp.topology.store").create()
+  self.store = require("moonwarp.topology.cache").create()
   request.store = kernel.address(self.store)
   return self:call(request)
 end

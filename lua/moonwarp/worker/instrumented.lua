@@ -1,7 +1,7 @@
 --- A run phase that ends at a key or after a number of events, or that records its events. It wraps
 --- the handlers and runs the ordinary loop, which so pays nothing for any of this.
-local filter = require "moonwarp.filter"
-local keys = require "moonwarp.keys"
+local filter = require "moonwarp.protocol.filter"
+local keys = require "moonwarp.protocol.keys"
 local loop = require "moonwarp.worker.loop"
 local recorder = require "moonwarp.worker.recorder"
 local runtime = require "moonwarp.worker.runtime"

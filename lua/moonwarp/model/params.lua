@@ -1,6 +1,6 @@
 --- A model's parameters: their descriptions, and the values of one run.
-local errors = require "moonwarp.errors"
-local values = require "moonwarp.values"
+local errors = require "moonwarp.util.errors"
+local values = require "moonwarp.util.values"
 
 ---@class mw.Param: mw.Description
 ---@field default? any
@@ -56,7 +56,7 @@ function params.find(model, name)
   local param = model.params[name]
   if param then return param end
   local hint = errors.suggest(name, model.params)
-  if require("moonwarp.schema").by_name[name] then hint = "; that is a run option" .. hint end
+  if require("moonwarp.model.schema").by_name[name] then hint = "; that is a run option" .. hint end
   errors.usage("%s has no parameter %s%s", model.name, errors.show(name), hint)
 end
 

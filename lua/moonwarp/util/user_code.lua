@@ -7,7 +7,7 @@ local getinfo = debug.getinfo
 local blame = {}
 
 local MAX_FRAMES = 60
-local own_folder = getinfo(1, "S").source:gsub("blame%.lua$", "")
+local own_folder = getinfo(1, "S").source:gsub("util/user_code%.lua$", "")
 
 --- Whether a function's source is one of Moonwarp's own modules.
 ---@param source string
@@ -32,7 +32,7 @@ local function text_of(problem)
   if type(meta) == "table" and meta.__tostring then
     return tostring((select(2, pcall(tostring, problem))))
   end
-  return "an error was raised with " .. require("moonwarp.errors").show(problem)
+  return "an error was raised with " .. require("moonwarp.util.errors").show(problem)
 end
 
 --- A tail call leaves no frame. If the function has just one, that is the line; else its first is

@@ -1,6 +1,6 @@
 --- For `moonwarp check`: what handlers can change that is in no LP's state, and so is neither
 --- rolled back nor shared between workers. That is the upvalues and tables that setup left.
-local blame = require "moonwarp.blame"
+local blame = require "moonwarp.util.user_code"
 local order = require "moonwarp.worker.order"
 local pretty = require "moonwarp.util.pretty"
 local runtime = require "moonwarp.worker.runtime"

@@ -3,7 +3,7 @@
 --- standard library go by name, so the other state uses its own. The user's modules are also
 --- outlined, so that it can tell whether its own are the same.
 local buffer = require "string.buffer"
-local modules = require "moonwarp.modules"
+local modules = require "moonwarp.protocol.user_modules"
 local util = require "jit.util"
 
 local load, next = load, next
@@ -84,7 +84,7 @@ function Packer:refer(value, label)
   local kind = type(value)
   local is_lua = kind == "table" or kind == "function" and debug.getinfo(value, "S").what ~= "C"
   if not is_lua and not self.names[value] then
-    local what = kind == "function" and "a C function" or require("moonwarp.errors").show(value)
+    local what = kind == "function" and "a C function" or require("moonwarp.util.errors").show(value)
     if self.lenient then return "<" .. what .. ">" end
     error(
       ("'%s' is %s, which cannot be sent to a worker; create it inside setup"):format(label, what),

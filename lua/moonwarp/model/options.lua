@@ -1,7 +1,7 @@
 --- Checks the options of a run against their schema, and completes them.
-local errors = require "moonwarp.errors"
-local schema = require "moonwarp.schema"
-local values = require "moonwarp.values"
+local errors = require "moonwarp.util.errors"
+local schema = require "moonwarp.model.schema"
+local values = require "moonwarp.util.values"
 
 local options = { list = schema.list, by_name = schema.by_name }
 
@@ -52,7 +52,7 @@ local function why_timewarp(chosen)
     if option.timewarp and chosen[option.name] then return "option " .. option.name end
   end
   if chosen.queue == "default" then return nil end
-  for _, queue in ipairs(require("moonwarp.registry").queues()) do
+  for _, queue in ipairs(require("moonwarp.host.registry").queues()) do
     if queue.name == chosen.queue and queue.needs_timewarp then return "queue " .. queue.name end
   end
 end
@@ -102,7 +102,7 @@ function options.resolve(model, given)
     if value ~= "auto" or not options.by_name[name].automatic then chosen[name] = value end
   end
   local preset = find_preset(model, chosen.preset)
-  chosen.params = require("moonwarp.params").resolve(model, { preset.params or {}, chosen.params })
+  chosen.params = require("moonwarp.model.params").resolve(model, { preset.params or {}, chosen.params })
   chosen.end_time = chosen.end_time or preset.end_time or model.end_time or math.huge
   chosen.queue_option = options.queue_options(chosen.queue_option)
   chosen.memory_limit = chosen.memory_limit and memory_size(chosen.memory_limit)

@@ -3,8 +3,8 @@
 ---
 --- An outline is a list of nodes, the module's first. A node maps a table's keys, or a function's
 --- upvalues, to a plain value, to {the position of a node}, or to {} for what is not compared.
-local blame = require "moonwarp.blame"
-local errors = require "moonwarp.errors"
+local blame = require "moonwarp.util.user_code"
+local errors = require "moonwarp.util.errors"
 
 local next, type, getinfo = next, type, debug.getinfo
 
