@@ -48,7 +48,7 @@ local buffer = ffi.new("char[?]", BUFFER_SIZE)
 local interrupt_only = SignalSet()
 C.mw_os_sigaddset(interrupt_only, SIGINT)
 
-local process = {}
+local posix = {}
 
 ---@param what string
 ---@param code? integer
@@ -59,7 +59,7 @@ end
 
 --- The number of cores that this process may use.
 ---@return integer
-function process.cores()
+function posix.cores()
   local set, count = ffi.new "uint8_t[1024]", 0
   C.mw_os_sched_getaffinity(0, ffi.sizeof(set), set)
   for core = 0, 8 * ffi.sizeof(set) - 1 do
@@ -71,14 +71,14 @@ end
 --- The absolute path, without links, of a file that exists.
 ---@param path string
 ---@return string?
-function process.real_path(path)
+function posix.real_path(path)
   local resolved = ffi.new("char[?]", PATH_MAX)
   return C.mw_os_realpath(path, resolved) ~= nil and ffi.string(resolved) or nil
 end
 
 ---@param path string
 ---@return boolean
-function process.is_regular_file(path)
+function posix.is_regular_file(path)
   local status = ffi.new "uint16_t[128]" -- struct statx, which is alike on every architecture
   return C.mw_os_statx(AT_FDCWD, path, 0, STATX_TYPE, status) == 0
     and bit.band(status[STATX_MODE_INDEX], S_IFMT) == S_IFREG
@@ -86,7 +86,7 @@ end
 
 --- Removes the environment variables whose names `matches` accepts.
 ---@param matches fun(name: string): boolean
-function process.unset_variables(matches)
+function posix.unset_variables(matches)
   local names, i = {}, 0
   while C.mw_os_environ[i] ~= nil do
     names[i + 1] = ffi.string(C.mw_os_environ[i]):match "^[^=]*"
@@ -98,7 +98,7 @@ function process.unset_variables(matches)
 end
 
 --- Forgets this process's peak memory so far, where the kernel allows it.
-function process.reset_peak_memory()
+function posix.reset_peak_memory()
   local file = io.open("/proc/self/clear_refs", "w")
   if not file then return end
   file:write "5"
@@ -177,7 +177,7 @@ end
 --- Starts a copy of this process that replies to each request with `answer(request)`.
 ---@param answer fun(request: string): string
 ---@return mw.Child
-function process.fork(answer)
+function posix.fork(answer)
   local ends, parent = ffi.new "int[2]", C.mw_os_getpid()
   if C.mw_os_socketpair(AF_UNIX, SOCK_STREAM + O_CLOEXEC, 0, ends) ~= 0 then
     raise "cannot start a worker"
@@ -205,7 +205,7 @@ end
 ---@param sources T[]
 ---@param seconds number
 ---@return table<T, boolean> readable
-function process.wait(sources, seconds)
+function posix.wait(sources, seconds)
   local polls, readable = Polls(#sources), {}
   for i, source in ipairs(sources) do
     polls[i - 1].fd, polls[i - 1].events = source.fd, POLLIN
@@ -223,7 +223,7 @@ end
 
 --- Holds back Ctrl-C, so that the caller can stop at a point of its choice.
 ---@return mw.InterruptTrap
-function process.trap_interrupt()
+function posix.trap_interrupt()
   local former = SignalSet()
   local fd = C.mw_os_signalfd(-1, interrupt_only, O_NONBLOCK + O_CLOEXEC)
   if fd < 0 then raise "cannot watch for Ctrl-C" end
@@ -238,4 +238,4 @@ function process.trap_interrupt()
   }
 end
 
-return process
+return posix

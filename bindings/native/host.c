@@ -12,19 +12,19 @@
 
 static const char host_type[] = "moonwarp.host";
 
-typedef struct guest {
+typedef struct worker_lua {
     struct host *host;
     mw_context *context;
     lua_State *state; /* the reply or the error is on top of its stack */
     bool opened, failed;
-} guest;
+} worker_lua;
 
 typedef struct host {
     mw_sim *sim;
     char *module, *path, *cpath, *request;
     size_t request_size;
     int count;
-    guest guests[];
+    worker_lua workers[];
 } host;
 
 static void set_package_field(lua_State *L, const char *field, const char *value) {
@@ -35,9 +35,9 @@ static void set_package_field(lua_State *L, const char *field, const char *value
 }
 
 static int serve(lua_State *L) {
-    guest *guest = lua_touserdata(L, 1);
-    const host *host = guest->host;
-    if (!guest->opened) {
+    worker_lua *worker = lua_touserdata(L, 1);
+    const host *host = worker->host;
+    if (!worker->opened) {
         luaL_openlibs(L);
         set_package_field(L, "path", host->path);
         set_package_field(L, "cpath", host->cpath);
@@ -45,24 +45,24 @@ static int serve(lua_State *L) {
         lua_pushstring(L, host->module);
         lua_call(L, 1, 1);
         lua_setfield(L, LUA_REGISTRYINDEX, "moonwarp.serve");
-        guest->opened = true;
+        worker->opened = true;
     }
     lua_getfield(L, LUA_REGISTRYINDEX, "moonwarp.serve");
-    lua_pushnumber(L, (double)(uintptr_t)guest->context);
+    lua_pushnumber(L, (double)(uintptr_t)worker->context);
     lua_pushlstring(L, host->request, host->request_size);
     lua_call(L, 2, 1);
-    guest->failed = false;
+    worker->failed = false;
     return lua_error(L); /* the one way for a value to leave lua_cpcall */
 }
 
 static void body(mw_context *context, void *argument) {
-    guest *guest = &((host *)argument)->guests[context->worker];
-    guest->context = context;
-    guest->failed = true;
-    if (!guest->state) guest->state = luaL_newstate();
-    if (!guest->state) return;
-    lua_settop(guest->state, 0);
-    lua_cpcall(guest->state, serve, guest);
+    worker_lua *worker = &((host *)argument)->workers[context->worker];
+    worker->context = context;
+    worker->failed = true;
+    if (!worker->state) worker->state = luaL_newstate();
+    if (!worker->state) return;
+    lua_settop(worker->state, 0);
+    lua_cpcall(worker->state, serve, worker);
 }
 
 static host *check_host(lua_State *L) {
@@ -71,11 +71,11 @@ static host *check_host(lua_State *L) {
     return self;
 }
 
-static guest *check_guest(lua_State *L) {
+static worker_lua *check_worker(lua_State *L) {
     host *self = check_host(L);
-    int worker = luaL_checkint(L, 2);
-    luaL_argcheck(L, worker >= 0 && worker < self->count, 2, "no such worker");
-    return &self->guests[worker];
+    int index = luaL_checkint(L, 2);
+    luaL_argcheck(L, index >= 0 && index < self->count, 2, "no such worker");
+    return &self->workers[index];
 }
 
 /* host:launch(phase, until, request) returns a status. The last launch must have ended. */
@@ -95,12 +95,12 @@ static int launch(lua_State *L) {
 
 /* host:reply(worker) returns true and the reply, or false and what went wrong. */
 static int reply(lua_State *L) {
-    const guest *guest = check_guest(L);
+    const worker_lua *worker = check_worker(L);
     bool has_text =
-        guest->state && lua_gettop(guest->state) && lua_type(guest->state, -1) == LUA_TSTRING;
+        worker->state && lua_gettop(worker->state) && lua_type(worker->state, -1) == LUA_TSTRING;
     size_t size = 0;
-    const char *text = has_text ? lua_tolstring(guest->state, -1, &size) : NULL;
-    lua_pushboolean(L, has_text && !guest->failed);
+    const char *text = has_text ? lua_tolstring(worker->state, -1, &size) : NULL;
+    lua_pushboolean(L, has_text && !worker->failed);
     if (text)
         lua_pushlstring(L, text, size);
     else
@@ -115,7 +115,7 @@ static int close_host(lua_State *L) {
     while (!mw_sim_wait(self->sim, 0.05)) mw_sim_interrupt(self->sim);
     /* A model's finalisers may still call the kernel. */
     for (int i = 0; i < self->count; i++)
-        if (self->guests[i].state) lua_close(self->guests[i].state);
+        if (self->workers[i].state) lua_close(self->workers[i].state);
     mw_sim_destroy(self->sim);
     free(self->module);
     free(self->path);
@@ -138,7 +138,7 @@ static int create(lua_State *L) {
     const char *module = luaL_checkstring(L, 3), *path = luaL_checkstring(L, 4);
     const char *cpath = luaL_checkstring(L, 5);
     host **handle = lua_newuserdata(L, sizeof(host *));
-    host *self = *handle = calloc(1, sizeof *self + (size_t)count * sizeof(guest));
+    host *self = *handle = calloc(1, sizeof *self + (size_t)count * sizeof(worker_lua));
     luaL_setmetatable(L, host_type);
     if (!self) {
         mw_sim_destroy(sim);
@@ -146,7 +146,7 @@ static int create(lua_State *L) {
     }
     self->sim = sim;
     self->count = count;
-    for (int i = 0; i < count; i++) self->guests[i].host = self;
+    for (int i = 0; i < count; i++) self->workers[i].host = self;
     self->module = strdup(module);
     self->path = strdup(path);
     self->cpath = strdup(cpath);

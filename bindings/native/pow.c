@@ -55,7 +55,7 @@ static void redirect(const image *image, ElfW(Sxword) table_tag, ElfW(Sxword) si
     }
 }
 
-static int visit(struct dl_phdr_info *info, size_t size, void *unused) {
+static int redirect_if_luajit(struct dl_phdr_info *info, size_t size, void *unused) {
     (void)size, (void)unused;
     image image = {.base = info->dlpi_addr};
     bool is_luajit = false;
@@ -75,5 +75,5 @@ static int visit(struct dl_phdr_info *info, size_t size, void *unused) {
 }
 
 void native_bind_pow(void) {
-    dl_iterate_phdr(visit, NULL);
+    dl_iterate_phdr(redirect_if_luajit, NULL);
 }

@@ -27,20 +27,20 @@ local COMPILED = [[
 The JIT and the interpreter disagree here, and a rollback may replay with either.
 Simplify the expression, or call jit.off on the function that has it.]]
 
-local function explain_outside(names)
+local function explain_hidden_state(names)
   if not names[1] then return UNSEEN end
   local more = #names > MOST_NAMES and (" and %d more"):format(#names - MOST_NAMES) or ""
   return HIDDEN:format(table.concat(names, ", ", 1, math.min(#names, MOST_NAMES)), more)
 end
 
 local function list_trials(reference, threads)
-  local outside = explain_outside(reference.outside.names)
+  local hidden_state = explain_hidden_state(reference.hidden_state.names)
   return {
     {
       title = "each event undone and replayed",
-      mode = { interpreted = true, forget = reference.outside.numbers },
+      mode = { interpreted = true, forget = reference.hidden_state.numbers },
       labels = { "in a plain run", "when undone and replayed" },
-      cause = outside,
+      cause = hidden_state,
     },
     {
       title = "compiled and interpreted",
@@ -53,7 +53,7 @@ local function list_trials(reference, threads)
       options = { threads = threads, partition = "round-robin", chaos = 1 },
       mode = {},
       labels = { "on one worker", "on " .. threads },
-      cause = outside,
+      cause = hidden_state,
     },
     {
       title = "at full speed",

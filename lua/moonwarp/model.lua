@@ -1,5 +1,5 @@
 --- Defining a model, and finding one by path or bundled name.
-local blame = require "moonwarp.util.user_code"
+local user_code = require "moonwarp.util.user_code"
 local errors = require "moonwarp.util.errors"
 local params = require "moonwarp.model.params"
 local tables = require "moonwarp.util.tables"
@@ -152,7 +152,7 @@ local function run_file(path)
   end
   local before = tables.merge(package.loaded)
   package.path = beside .. ";" .. package.path
-  local ok, loaded = blame.call(chunk)
+  local ok, loaded = user_code.call(chunk)
   package.path = package.path:gsub(beside:gsub("%p", "%%%0") .. ";", "", 1)
   for name in pairs(package.loaded) do
     local is_new = before[name] == nil and type(name) == "string"

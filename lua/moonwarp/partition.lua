@@ -3,7 +3,7 @@
 local ffi = require "ffi"
 local C = require("moonwarp_bindings.kernel").C
 local Edges = require "moonwarp.topology.edges"
-local check = require "moonwarp.topology.arguments"
+local arguments = require "moonwarp.topology.arguments"
 local errors = require "moonwarp.util.errors"
 local profiles = require "moonwarp.partition.profile"
 
@@ -97,7 +97,7 @@ end
 local function ask(choose, owners, workers, lps)
   for id = 1, lps do
     local worker = choose(id, workers, lps)
-    if not check.is_whole(worker, 1, workers) then
+    if not arguments.is_whole(worker, 1, workers) then
       local message = "the partition function must return a worker from 1 to %d, not %s (LP %d)"
       errors.usage(message, workers, errors.show(worker), id)
     end

@@ -1,7 +1,7 @@
 -- `mw.plot`: a quick look at a series, at rows or at a CSV file, in the terminal or as a picture.
 
 local errors = require "moonwarp.util.errors"
-local files = require "moonwarp.output.destinations"
+local destinations = require "moonwarp.output.destinations"
 local gnuplot = require "moonwarp.plot.gnuplot"
 local rules = require "moonwarp.util.rules"
 local series = require "moonwarp.plot.series"
@@ -83,7 +83,7 @@ local function plot(data, options)
     height = options.height or format == "text" and 24 or 500,
   }, format)
   if format == "text" then picture = picture:gsub(" +\n", "\n"):match "^\n*(.*%S)" .. "\n" end
-  files.write(options.output or "-", picture)
+  destinations.write(options.output or "-", picture)
 end
 
 return plot

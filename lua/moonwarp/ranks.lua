@@ -1,4 +1,4 @@
---- Runs on several MPI ranks, behind the interface of a crew.
+--- Runs on several MPI ranks, behind the interface of moonwarp.host.workers.
 ---
 --- Rank 0 leads, and the others only follow its commands (ranks/job.lua, ranks/leader.lua). A
 --- process that is not a rank never touches MPI: it starts mpirun for each simulation, and drives
@@ -32,8 +32,8 @@ end
 function ranks.joined() return joined and channel.job_size() or nil end
 
 ---@param options mw.Options resolved, with more than one rank
----@return mw.Crew
-function ranks.crew(options)
+---@return mw.Workers
+function ranks.workers(options)
   need_mpi()
   local size = channel.job_size()
   if not size then return require("moonwarp.ranks.remote").new(options) end

@@ -1,6 +1,6 @@
 --- The prompt: reads entries, runs them, and shows their values. No error or Ctrl-C ends it.
 local Scope = require "moonwarp.repl.scope"
-local blame = require "moonwarp.util.user_code"
+local user_code = require "moonwarp.util.user_code"
 local errors = require "moonwarp.util.errors"
 local interruption = require "moonwarp.simulation.interruption"
 local native = require "moonwarp_bindings.native"
@@ -26,7 +26,7 @@ local function stop_if_interrupted()
   debug.sethook(stop_if_interrupted, "", 1)
   if interruption.deferred and native.interrupts() < 2 then return end
   local source = debug.getinfo(2, "S").source
-  if not blame.is_internal(source) and not source:find "moonwarp_bindings" then
+  if not user_code.is_internal(source) and not source:find "moonwarp_bindings" then
     errors.interrupt "interrupted"
   end
 end
@@ -73,7 +73,7 @@ end
 function Repl:run(entry)
   native.catch_interrupts(true)
   debug.sethook(stop_if_interrupted, "", LOOK_EVERY)
-  local ok, problem, raw = blame.call(function() self:conclude(entry()) end, function() end)
+  local ok, problem, raw = user_code.call(function() self:conclude(entry()) end, function() end)
   debug.sethook()
   if native.interrupts() > 0 and self.interactive then io.stderr:write "\r" end -- over the "^C"
   native.catch_interrupts(false)

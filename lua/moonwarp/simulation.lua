@@ -1,5 +1,5 @@
 --- The two ways to run a model: in one go, or as a simulation that can be advanced and looked at.
-local Crew = require "moonwarp.host.workers"
+local Workers = require "moonwarp.host.workers"
 local Instance = require "moonwarp.simulation.instance"
 local interruption = require "moonwarp.simulation.interruption"
 local tables = require "moonwarp.util.tables"
@@ -20,7 +20,7 @@ function simulation.open(model, options, hooks)
   return require("moonwarp.simulation.methods").wrap(session)
 end
 
---- Runs a model to its end. It keeps no history.
+--- Runs a model to its end. It keeps no journal.
 ---@param model mw.Model|string
 ---@param options? mw.Options
 ---@param hooks? mw.Hooks
@@ -28,7 +28,7 @@ end
 function simulation.run_once(model, options, hooks)
   interruption.check()
   local instance
-  local result = Crew.catching_interrupts(function()
+  local result = Workers.catching_interrupts(function()
     model = require("moonwarp.model").resolve(model)
     options = require("moonwarp.model.options").resolve(model, options)
     instance = Instance.new(options, hooks or default_hooks)

@@ -1,13 +1,13 @@
 local mw = require "moonwarp"
 local mutator = require "tests.topology.mutate"
 local shell = require "tests.support.shell"
-local store = require "moonwarp.topology.cache"
+local cache = require "moonwarp.topology.cache"
 
 local topology = mw.topology
 
 describe("from_file", function()
   local path = shell.scratch "edges"
-  after_each(function() store.use() end)
+  after_each(function() cache.use() end)
 
   local function load(content, options)
     os.remove(path) -- truncating a file makes some file systems wait for the disk
@@ -67,7 +67,7 @@ describe("from_file", function()
   end)
 
   it("names its nodes as the file does, in a run or outside one", function()
-    local shared = store.create()
+    local shared = cache.create()
     for _ = 1, 2 do
       local cities = load 'Z\195\188rich, "Bath, ""ME"""\n"#1",Z\195\188rich\n'
       assert.same(
@@ -75,9 +75,9 @@ describe("from_file", function()
         { cities:name(1), cities:name(2), cities:name(3) }
       )
       assert.same({ 3 }, { cities:find "#1", cities:find "Bern" })
-      store.use(shared)
+      cache.use(shared)
     end
-    store.use()
+    cache.use()
     local numbered = load "0 1\n1 2\n"
     assert.same(
       { 2, 1, 3 },
@@ -118,13 +118,13 @@ describe("from_file", function()
     refuses(", line 1: in a Matrix Market file", "%%MatrixMarket matrix\n2 2 1\n1 2\n")
   end)
 
-  it("notices a file that changed before the run, and leaves the store usable", function()
-    local before, shared = load "1 2\n", store.create()
+  it("notices a file that changed before the run, and leaves the cache usable", function()
+    local before, shared = load "1 2\n", cache.create()
     load "1 2\n2 3\n"
-    store.use(shared)
+    cache.use(shared)
     assert.error_matches(function() before:degree(1) end, "has changed")
     assert.equal(3, topology.from_file(path).count)
-    store.use()
+    cache.use()
   end)
 
   it("gives a sound graph or names the file, whatever the damage", function()

@@ -1,7 +1,7 @@
 local mw = require "moonwarp"
 local C = require("moonwarp_bindings.kernel").C
 local partition = require "moonwarp.partition"
-local store = require "moonwarp.topology.cache"
+local cache = require "moonwarp.topology.cache"
 
 local topology = mw.topology
 
@@ -53,7 +53,7 @@ local function refuses(pattern, ...)
 end
 
 describe("a topology", function()
-  after_each(function() store.use() end)
+  after_each(function() cache.use() end)
 
   it("is a lattice whose neighbours are the nodes one step away", function()
     for _, kind in ipairs { "torus", "grid" } do
@@ -130,24 +130,24 @@ describe("a topology", function()
       local unseeded, seven, eight = make(), adjacency(make(7)), adjacency(make(8))
       assert.are_not.same(seven, eight)
       assert.same(adjacency(make(1)), adjacency(unseeded))
-      local shared = store.create()
-      store.use(shared, 7)
+      local shared = cache.create()
+      cache.use(shared, 7)
       assert.same(seven, adjacency(unseeded))
       assert.same(eight, adjacency(make(8)))
-      store.use()
+      cache.use()
     end
   end)
 
-  it("is built once for all who share a store", function()
-    local shared, graphs = store.create(), {}
+  it("is built once for all who share a cache", function()
+    local shared, graphs = cache.create(), {}
     for worker = 1, 2 do
-      store.use(shared, 1)
+      cache.use(shared, 1)
       graphs[worker] = topology.barabasi_albert(100, 3):prepare().graph
       collectgarbage()
     end
     assert.is_true(graphs[1] == graphs[2])
     assert.is_true(graphs[1] ~= topology.barabasi_albert(100, 2):prepare().graph)
-    store.use()
+    cache.use()
   end)
 
   for _, network in ipairs {
@@ -188,7 +188,7 @@ describe("a topology", function()
     end)
   end
 
-  it("blames the caller's line for a bad argument", function()
+  it("names the caller's line for a bad argument", function()
     refuses("torus: height must be a whole number .* not nil", topology.torus, 3)
     refuses("neighbors must be 4 or 8, not 6", topology.grid, 3, 3, { neighbors = 6 })
     refuses("no option 'neighbours', only neighbors", topology.grid, 3, 3, { neighbours = 8 })

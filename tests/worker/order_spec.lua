@@ -18,8 +18,8 @@ local function set_of(keys)
 end
 
 describe("pairs and next", function()
-  local moment = 0
-  local ordered_next = order.make_next(function() return moment end)
+  local step_number = 0
+  local ordered_next = order.make_next(function() return step_number end)
   local short = { -1, 0.5, 1, 2, "", "B", "a", "\200", false, true }
   local long, words = {}, {}
   for i = 1, 40 do
@@ -44,7 +44,7 @@ describe("pairs and next", function()
   it("keep no traversal from one handler to the next", function()
     local t = set_of { "a", "b", "d" }
     assert.are.equal("b", (ordered_next(t, "a")))
-    t.c, moment = true, moment + 1
+    t.c, step_number = true, step_number + 1
     assert.are.equal("c", (ordered_next(t, "b")))
   end)
 end)

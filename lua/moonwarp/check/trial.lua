@@ -3,7 +3,7 @@
 local Instance = require "moonwarp.simulation.instance"
 local difference = require "moonwarp.check.difference"
 local errors = require "moonwarp.util.errors"
-local history = require "moonwarp.simulation.journal"
+local journal = require "moonwarp.simulation.journal"
 local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
 local tables = require "moonwarp.util.tables"
@@ -14,7 +14,7 @@ local tables = require "moonwarp.util.tables"
 ---@field records string[] of every step, as the workers encoded them
 ---@field printed table<integer, string> by step
 ---@field result mw.Result
----@field outside { numbers: integer[], names: string[] } what handlers changed outside the states
+---@field hidden_state { numbers: integer[], names: string[] } what handlers changed of it
 
 ---@class mw.Verdict
 ---@field difference? mw.Difference
@@ -30,7 +30,8 @@ local function open(reference, options, mode, on_step)
   local text = {}
   options =
     tables.merge(reference.options, options, { log = function(more) text[#text + 1] = more end })
-  local instance = Instance.new(require("moonwarp.model.options").resolve(reference.model, options), {})
+  local instance =
+    Instance.new(require("moonwarp.model.options").resolve(reference.model, options), {})
   function instance.on_event(record)
     local printed = text[1] and table.concat(text)
     if printed then text = {} end
@@ -40,7 +41,7 @@ local function open(reference, options, mode, on_step)
   return instance,
     function()
       instance:call { module = WORKER, action = "prepare", mode = mode }
-      history.build(instance, reference)
+      journal.build(instance, reference)
       text = {}
       instance:init(WORKER)
     end
@@ -76,10 +77,10 @@ function trial.reference(model, options, events, seconds)
     begin()
     reference.end_time = instance.options.end_time
     run(instance, reference.end_time, { limit = events }, seconds)
-    history.note_end(instance, reference, keys.after_time(reference.end_time))
+    journal.note_end(instance, reference, keys.after_time(reference.end_time))
     reference.reason = reference.reason == "interrupted" and "end_time" or reference.reason
     reference.result = instance:result(false, WORKER)
-    reference.outside = instance:call({ module = WORKER, action = "changes" })[1]
+    reference.hidden_state = instance:call({ module = WORKER, action = "changes" })[1]
   end)
   instance:release()
   return reference
@@ -115,7 +116,7 @@ function trial.compare(reference, options, mode, seconds, afterwards)
       step_of(reference.records[at], reference.printed[at]), step_of(record, printed)
     outcome.difference, outcome.place =
       difference.of_steps(expected, found), difference.place(expected or found)
-    instance.deaf = true
+    instance.muted = true
     instance:interrupt()
   end
   instance, begin = open(reference, options, mode, on_step)
@@ -123,13 +124,13 @@ function trial.compare(reference, options, mode, seconds, afterwards)
     begin()
     copies = mode.forget and 2 or 1
     local bound = reference.bound
-    local whole = not instance.deaf
+    local whole = not instance.muted
       and run(instance, keys.open(bound).time, { bound = bound }, seconds)
     outcome.events, copies = instance:progress().events, 1
-    if not whole or instance.deaf then return end
+    if not whole or instance.muted then return end
     instance:set_clock(reference)
     local result = instance:result(false, WORKER)
-    if not (mode.plain or instance.deaf) and reference.records[position] then on_step() end
+    if not (mode.plain or instance.muted) and reference.records[position] then on_step() end
     compare_results(outcome, reference.result, result)
     if afterwards and not outcome.difference then afterwards(instance) end
   end)

@@ -179,8 +179,8 @@ function config.load(path)
   local chunk = require("moonwarp.model").compile(path)
   local ok, given, raised = require("moonwarp.util.user_code").call(chunk)
   if not ok then
-    local report = errors.status(raised) == 2 and errors.usage or errors.fail
-    report("%s", given)
+    local raise = errors.status(raised) == 2 and errors.usage or errors.fail
+    raise("%s", given)
   end
   if type(given) ~= "table" or given.model == nil then
     errors.usage("%s must return mw.experiment { model = ... }", path)

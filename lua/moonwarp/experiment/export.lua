@@ -1,7 +1,7 @@
 -- Writes a dataset as CSV or JSON.
 
 local csv = require "moonwarp.util.csv"
-local files = require "moonwarp.output.destinations"
+local destinations = require "moonwarp.output.destinations"
 local json = require "moonwarp.util.json"
 local tables = require "moonwarp.util.tables"
 
@@ -42,8 +42,8 @@ end
 ---@param data mw.Dataset
 ---@param paths mw.ExportPaths
 function export.all(data, paths)
-  if paths.csv then files.write(paths.csv, csv_of(data)) end
-  if paths.json then files.write(paths.json, json_of(data)) end
+  if paths.csv then destinations.write(paths.csv, csv_of(data)) end
+  if paths.json then destinations.write(paths.json, json_of(data)) end
 end
 
 return export

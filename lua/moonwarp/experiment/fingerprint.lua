@@ -3,7 +3,7 @@
 -- constant tables in hash order. Moonwarp's own code counts by name; its version covers it.
 
 local bit = require "bit"
-local blame = require "moonwarp.util.user_code"
+local user_code = require "moonwarp.util.user_code"
 local hash = require "moonwarp.experiment.hash"
 local inspect = require "jit.util"
 local is_built_in = require("moonwarp.protocol.user_modules").is_built_in
@@ -53,7 +53,7 @@ end
 ---@field path string where `require` will look
 ---@field shallow? boolean whether to leave out the entries whose keys are tables or functions
 
-local visit
+local add
 
 ---@param value any
 ---@param path string
@@ -61,7 +61,7 @@ local visit
 ---@return string
 local function digest_of(value, path, shallow)
   local walk = { seen = {}, path = path, shallow = shallow }
-  visit(walk, value)
+  add(walk, value)
   return hash.hex(table.concat(walk, " "))
 end
 
@@ -69,7 +69,7 @@ end
 --- alike, equal values may hash apart, which costs a run and never reuses a wrong one.
 ---@param walk mw.Walk
 ---@param value table
-local function visit_table(walk, value)
+local function add_table(walk, value)
   local entries = {}
   for key, item in next, value do
     local kind, order = type(key), nil
@@ -82,17 +82,17 @@ local function visit_table(walk, value)
   end
   table.sort(entries, function(a, b) return a.order < b.order end)
   for _, entry in ipairs(entries) do
-    visit(walk, entry.key)
-    visit(walk, entry.item)
+    add(walk, entry.key)
+    add(walk, entry.item)
   end
-  visit(walk, debug.getmetatable(value))
+  add(walk, debug.getmetatable(value))
 end
 
 --- Instructions and constants, the globals that they read and the modules that they may require.
 ---@param walk mw.Walk
 ---@param code function|userdata a function or a nested prototype
 ---@param globals table
-local function visit_code(walk, code, globals)
+local function add_code(walk, code, globals)
   local info, requires = inspect.funcinfo(code), false
   for pc = 1, info.bytecodes - 1 do
     local instruction = inspect.funcbc(code, pc)
@@ -100,22 +100,22 @@ local function visit_code(walk, code, globals)
     if bit.band(instruction, 0xff) == GLOBAL_GET then
       local name = inspect.funck(code, -bit.rshift(instruction, 16) - 1)
       requires = requires or name == "require"
-      visit(walk, rawget(globals, name) or rawget(_G, name))
+      add(walk, rawget(globals, name) or rawget(_G, name))
     end
   end
   for index = -info.gcconsts, info.nconsts - 1 do
     local constant = inspect.funck(code, index)
     if type(constant) == "proto" then
-      visit_code(walk, constant, globals)
+      add_code(walk, constant, globals)
     else
-      visit(walk, constant)
+      add(walk, constant)
     end
     if requires and type(constant) == "string" and not is_built_in(constant) then
       local path = package.searchpath(constant, walk.path)
       if path and not walk.seen[path] then
         walk.seen[path] = "module"
-        visit(walk, fingerprint.file(path))
-        visit(walk, (loadfile(path))) -- for the modules that it requires in turn
+        add(walk, fingerprint.file(path))
+        add(walk, (loadfile(path))) -- for the modules that it requires in turn
       end
     end
   end
@@ -123,21 +123,21 @@ end
 
 ---@param walk mw.Walk
 ---@param value function
-local function visit_function(walk, value)
+local function add_function(walk, value)
   local info = debug.getinfo(value, "Su")
   local dumped, bytes = pcall(string.dump, value)
-  if not dumped or info.what == "C" or blame.is_internal(info.source) then
-    return visit(walk, inspect.funcinfo(value).ffid or info.linedefined)
+  if not dumped or info.what == "C" or user_code.is_internal(info.source) then
+    return add(walk, inspect.funcinfo(value).ffid or info.linedefined)
   end
-  visit_code(walk, load(bytes), getfenv(value)) -- a copy, since the JIT patches code that has run
+  add_code(walk, load(bytes), getfenv(value)) -- a copy, since the JIT patches code that has run
   for i = 1, info.nups do
-    visit(walk, (select(2, debug.getupvalue(value, i))))
+    add(walk, (select(2, debug.getupvalue(value, i))))
   end
 end
 
 ---@param walk mw.Walk
 ---@param value any
-function visit(walk, value)
+function add(walk, value)
   local kind = type(value)
   if kind == "string" then
     walk[#walk + 1] = #value .. ":" .. value
@@ -150,8 +150,8 @@ function visit(walk, value)
   else
     walk.seen[value] = "#" .. #walk
     walk[#walk + 1] = kind
-    local visit_parts = kind == "table" and visit_table or visit_function
-    visit_parts(walk, value)
+    local add_parts = kind == "table" and add_table or add_function
+    add_parts(walk, value)
     walk[#walk + 1] = "end"
   end
 end

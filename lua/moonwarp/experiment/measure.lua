@@ -1,6 +1,6 @@
 -- Does one run of a sweep, in a child process, and flattens its result for the store.
 
-local process = require "moonwarp_bindings.posix"
+local posix = require "moonwarp_bindings.posix"
 
 -- Without these the run is a job of its own, and not a rank of the one that runs the sweep.
 local JOB_VARIABLES = { "^OMPI_COMM_WORLD_", "^OMPI_MCA_orte_", "^OMPI_MCA_ess", "^PMIX_", "^PMI_" }
@@ -34,7 +34,7 @@ end
 ---@param options mw.Options
 ---@return mw.Outcome
 return function(model, options)
-  process.unset_variables(is_job_variable)
+  posix.unset_variables(is_job_variable)
   local result, measures = require("moonwarp.simulation").run(model, options), {}
   if result.reason == "interrupted" then return { status = "failed", error = "interrupted" } end
   flatten(measures, "result", "events", "", result.events)

@@ -12,7 +12,7 @@ local hash = require "moonwarp.experiment.hash"
 local json = require "moonwarp.util.json"
 local models = require "moonwarp.model"
 local options = require "moonwarp.model.options"
-local process = require "moonwarp_bindings.posix"
+local posix = require "moonwarp_bindings.posix"
 local tables = require "moonwarp.util.tables"
 
 local planner = {}
@@ -73,7 +73,7 @@ local function find_model(experiment, file)
   local given = experiment.model
   if type(given) == "string" and given:find "^[^/]" and given:find "[./]" and file then
     local beside = (file:match "^.*/" or "") .. given
-    if process.is_regular_file(beside) then given = beside end
+    if posix.is_regular_file(beside) then given = beside end
   end
   local model = models.resolve(given)
   return model, type(given) == "string" and given or model.path
@@ -237,7 +237,7 @@ function planner.make(source, quick)
   plan.description = {
     name = experiment.name or file and file:gsub("%.lua$", ""):match "[^/]*$" or model.name,
     file = file,
-    directory = process.real_path ".",
+    directory = posix.real_path ".",
     quick = quick,
     model = model.name,
     model_hash = fingerprint.of(code, models.search_path(model)),

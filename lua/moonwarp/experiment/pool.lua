@@ -4,7 +4,7 @@
 
 local buffer = require "string.buffer"
 local native = require "moonwarp_bindings.native"
-local process = require "moonwarp_bindings.posix"
+local posix = require "moonwarp_bindings.posix"
 
 local LONGEST_WAIT = 0.2
 local MOST_GROWTH = 16 * 2 ^ 20
@@ -33,7 +33,7 @@ function pool.new(work, size, timeout)
     timeout = timeout or math.huge,
     running = {},
     idle = {},
-    trap = process.trap_interrupt(),
+    trap = posix.trap_interrupt(),
     interrupted = false,
   }, Pool)
 end
@@ -45,8 +45,8 @@ function Pool:has_room() return #self.running < self.size end
 ---@return mw.Child
 local function new_child(work)
   local first_size
-  return process.fork(function(request)
-    process.reset_peak_memory()
+  return posix.fork(function(request)
+    posix.reset_peak_memory()
     first_size = first_size or native.peak_memory()
     local ok, outcome = pcall(work, tonumber(request))
     if not ok then outcome = { status = "failed", error = tostring(outcome) } end
@@ -100,7 +100,7 @@ function Pool:collect(deliver, seconds)
     sources[#sources + 1] = job.child
     wait = math.min(wait, job.deadline - native.seconds())
   end
-  local readable = process.wait(sources, wait)
+  local readable = posix.wait(sources, wait)
   local now = native.seconds()
   self.interrupted = readable[self.trap]
   for i = #self.running, 1, -1 do

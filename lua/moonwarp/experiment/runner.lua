@@ -5,13 +5,13 @@ local dataset = require "moonwarp.experiment.dataset"
 local dispatch = require "moonwarp.experiment.dispatch"
 local errors = require "moonwarp.util.errors"
 local export = require "moonwarp.experiment.export"
-local files = require "moonwarp.output.destinations"
+local destinations = require "moonwarp.output.destinations"
 local measure = require "moonwarp.experiment.measure"
 local native = require "moonwarp_bindings.native"
 local planner = require "moonwarp.experiment.plan"
 local plural = require("moonwarp.experiment.report.format").plural
 local pool = require "moonwarp.experiment.pool"
-local process = require "moonwarp_bindings.posix"
+local posix = require "moonwarp_bindings.posix"
 local progress = require "moonwarp.experiment.progress"
 local sensitivity = require "moonwarp.experiment.sensitivity"
 local stores = require "moonwarp.experiment.store"
@@ -141,7 +141,7 @@ local function check_files(plan, settings)
   end
   if plan.model.path then inputs[plan.model.path] = "the model" end
   if file then inputs[file] = "the experiment" end
-  files.check(
+  destinations.check(
     { ["the store"] = settings.store, ["the CSV"] = settings.csv, ["the JSON"] = settings.json },
     inputs
   )
@@ -180,7 +180,7 @@ function runner.sweep(source, settings, verbose)
   local channel = require("moonwarp_bindings.channel").open()
   local size = settings.jobs
     or (timing or channel) and 1
-    or math.max(math.floor(process.cores() / plan.cores_per_run), 1)
+    or math.max(math.floor(posix.cores() / plan.cores_per_run), 1)
   local sweep =
     { plan = plan, settings = settings, channel = channel, size = size, verbose = verbose }
 

@@ -1,4 +1,4 @@
---- A kernel simulation with a Lua state on each of its workers, seen from the host's Lua state:
+--- The workers of a kernel simulation, each with a Lua state, seen from the host's Lua state:
 --- sends them requests, passes on their output while it waits, and watches for Ctrl-C. With
 --- ranks, moonwarp.ranks offers the same methods, but `sim` is then only true while it is open.
 local buffer = require "string.buffer"
@@ -12,15 +12,15 @@ local C = kernel.C
 
 local TICK = 0.05
 
----@class mw.Crew
+---@class mw.Workers
 ---@field sim ffi.cdata* nil once closed
 ---@field threads integer
----@field abandoned? boolean its workers would not stop, and were left running
----@field store? ffi.cdata* the topologies, which must outlive the workers
+---@field abandoned? boolean they would not stop, and were left running
+---@field graphs? ffi.cdata* the topologies, which must outlive the workers
 ---@field on_output fun(output: ffi.cdata*) takes each committed `mw_output`
 ---@field on_tick? fun() is called a few times a second while a request is under way
-local Crew = {}
-Crew.__index = Crew
+local Workers = {}
+Workers.__index = Workers
 
 local config_type, strings_type = ffi.typeof "mw_config", ffi.typeof "const char *[?]"
 local events_type, group_type = ffi.typeof "uint32_t[?]", ffi.typeof "mw_group"
@@ -65,10 +65,10 @@ local function create_sim(options, traffic, network)
   return sim
 end
 
---- What another process needs to make such a crew: the plain options, and the search paths.
+--- What another process needs to make such workers: the plain options, and the search paths.
 ---@param options mw.Options resolved
 ---@return mw.Options|{ path: string, cpath: string }
-function Crew.settings(options)
+function Workers.settings(options)
   local settings =
     { queue_option = options.queue_option, path = package.path, cpath = package.cpath }
   for name, value in pairs(options) do
@@ -77,22 +77,22 @@ function Crew.settings(options)
   return settings
 end
 
---- The crew of this process alone, which with a network is one rank's share.
+--- The workers of this process alone, which with a network are one rank's share.
 ---@param options mw.Options resolved
 ---@param traffic? ffi.cdata* an `mw_traffic` to count events into
----@param network? ffi.cdata* an `mw_network`, which must outlive the crew
----@return mw.Crew
-function Crew.new(options, traffic, network)
+---@param network? ffi.cdata* an `mw_network`, which must outlive the workers
+---@return mw.Workers
+function Workers.new(options, traffic, network)
   local sim = create_sim(options, traffic, network)
   local address, threads = kernel.address(sim), options.threads
   local host = native.host(address, threads, "moonwarp.worker", package.path, package.cpath)
-  return setmetatable({ sim = sim, threads = threads, host = host }, Crew)
+  return setmetatable({ sim = sim, threads = threads, host = host }, Workers)
 end
 
 --- Runs `work` with Ctrl-C counted rather than fatal.
 ---@param work function
 ---@return any
-function Crew.catching_interrupts(work, ...)
+function Workers.catching_interrupts(work, ...)
   native.catch_interrupts(true)
   local ok, value = pcall(work, ...)
   native.catch_interrupts(false)
@@ -101,23 +101,23 @@ function Crew.catching_interrupts(work, ...)
 end
 
 --- Raises for a second Ctrl-C.
-function Crew.give_up()
+function Workers.give_up()
   errors.interrupt "interrupted twice: the model's code was still running, so there is no result"
 end
 
 ---@private
-function Crew:abandon()
+function Workers:abandon()
   self.host:abandon()
-  if self.store then ffi.gc(self.store, nil) end
+  if self.graphs then ffi.gc(self.graphs, nil) end
   self.sim, self.abandoned = nil, true
-  Crew.give_up()
+  Workers.give_up()
 end
 
 --- Ends the run that is under way, if one is, at a committed point.
-function Crew:interrupt() C.mw_sim_interrupt(self.sim) end
+function Workers:interrupt() C.mw_sim_interrupt(self.sim) end
 
 ---@private
-function Crew:attend()
+function Workers:wait()
   local output = output_type()
   repeat
     local interrupts = native.interrupts()
@@ -132,7 +132,7 @@ function Crew:attend()
 end
 
 --- Raises the simulation's error, if it has one.
-function Crew:check()
+function Workers:raise_error()
   local message = C.mw_sim_error(self.sim)
   if message ~= nil then errors.fail("%s", ffi.string(message)) end
 end
@@ -144,13 +144,13 @@ end
 ---@param phase? integer by default, one without steps
 ---@param until_time? number
 ---@return table[]
-function Crew:call(request, phase, until_time)
+function Workers:call(request, phase, until_time)
   local status = self.host:launch(phase or C.MW_PHASE_IDLE, until_time or 0, buffer.encode(request))
   if status ~= C.MW_OK then
-    self:check()
+    self:raise_error()
     errors.fail "the simulation is busy"
   end
-  local ok, problem = pcall(Crew.catching_interrupts, self.attend, self)
+  local ok, problem = pcall(Workers.catching_interrupts, self.wait, self)
   if not ok then
     self:close()
     error(problem, 0)
@@ -161,16 +161,16 @@ function Crew:call(request, phase, until_time)
     if not served then errors.fail("%s", reply) end
     replies[worker] = buffer.decode(reply)
   end
-  if phase then self:check() end
+  if phase then self:raise_error() end
   return replies
 end
 
---- Calls the workers with the request that runs the model's setup, adding a store for topologies.
+--- Calls the workers with the request that runs the model's setup, adding a cache for topologies.
 ---@param request table
 ---@return table[]
-function Crew:set_up(request)
-  self.store = require("moonwarp.topology.cache").create()
-  request.store = kernel.address(self.store)
+function Workers:set_up(request)
+  self.graphs = require("moonwarp.topology.cache").create()
+  request.graphs = kernel.address(self.graphs)
   return self:call(request)
 end
 
@@ -182,7 +182,7 @@ end
 --- Tells the kernel of the events that it does not know yet, and which of all each group handles.
 ---@param shape { events: string[], groups: mw.GroupShape[] }
 ---@param known integer
-function Crew:set_handlers(shape, known)
+function Workers:set_handlers(shape, known)
   for i = known + 1, #shape.events do
     check_status(C.mw_sim_add_event(self.sim, shape.events[i]))
   end
@@ -195,7 +195,7 @@ end
 --- Tells the kernel what setup made.
 ---@param shape { events: string[], groups: mw.GroupShape[], communities?: string }
 ---@param owners? string the bytes of each LP's worker, as `mw_sim_set_owners` takes them
-function Crew:describe(shape, owners)
+function Workers:describe(shape, owners)
   for _, group in ipairs(shape.groups) do
     local described = group_type(group.count, group.state_size, group.own_state)
     check_status(C.mw_sim_add_group(self.sim, described))
@@ -213,7 +213,7 @@ end
 ---@param id integer
 ---@param request { module: string, action: string }
 ---@return any reply nil if another rank has the LP
-function Crew:ask(id, request)
+function Workers:ask(id, request)
   request.worker = C.mw_sim_owner(self.sim, id)
   request.flat = kernel.address(C.mw_sim_state(self.sim, id))
   return self:call(request)[request.worker + 1]
@@ -222,17 +222,17 @@ end
 --- The time, reason, events and stats, which can be read at any moment.
 ---@param seconds number spent running so far
 ---@return table
-function Crew:progress(seconds) return (result.progress(self.sim, seconds)) end
+function Workers:progress(seconds) return (result.progress(self.sim, seconds)) end
 
 --- Those, with the digest and metrics of the latest finish phase.
 ---@param seconds number
 ---@return mw.Result
-function Crew:result(seconds) return result.read(self.sim, seconds) end
+function Workers:result(seconds) return result.read(self.sim, seconds) end
 
 --- Frees the simulation and the workers. Closing twice is harmless.
-function Crew:close()
+function Workers:close()
   self.sim = nil
   self.host:close()
 end
 
-return Crew
+return Workers

@@ -102,7 +102,8 @@ function options.resolve(model, given)
     if value ~= "auto" or not options.by_name[name].automatic then chosen[name] = value end
   end
   local preset = find_preset(model, chosen.preset)
-  chosen.params = require("moonwarp.model.params").resolve(model, { preset.params or {}, chosen.params })
+  chosen.params =
+    require("moonwarp.model.params").resolve(model, { preset.params or {}, chosen.params })
   chosen.end_time = chosen.end_time or preset.end_time or model.end_time or math.huge
   chosen.queue_option = options.queue_options(chosen.queue_option)
   chosen.memory_limit = chosen.memory_limit and memory_size(chosen.memory_limit)

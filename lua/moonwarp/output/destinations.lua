@@ -2,15 +2,15 @@
 -- The path "-" is standard output.
 
 local errors = require "moonwarp.util.errors"
-local process = require "moonwarp_bindings.posix"
+local posix = require "moonwarp_bindings.posix"
 local tables = require "moonwarp.util.tables"
 
-local files = {}
+local destinations = {}
 
 --- Reports a full disk as well as a file that cannot be opened.
 ---@param path string
 ---@param bytes string
-function files.write(path, bytes)
+function destinations.write(path, bytes)
   local file, problem = io.stdout, nil
   if path ~= "-" then
     file, problem = io.open(path, "wb")
@@ -28,7 +28,7 @@ end
 ---@param path string
 ---@return boolean
 local function is_special(path)
-  return process.real_path(path) ~= nil and not process.is_regular_file(path)
+  return posix.real_path(path) ~= nil and not posix.is_regular_file(path)
 end
 
 --- One name for all the paths to a file, which need not exist yet.
@@ -36,16 +36,16 @@ end
 ---@return string
 local function canonical(path)
   local folder, name = path:match "^(.-)([^/]*)$"
-  return process.real_path(path) or (process.real_path(folder .. ".") or folder) .. "/" .. name
+  return posix.real_path(path) or (posix.real_path(folder .. ".") or folder) .. "/" .. name
 end
 
 --- Refuses an output that is also an input or another output.
 ---@param outputs table<string, string> paths by role, such as "the CSV"
 ---@param inputs? table<string, string> roles by path
-function files.check_distinct(outputs, inputs)
+function destinations.check_distinct(outputs, inputs)
   local role_of = {}
   for path, role in pairs(inputs or {}) do
-    if process.is_regular_file(path) then role_of[canonical(path)] = role end
+    if posix.is_regular_file(path) then role_of[canonical(path)] = role end
   end
   for _, role in ipairs(tables.sorted_keys(outputs)) do
     local path = outputs[role]
@@ -58,23 +58,23 @@ end
 --- Opens a file without changing it. A pipe or a device is left alone: opening one has effects.
 ---@param path string
 local function check_writable(path)
-  if process.real_path(path .. "/.") then errors.usage("%s is a folder, not a file", path) end
+  if posix.real_path(path .. "/.") then errors.usage("%s is a folder, not a file", path) end
   if is_special(path) then return end
-  local existed = process.is_regular_file(path)
+  local existed = posix.is_regular_file(path)
   local file, problem = io.open(path, "ab")
   if not file then errors.usage("cannot write %s", problem) end
   file:close()
-  if not existed and process.is_regular_file(path) then os.remove(canonical(path)) end
+  if not existed and posix.is_regular_file(path) then os.remove(canonical(path)) end
 end
 
 --- Like `check_distinct`, and refuses an output that cannot be written.
 ---@param outputs table<string, string> paths by role
 ---@param inputs? table<string, string> roles by path
-function files.check(outputs, inputs)
-  files.check_distinct(outputs, inputs)
+function destinations.check(outputs, inputs)
+  destinations.check_distinct(outputs, inputs)
   for _, role in ipairs(tables.sorted_keys(outputs)) do
     if outputs[role] ~= "-" then check_writable(outputs[role]) end
   end
 end
 
-return files
+return destinations

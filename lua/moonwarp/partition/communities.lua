@@ -1,4 +1,4 @@
---- The communities of LPs that the scheduler `bag` puts on its carousel.
+--- The communities of LPs that the scheduler `bag` takes in rotation.
 local ffi = require "ffi"
 local partition = require "moonwarp.partition"
 local profiles = require "moonwarp.partition.profile"

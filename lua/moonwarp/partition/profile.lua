@@ -3,7 +3,7 @@
 local ffi = require "ffi"
 local C = require("moonwarp_bindings.kernel").C
 local Edges = require "moonwarp.topology.edges"
-local check = require "moonwarp.topology.arguments"
+local arguments = require "moonwarp.topology.arguments"
 local errors = require "moonwarp.util.errors"
 local fields = require "moonwarp.util.fields"
 local text = require "moonwarp.util.text"
@@ -11,7 +11,7 @@ local text = require "moonwarp.util.text"
 local profile = {}
 
 local FORMAT, VERSION = "moonwarp-profile", 1
-local LIMITS = { lps = check.MAX_NODES, events = 2 ^ 53 }
+local LIMITS = { lps = arguments.MAX_NODES, events = 2 ^ 53 }
 
 ---@class mw.Profile
 ---@field lps integer
@@ -67,7 +67,7 @@ end
 ---@return integer?
 local function whole(field, low, high)
   local value = fields.number(field)
-  return check.is_whole(value, low, high) and value or nil
+  return arguments.is_whole(value, low, high) and value or nil
 end
 
 --- Each `take_` function reads one row into `state`, and returns any problem with it.

@@ -2,7 +2,7 @@
 -- and never the shell command, so that it can neither end the string nor run anything.
 
 local errors = require "moonwarp.util.errors"
-local files = require "moonwarp.output.destinations"
+local destinations = require "moonwarp.output.destinations"
 local number = require "moonwarp.util.number"
 local utf8 = require "moonwarp.util.utf8"
 
@@ -228,7 +228,7 @@ end
 ---@return string output
 ---@return string messages
 local function run(script, input, log)
-  files.write(input, script)
+  destinations.write(input, script)
   local line = "gnuplot -d %s </dev/null 2>%s; printf %%03d $?"
   local pipe = assert(io.popen(line:format(input, log)))
   local output = pipe:read "*a"

@@ -3,11 +3,11 @@
 --- standard library go by name, so the other state uses its own. The user's modules are also
 --- outlined, so that it can tell whether its own are the same.
 local buffer = require "string.buffer"
-local modules = require "moonwarp.protocol.user_modules"
+local user_modules = require "moonwarp.protocol.user_modules"
 local util = require "jit.util"
 
 local load, next = load, next
-local ship = {}
+local transfer = {}
 
 local NAMED, TABLE, FUNCTION = 1, 2, 3
 
@@ -84,7 +84,8 @@ function Packer:refer(value, label)
   local kind = type(value)
   local is_lua = kind == "table" or kind == "function" and debug.getinfo(value, "S").what ~= "C"
   if not is_lua and not self.names[value] then
-    local what = kind == "function" and "a C function" or require("moonwarp.util.errors").show(value)
+    local what = kind == "function" and "a C function"
+      or require("moonwarp.util.errors").show(value)
     if self.lenient then return "<" .. what .. ">" end
     error(
       ("'%s' is %s, which cannot be sent to a worker; create it inside setup"):format(label, what),
@@ -149,7 +150,7 @@ end
 ---@param value any
 ---@param lenient? boolean
 ---@return string
-function ship.pack(value, lenient)
+function transfer.pack(value, lenient)
   local packer = setmetatable({
     names = gather_names(),
     lenient = lenient,
@@ -165,7 +166,7 @@ function ship.pack(value, lenient)
     local object = packer.objects[position]
     local name = packer.names[object]
     if name and not lenient and outlines[name[1]] == nil then
-      outlines[name[1]] = modules.is_own(name[1]) and modules.outline(name[1])
+      outlines[name[1]] = user_modules.is_own(name[1]) and user_modules.outline(name[1])
     end
     nodes[position] = name and { NAMED, name[1], name[2] }
       or type(object) == "table" and packer:table_node(object, packer.labels[position])
@@ -176,7 +177,7 @@ end
 
 local function create(node, globals)
   if node[1] == TABLE then return {} end
-  if node[1] == FUNCTION then return assert(load(node[2], "=shipped", "b", globals)) end
+  if node[1] == FUNCTION then return assert(load(node[2], "=transferred", "b", globals)) end
   local object = require(node[2])
   if node[3] ~= nil then object = object[node[3]] end
   if object ~= nil then return object end
@@ -187,7 +188,7 @@ end
 ---@param globals? table receives the globals that the functions read; by default, a new table
 ---@param on_outlines? fun(outlines: table) is called once the modules are loaded
 ---@return any
-function ship.unpack(bytes, globals, on_outlines)
+function transfer.unpack(bytes, globals, on_outlines)
   globals = globals or setmetatable({}, { __index = _G })
   local nodes, outlines, root = unpack(buffer.decode(bytes), 1, 3)
   local objects = {}
@@ -221,4 +222,4 @@ function ship.unpack(bytes, globals, on_outlines)
   return resolve(root)
 end
 
-return ship
+return transfer

@@ -3,12 +3,12 @@
 ---
 --- An outline is a list of nodes, the module's first. A node maps a table's keys, or a function's
 --- upvalues, to a plain value, to {the position of a node}, or to {} for what is not compared.
-local blame = require "moonwarp.util.user_code"
+local user_code = require "moonwarp.util.user_code"
 local errors = require "moonwarp.util.errors"
 
 local next, type, getinfo = next, type, debug.getinfo
 
-local modules = {}
+local user_modules = {}
 
 local plain = { ["nil"] = true, boolean = true, number = true, string = true }
 
@@ -20,15 +20,15 @@ local BUILT_IN = " _G bit coroutine debug ffi io jit math os package string tabl
 --- Whether a module is LuaJIT's or Moonwarp's, whatever files of its name there are.
 ---@param name string
 ---@return boolean
-function modules.is_built_in(name)
+function user_modules.is_built_in(name)
   return BUILT_IN:find(" " .. name:match "^[^.]*" .. " ", 1, true) ~= nil
 end
 
 --- Whether a module is the user's own, rather than built in or an installed library.
 ---@param name string
 ---@return boolean
-function modules.is_own(name)
-  local path = not modules.is_built_in(name) and package.searchpath(name, package.path)
+function user_modules.is_own(name)
+  local path = not user_modules.is_built_in(name) and package.searchpath(name, package.path)
   return path and not is_installed(path) or false
 end
 
@@ -36,7 +36,7 @@ end
 local function is_compared(value, foreign)
   if type(value) == "table" then return not foreign[value] and not debug.getmetatable(value) end
   local source = type(value) == "function" and getinfo(value, "S").source or ""
-  return source:find "^@" and not is_installed(source) and not blame.is_internal(source)
+  return source:find "^@" and not is_installed(source) and not user_code.is_internal(source)
 end
 
 local function contents(object)
@@ -55,10 +55,10 @@ end
 
 ---@param name string of a loaded module
 ---@return table[]
-function modules.outline(name)
+function user_modules.outline(name)
   local foreign = {}
   for other, module in next, package.loaded do
-    if type(module) == "table" and not (type(other) == "string" and modules.is_own(other)) then
+    if type(module) == "table" and not (type(other) == "string" and user_modules.is_own(other)) then
       foreign[module] = true
     end
   end
@@ -116,7 +116,7 @@ end
 
 --- Raises if a module that this state has just loaded is not as its outline.
 ---@param outlines table<string, table[]|false> by module
-function modules.verify(outlines)
+function user_modules.verify(outlines)
   for name, nodes in next, outlines do
     local change = nodes and first_change(name, nodes)
     if change then
@@ -127,4 +127,4 @@ function modules.verify(outlines)
   end
 end
 
-return modules
+return user_modules

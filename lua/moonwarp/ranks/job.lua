@@ -1,6 +1,6 @@
---- This process's part in an MPI job. Rank 0 gives commands, which every rank obeys on its own crew
---- of a simulation. Commands go down a binary tree, and the answers come back up it.
-local Crew = require "moonwarp.host.workers"
+--- This process's part in an MPI job. Rank 0 gives commands, which every rank obeys on its own
+--- workers of a simulation. Commands go down a binary tree, and the answers come back up it.
+local Workers = require "moonwarp.host.workers"
 local buffer = require "string.buffer"
 local channel = require "moonwarp_bindings.channel"
 local errors = require "moonwarp.util.errors"
@@ -15,8 +15,8 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field peak_memory number
 
 local job = {
-  ---@type table<integer, mw.Crew> this rank's, by the simulation's number
-  crews = {},
+  ---@type table<integer, mw.Workers> this rank's, by the simulation's number
+  simulations = {},
 }
 
 -- Leaving runs in a finaliser, where a compiled `pairs` loop of this LuaJIT can exit and re-enter
@@ -55,13 +55,13 @@ local actions = {}
 function actions.open(id, settings)
   package.path, package.cpath = settings.path, settings.cpath
   networks[id] = channel.connect()
-  job.crews[id] = Crew.new(settings, nil, networks[id].network)
+  job.simulations[id] = Workers.new(settings, nil, networks[id].network)
 end
 
 function actions.close(id)
-  if job.crews[id] then job.crews[id]:close() end
+  if job.simulations[id] then job.simulations[id]:close() end
   if networks[id] then networks[id]:close() end
-  job.crews[id], networks[id] = nil, nil
+  job.simulations[id], networks[id] = nil, nil
 end
 
 function actions.leave()
@@ -73,8 +73,8 @@ end
 local function perform(command)
   local name, id = command.name, command.id
   if actions[name] then return actions[name](id, command[1]) end
-  local crew = job.crews[id]
-  return crew[name](crew, command[1], command[2], command[3])
+  local workers = job.simulations[id]
+  return workers[name](workers, command[1], command[2], command[3])
 end
 
 --- Returns the answers of this rank's subtree, by rank plus 1.
@@ -99,7 +99,7 @@ local function obey(bytes, on_tick)
   return answers, command.name
 end
 
---- On rank 0: has every rank do one of `actions`, or call a method of its crew.
+--- On rank 0: has every rank do one of `actions`, or call a method of its workers.
 ---@param command { name: string, id?: integer, [integer]: any } plain data, with the arguments
 ---@param on_tick? fun()
 ---@return mw.Answer[]

@@ -1,12 +1,12 @@
---- The crew of a whole job, as rank 0 sees it. Its workers are numbered rank by rank.
-local Crew = require "moonwarp.host.workers"
+--- The workers of a whole job, as rank 0 sees them. They are numbered rank by rank.
+local Workers = require "moonwarp.host.workers"
 local errors = require "moonwarp.util.errors"
 local job = require "moonwarp.ranks.job"
 
 local C = require("moonwarp_bindings.kernel").C
 
----@class mw.Leader: mw.Crew
----@field private own mw.Crew rank 0's share
+---@class mw.Leader: mw.Workers
+---@field private own mw.Workers rank 0's share
 local Leader = {}
 Leader.__index = Leader
 
@@ -44,12 +44,12 @@ end
 function Leader.new(options)
   opened = opened + 1
   local self = setmetatable({ id = opened, threads = options.threads, sim = true }, Leader)
-  local ok, problem = pcall(self.everywhere, self, "open", Crew.settings(options))
+  local ok, problem = pcall(self.everywhere, self, "open", Workers.settings(options))
   if not ok then
     self:close()
     error(problem, 0)
   end
-  self.own = job.crews[self.id]
+  self.own = job.simulations[self.id]
   warn_of_binding(options.threads)
   return self
 end
@@ -66,7 +66,7 @@ end
 
 function Leader:set_up(request)
   local replies = all_replies(self:everywhere("set_up", request))
-  self.store = self.own.store
+  self.graphs = self.own.graphs
   return replies
 end
 

@@ -1,6 +1,6 @@
---- A crew in an MPI job that this process starts for it, and ends with it. If this process dies,
---- rank 0 sees its input end and takes the job down.
-local Crew = require "moonwarp.host.workers"
+--- Workers in an MPI job that this process starts for them, and ends with them. If this process
+--- dies, rank 0 sees its input end and takes the job down.
+local Workers = require "moonwarp.host.workers"
 local Frames = require "moonwarp.ranks.frames"
 local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
@@ -10,7 +10,7 @@ local result = require "moonwarp.host.result"
 
 local C = require("moonwarp_bindings.kernel").C
 
----@class mw.Remote: mw.Crew
+---@class mw.Remote: mw.Workers
 ---@field private said? string[] what mpirun has written, until rank 0 has answered
 ---@field private latest table the progress that rank 0 last sent
 local Remote = {}
@@ -64,7 +64,7 @@ end
 
 --- Returns the frame that ends the request.
 ---@private
-function Remote:attend()
+function Remote:wait()
   local told = false
   while true do
     local interrupts = native.interrupts()
@@ -81,7 +81,7 @@ function Remote:attend()
     end
     -- As without ranks, a second Ctrl-C spares work that ends within a tick or two.
     self.deadline = self.deadline or interrupts > 1 and native.seconds() + TICK * 4
-    if self.deadline and native.seconds() > self.deadline then Crew.give_up() end
+    if self.deadline and native.seconds() > self.deadline then Workers.give_up() end
     if not frame then
       C.mw_stream_wait(self.child.output, has_errors and self.child.errors or -1, TICK)
     end
@@ -93,7 +93,7 @@ end
 function Remote:request(name, ...)
   self.deadline = nil
   self.frames:send { name = name, ... }
-  local ok, frame = pcall(Crew.catching_interrupts, self.attend, self)
+  local ok, frame = pcall(Workers.catching_interrupts, self.wait, self)
   if not ok then
     child_end(self.child, 0)
     self.sim = nil
@@ -111,7 +111,7 @@ function Remote.new(options)
   self.sim = true
   self.frames = Frames.new(child.output, child.input, function(text) self:pass_on(text) end)
   setmetatable(self, Remote)
-  local ok, problem = pcall(self.request, self, "open", Crew.settings(options))
+  local ok, problem = pcall(self.request, self, "open", Workers.settings(options))
   if not ok then
     self:close()
     error(problem, 0)

@@ -1,9 +1,8 @@
---- Builds a model in a crew: runs its setup on every worker, and describes the outcome to the
---- kernel.
+--- Builds a model: runs its setup on every worker, and describes the outcome to the kernel.
 local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local models = require "moonwarp.model"
-local ship = require "moonwarp.protocol.transfer"
+local transfer = require "moonwarp.protocol.transfer"
 
 ---@class mw.GroupShape
 ---@field kind string
@@ -19,38 +18,38 @@ local ship = require "moonwarp.protocol.transfer"
 ---@field lps integer
 ---@field printed string what setup printed
 ---@field signature string what the workers' shapes are compared by
----@field packed string the model as it was shipped
+---@field packed string the model as the workers got it
 ---@field quality? mw.PartitionQuality
 
 local build = {}
 
 local function pack(model, value)
-  local ok, bytes = pcall(ship.pack, value)
+  local ok, bytes = pcall(transfer.pack, value)
   if not ok then errors.fail("%s: %s", model.path or model.name, bytes) end
   return bytes
 end
 
 --- Returns what `work(groups, ...)` does, for the groups with their topologies.
-local function with_groups(crew, options, shape, work, ...)
-  local store = require "moonwarp.topology.cache"
-  local reply = crew:call({ module = "setup", action = "topologies", worker = 0 })[1]
-  local topologies, groups = ship.unpack(reply), {}
+local function with_groups(workers, options, shape, work, ...)
+  local cache = require "moonwarp.topology.cache"
+  local reply = workers:call({ module = "setup", action = "topologies", worker = 0 })[1]
+  local topologies, groups = transfer.unpack(reply), {}
   for i, group in ipairs(shape.groups) do
     groups[i] = { first = group.first, count = group.count, topology = topologies[i] }
   end
-  store.use(crew.store, options.seed)
+  cache.use(workers.graphs, options.seed)
   local ok, first, second = pcall(work, groups, ...)
-  store.use()
+  cache.use()
   if not ok then error(first, 0) end
   return first, second
 end
 
-local function assign(crew, options, shape)
-  local function deal(groups)
+local function assign(workers, options, shape)
+  local function divide(groups)
     local method, partition = options.partition or "block", require "moonwarp.partition"
     return partition.assign(method, options.ranks, options.threads, groups, options.profile)
   end
-  local owners, quality = with_groups(crew, options, shape, deal)
+  local owners, quality = with_groups(workers, options, shape, divide)
   if quality.warning then io.stderr:write("moonwarp: ", quality.warning, "\n") end
   return ffi.string(owners, ffi.sizeof(owners)), quality
 end
@@ -68,15 +67,15 @@ function build.common_shape(replies)
   return replies[1]
 end
 
----@param crew mw.Crew
+---@param workers mw.Workers
 ---@param model mw.Model
 ---@param options mw.Options resolved
 ---@param packed? string from an earlier shape, to build the model just as it was then
 ---@param sample fun(packed: string, traffic: ffi.cdata*, events: integer) makes a short run
 ---@return mw.Shape
-function build.model(crew, model, options, packed, sample)
+function build.model(workers, model, options, packed, sample)
   packed = packed or pack(model, { setup = model.setup, params = options.params })
-  local shape = build.common_shape(crew:set_up {
+  local shape = build.common_shape(workers:set_up {
     module = "setup",
     action = "setup",
     model = packed,
@@ -87,15 +86,15 @@ function build.model(crew, model, options, packed, sample)
   shape.packed = packed
   local owners
   if options.partition or options.profile then
-    owners, shape.quality = assign(crew, options, shape)
+    owners, shape.quality = assign(workers, options, shape)
   end
   local described = { events = shape.events, groups = shape.groups }
   if options.scheduler == "bag" then
     local function count(traffic, events) sample(packed, traffic, events) end
     local find = require("moonwarp.partition.communities").find
-    described.communities = with_groups(crew, options, shape, find, options.profile, count)
+    described.communities = with_groups(workers, options, shape, find, options.profile, count)
   end
-  crew:describe(described, owners)
+  workers:describe(described, owners)
   return shape
 end
 

@@ -1,6 +1,6 @@
---- One execution of a model: a crew, its phases, and where their output goes. It only goes forward,
---- and is of no more use once a phase has failed.
-local Crew = require "moonwarp.host.workers"
+--- One execution of a model: its workers, its phases, and where their output goes. It only goes
+--- forward, and is of no more use once a phase has failed.
+local Workers = require "moonwarp.host.workers"
 local File = require "moonwarp.output.file"
 local Output = require "moonwarp.output"
 local Watchdog = require "moonwarp.simulation.watchdog"
@@ -23,13 +23,13 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field traffic? ffi.cdata* an `mw_traffic` to count events into
 
 ---@class mw.Instance
----@field crew mw.Crew
+---@field workers mw.Workers
 ---@field shape mw.Shape
 ---@field options mw.Options
 ---@field output mw.Output
 ---@field has_ranks boolean
 ---@field replaying? boolean text has been shown before, so only files are written
----@field deaf? boolean all further output is dropped
+---@field muted? boolean all further output is dropped
 ---@field on_event? fun(bytes: string) takes the record of each event that was asked for
 ---@field on_row? fun(stream: string, time: number, id: integer, row: table) in place of the files
 ---@field deadline? number when to interrupt, by `native.seconds`
@@ -51,8 +51,8 @@ function Instance.new(options, hooks)
   if self.has_ranks and hooks.traffic then
     errors.usage "only the sequential engine counts traffic"
   end
-  self.crew = self.has_ranks and require("moonwarp.ranks").crew(options)
-    or Crew.new(options, hooks.traffic)
+  self.workers = self.has_ranks and require("moonwarp.ranks").workers(options)
+    or Workers.new(options, hooks.traffic)
   self:guard(function()
     self.output = Output.new(options, hooks.console)
     self.trace = options.trace and File.new(options.trace)
@@ -66,7 +66,7 @@ end
 ---@param hooks mw.Hooks
 ---@param traffic? ffi.cdata*
 ---@return mw.Instance
-function Instance.scout(options, hooks, traffic)
+function Instance.silent(options, hooks, traffic)
   return Instance.new({
     seed = options.seed,
     warmup = options.warmup,
@@ -82,7 +82,7 @@ end
 ---@param work function
 ---@return any
 function Instance:guard(work, ...)
-  local ok, value = pcall(Crew.catching_interrupts, work, ...)
+  local ok, value = pcall(Workers.catching_interrupts, work, ...)
   if ok then return value end
   self:release()
   error(value, 0)
@@ -112,7 +112,7 @@ end
 
 ---@private
 function Instance:take_output(output)
-  if self.deaf then return end
+  if self.muted then return end
   local bytes = ffi.string(output.bytes, output.size)
   if output.channel == channels.TEXT then
     self:print(bytes)
@@ -138,21 +138,21 @@ function Instance:flush()
   if self.trace then self.trace:flush() end
 end
 
---- Calls `work(crew, ...)`, which waits for the workers, and sees to them if they get stuck.
+--- Calls `work(workers, ...)`, which waits for them, and names a handler that does not return.
 ---@private
-function Instance:attend(phase, on_tick, work, ...)
-  local crew = self.crew
-  local watchdog = not self.has_ranks and Watchdog.new(crew, self.shape, step_names[phase])
-  crew.on_output = function(output) self:take_output(output) end
-  crew.on_tick = function()
+function Instance:supervise(phase, on_tick, work, ...)
+  local workers = self.workers
+  local watchdog = not self.has_ranks and Watchdog.new(workers, self.shape, step_names[phase])
+  workers.on_output = function(output) self:take_output(output) end
+  workers.on_tick = function()
     self:flush()
     local warning = watchdog and watchdog:tick()
     if warning then self:warn(warning) end
     if on_tick then on_tick() end
   end
-  local ok, value = pcall(work, crew, ...)
+  local ok, value = pcall(work, workers, ...)
   if ok then return value end
-  if crew.abandoned then
+  if workers.abandoned then
     local where, key = watchdog:give_up()
     self.failed_at = not watchdog.step and key or nil
     if where then errors.interrupt("interrupted: a handler did not return (%s)", where) end
@@ -160,49 +160,57 @@ function Instance:attend(phase, on_tick, work, ...)
   error(value, 0)
 end
 
---- Sends every worker a request, by default outside any phase of the model's; see `Crew:call`.
+--- Sends every worker a request, by default outside any phase of the model's; see `Workers:call`.
 ---@param request table
 ---@param phase? integer
 ---@param until_time? number
 ---@return table[] replies
 function Instance:call(request, phase, until_time)
-  local crew, started = self.crew, native.seconds()
+  local workers, started = self.workers, native.seconds()
   local function on_tick()
     local now = native.seconds()
     if now > (self.deadline or now) then self:interrupt() end
     if not self.hooks.progress then return end
-    self.hooks.progress(crew:progress(self.seconds + now - started), until_time)
+    self.hooks.progress(workers:progress(self.seconds + now - started), until_time)
   end
-  local ok, replies =
-    pcall(self.attend, self, phase, until_time and on_tick, crew.call, request, phase, until_time)
+  local ok, replies = pcall(
+    self.supervise,
+    self,
+    phase,
+    until_time and on_tick,
+    workers.call,
+    request,
+    phase,
+    until_time
+  )
   if until_time then self.seconds = self.seconds + native.seconds() - started end
   if not ok then
     local key = keys.open()
-    local has_keys = until_time and crew.sim and not self.has_ranks
-    if has_keys and C.mw_sim_failed_key(crew.sim, key) then self.failed_at = keys.of(key) end
+    local has_keys = until_time and workers.sim and not self.has_ranks
+    if has_keys and C.mw_sim_failed_key(workers.sim, key) then self.failed_at = keys.of(key) end
     error(replies, 0)
   end
   self:flush()
   return replies
 end
 
---- Sends a request to the worker of one LP; see `Crew:ask`.
+--- Sends a request to the worker of one LP; see `Workers:ask`.
 ---@param id integer
 ---@param request table
 ---@return any reply
-function Instance:ask(id, request) return self:attend(nil, nil, self.crew.ask, id, request) end
+function Instance:ask(id, request) return self:supervise(nil, nil, self.workers.ask, id, request) end
 
 --- Counts the first events of a sequential run. If the model fails, the counts so far will do, and
 --- the real run reports it.
 ---@private
 function Instance:sample(model, packed, traffic, events)
-  local scout = Instance.scout(self.options, self.hooks, traffic)
+  local silent = Instance.silent(self.options, self.hooks, traffic)
   local ok, problem = pcall(function()
-    scout:build(model, packed)
-    scout:init()
-    scout:run(self.options.end_time, { limit = events })
+    silent:build(model, packed)
+    silent:init()
+    silent:run(self.options.end_time, { limit = events })
   end)
-  scout:release()
+  silent:release()
   if not ok and errors.status(problem) == 130 then error(problem, 0) end
 end
 
@@ -211,7 +219,7 @@ end
 ---@param packed? string from an earlier shape, to take the model as it was then
 function Instance:build(model, packed)
   local function sample(...) self:sample(model, ...) end
-  self.shape = self:attend(nil, nil, build.model, model, self.options, packed, sample)
+  self.shape = self:supervise(nil, nil, build.model, model, self.options, packed, sample)
   self.output:start()
   if self.trace then self.trace:start(require("moonwarp.simulation.events").TRACE_HEADING) end
   self:print(self.shape.printed)
@@ -224,40 +232,41 @@ end
 
 --- Handles the events up to and including `time`, or fewer if the request says so.
 ---@param time number
----@param request? mw.Observation|{ module?: string }
+---@param request? mw.RunRequest|{ module?: string }
 function Instance:run(time, request)
-  self:touch()
+  self:discard_result()
   request = request or {}
   if self.trace then request.record = {} end
-  -- A worker that has observed one phase must be told that the next is plain.
-  self.observed = self.observed or next(request) ~= nil
-  request.module, request.action = request.module or self.observed and "instrumented" or "loop", "run"
+  -- A worker that has run one instrumented phase must be told that the next is plain.
+  self.instrumented = self.instrumented or next(request) ~= nil
+  request.module, request.action =
+    request.module or self.instrumented and "instrumented" or "loop", "run"
   self:call(request, C.MW_PHASE_RUN, time)
 end
 
 --- Call when the LPs may have changed, so that `finish` is run again.
-function Instance:touch()
+function Instance:discard_result()
   self.finished, self.final_rows = false, nil
 end
 
 --- Ends the run phase soon, at a committed point.
-function Instance:interrupt() self.crew:interrupt() end
+function Instance:interrupt() self.workers:interrupt() end
 
 --- The time, reason, events and stats.
 ---@return table
-function Instance:progress() return self.crew:progress(self.seconds) end
+function Instance:progress() return self.workers:progress(self.seconds) end
 
 --- Gives the instance the time and reason of a stage's end.
 ---@param stage mw.Stage
 function Instance:set_clock(stage)
-  C.mw_sim_set_clock(self.crew.sim, stage.time, C["MW_" .. stage.reason:upper()])
+  C.mw_sim_set_clock(self.workers.sim, stage.time, C["MW_" .. stage.reason:upper()])
 end
 
 --- The least pending key, if there is one and there are no ranks.
 ---@return string?
 function Instance:next_key()
   local key = keys.open()
-  return not self.has_ranks and C.mw_sim_least_key(self.crew.sim, key) and keys.of(key) or nil
+  return not self.has_ranks and C.mw_sim_least_key(self.workers.sim, key) and keys.of(key) or nil
 end
 
 local function add_load(stats, loads)
@@ -282,7 +291,7 @@ function Instance:result(final, module)
     self:call({ module = module or "loop", action = "finish", final = final }, C.MW_PHASE_FINISH)
     self.finished = true
   end
-  local read, quality = self.crew:result(self.seconds), self.shape.quality or {}
+  local read, quality = self.workers:result(self.seconds), self.shape.quality or {}
   read.seed = self.options.seed
   read.stats.edge_cut, read.stats.balance = quality.edge_cut, quality.balance
   if self.options.threads > 1 or self.has_ranks then
@@ -293,7 +302,7 @@ end
 
 --- Frees everything, and never raises.
 function Instance:release()
-  self.crew:close()
+  self.workers:close()
   if self.output then self.output:close() end
   if self.trace then self.trace:close() end
 end

@@ -1,5 +1,5 @@
---- How a simulation got to where it is. Runs repeat exactly, so this list is all that it takes to
---- get there again, or to any point on the way.
+--- A simulation's journal: the list of stages by which it got to where it is. Runs repeat exactly,
+--- so that is all that it takes to get there again, or to any point on the way.
 local build = require "moonwarp.simulation.build"
 local errors = require "moonwarp.util.errors"
 local kernel = require "moonwarp_bindings.kernel"
@@ -16,11 +16,11 @@ local tables = require "moonwarp.util.tables"
 ---@field reason string
 ---@field events? integer in all; nil until a replay has counted them
 
-local history = {}
+local journal = {}
 
 local function describe_reload(instance, replies)
   local shape = build.common_shape(replies)
-  instance.crew:set_handlers(shape, #instance.shape.events)
+  instance.workers:set_handlers(shape, #instance.shape.events)
   shape.quality, instance.shape = instance.shape.quality, shape
   instance:print(shape.printed)
 end
@@ -32,7 +32,7 @@ end
 --- Sets the model up. The first time, that fills in the stage's change.
 ---@param instance mw.Instance
 ---@param first mw.Stage
-function history.build(instance, first)
+function journal.build(instance, first)
   local change = first.change
   instance:call { module = "sources", action = "pin", sources = change.sources }
   instance:build(first.model, change.model)
@@ -44,15 +44,15 @@ end
 ---@param instance mw.Instance
 ---@param change table
 ---@return string?
-function history.apply(instance, change)
+function journal.apply(instance, change)
   local reloads = change.module == "reload"
-  if reloads then change.store = kernel.address(instance.crew.store) end
+  if reloads then change.graphs = kernel.address(instance.workers.graphs) end
   local replies = change.id and { instance:ask(change.id, tables.merge(change)) }
     or instance:call(change)
   for _, reply in ipairs(replies) do
     if reply and reply.problem then return reply.problem end
   end
-  instance:touch()
+  instance:discard_result()
   if reloads then
     describe_reload(instance, replies)
     change.sources = change.sources or loaded_sources(instance)
@@ -83,13 +83,13 @@ end
 ---@param instance mw.Instance
 ---@param stages mw.Stage[]
 ---@return mw.Instance
-function history.replay(instance, stages)
+function journal.replay(instance, stages)
   instance.replaying = true
   instance:guard(function()
-    history.build(instance, stages[1])
+    journal.build(instance, stages[1])
     instance:init()
     for i, stage in ipairs(stages) do
-      local problem = i > 1 and history.apply(instance, stage.change)
+      local problem = i > 1 and journal.apply(instance, stage.change)
       if problem then errors.fail("%s", problem) end
       replay_stage(instance, stage)
     end
@@ -102,7 +102,7 @@ end
 ---@param stages mw.Stage[]
 ---@param count integer
 ---@return mw.Stage[]
-function history.first(stages, count)
+function journal.first(stages, count)
   local copies = {}
   for i = 1, count do
     copies[i] = tables.merge(stages[i])
@@ -113,7 +113,7 @@ end
 --- Moves a stage's end to just before a key.
 ---@param stage mw.Stage
 ---@param bound string
-function history.end_before(stage, bound)
+function journal.end_before(stage, bound)
   stage.bound, stage.time, stage.reason, stage.events =
     bound, keys.open(bound).time, "end_time", nil
 end
@@ -124,47 +124,47 @@ local function begun_by(stages, field, value)
   while count > 1 and stages[count - 1][field] > value do
     count = count - 1
   end
-  return history.first(stages, count), count
+  return journal.first(stages, count), count
 end
 
---- The history up to and including a time.
+--- The journal up to and including a time.
 ---@param stages mw.Stage[]
 ---@param time number
 ---@return mw.Stage[]
-function history.until_time(stages, time)
+function journal.until_time(stages, time)
   local kept, count = begun_by(stages, "time", time)
-  if kept[count].time > time then history.end_before(kept[count], keys.after_time(time)) end
+  if kept[count].time > time then journal.end_before(kept[count], keys.after_time(time)) end
   return kept
 end
 
---- The history to just before the first event of its stage `count`.
+--- The journal to just before the first event of its stage `count`.
 ---@param stages mw.Stage[]
 ---@param count integer
 ---@return mw.Stage[]
-function history.until_change(stages, count)
-  local kept, before = history.first(stages, count), stages[count - 1] or { time = 0, events = 0 }
+function journal.until_change(stages, count)
+  local kept, before = journal.first(stages, count), stages[count - 1] or { time = 0, events = 0 }
   local last = kept[count]
   last.bound, last.time, last.reason, last.events = nil, before.time, "end_time", before.events
   return kept
 end
 
---- The history of a number of events. Only the sequential engine can count them as it goes.
+--- The journal of a number of events. Only the sequential engine can count them as it goes.
 ---@param stages mw.Stage[]
 ---@param events integer
----@param scout mw.Instance is released
+---@param silent mw.Instance is released
 ---@return mw.Stage[]
-function history.until_event(stages, events, scout)
-  local kept = history.until_change(stages, select(2, begun_by(stages, "events", events)))
+function journal.until_event(stages, events, silent)
+  local kept = journal.until_change(stages, select(2, begun_by(stages, "events", events)))
   local last = kept[#kept]
   if last.events < events then
-    history.replay(scout, kept)
-    scout:guard(function()
-      scout:run(math.huge, { limit = events - last.events })
-      check_uninterrupted(scout)
-      history.note_end(scout, last, keys.after_time(math.huge))
+    journal.replay(silent, kept)
+    silent:guard(function()
+      silent:run(math.huge, { limit = events - last.events })
+      check_uninterrupted(silent)
+      journal.note_end(silent, last, keys.after_time(math.huge))
     end)
   end
-  scout:release()
+  silent:release()
   return kept
 end
 
@@ -172,10 +172,10 @@ end
 ---@param instance mw.Instance
 ---@param stage mw.Stage
 ---@param bound string of its latest run phase
-function history.note_end(instance, stage, bound)
+function journal.note_end(instance, stage, bound)
   local now, least = instance:progress(), instance:next_key()
   stage.bound = least and keys.less(least, bound) and least or bound
   stage.time, stage.reason, stage.events = now.time, now.reason, now.events
 end
 
-return history
+return journal

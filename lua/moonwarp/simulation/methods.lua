@@ -1,15 +1,15 @@
 --- A simulation as its user sees it. The comments here are what `help` shows at the prompt.
-local Crew = require "moonwarp.host.workers"
+local Workers = require "moonwarp.host.workers"
 local Instance = require "moonwarp.simulation.instance"
 local Session = require "moonwarp.simulation.session"
 local errors = require "moonwarp.util.errors"
 local filter = require "moonwarp.protocol.filter"
-local history = require "moonwarp.simulation.journal"
+local journal = require "moonwarp.simulation.journal"
 local interruption = require "moonwarp.simulation.interruption"
 local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
 local reading = require "moonwarp.simulation.reading"
-local ship = require "moonwarp.protocol.transfer"
+local transfer = require "moonwarp.protocol.transfer"
 local stepping = require "moonwarp.simulation.stepping"
 local tables = require "moonwarp.util.tables"
 
@@ -66,7 +66,7 @@ local function within(self, name, work)
   if FORWARD[name] then interruption.check() end
   local was_deferred = interruption.deferred
   session.busy, interruption.deferred = true, true
-  local ok, value = pcall(Crew.catching_interrupts, function()
+  local ok, value = pcall(Workers.catching_interrupts, function()
     local outcome = work(session)
     if FORWARD[name] then
       interruption.note(native.interrupts() > 0 or session:stage().reason == "interrupted")
@@ -98,7 +98,7 @@ local function check_end(session, name, time)
 end
 
 local function pack(name, value)
-  local ok, packed = pcall(ship.pack, value)
+  local ok, packed = pcall(transfer.pack, value)
   if not ok then errors.usage("%s: %s", name, (packed:gsub(";.*", ""))) end
   return packed
 end
@@ -176,7 +176,7 @@ end
 function sim:state(id)
   return within(self, "state", function(session)
     local request = { module = "inspect", action = "state", id = check_id(session, id) }
-    return ship.unpack(session:live():ask(id, request))
+    return transfer.unpack(session:live():ask(id, request))
   end)
 end
 
@@ -279,12 +279,12 @@ end
 ---@return mw.Simulation
 function sim:rewind(time)
   within(self, "rewind", function(session)
-    if time == nil then return session:move(history.until_change(session.stages, 1)) end
+    if time == nil then return session:move(journal.until_change(session.stages, 1)) end
     local now = session:stage().time
     if type(time) ~= "number" or not (time >= 0 and time <= now) then
       errors.usage("rewind needs a time from 0 to %s, not %s", show(now), show(time))
     end
-    session:move(history.until_time(session.stages, time))
+    session:move(journal.until_time(session.stages, time))
   end)
   return self
 end
@@ -297,8 +297,8 @@ function sim:back(n)
     n = check_count("back", n or 1)
     local handled = session:stage().events or session:live():progress().events
     if n > handled then errors.usage("back: only %.0f events have been handled", handled) end
-    local scout = Instance.scout(session.options, session.hooks)
-    session:move(history.until_event(session.stages, handled - n, scout))
+    local silent = Instance.silent(session.options, session.hooks)
+    session:move(journal.until_event(session.stages, handled - n, silent))
   end)
   return self
 end
@@ -322,7 +322,7 @@ function sim:fork(options)
     given.output, given.trace, given.log =
       nil, nil, type(given.log) == "function" and given.log or nil
     local fork = Session.new(session.stages[1].model, tables.merge(given, options), session.hooks)
-    fork.stages = history.first(session.stages, #session.stages)
+    fork.stages = journal.first(session.stages, #session.stages)
     fork:live()
     return methods.wrap(fork)
   end)

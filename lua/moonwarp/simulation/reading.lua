@@ -2,10 +2,10 @@
 local Instance = require "moonwarp.simulation.instance"
 local errors = require "moonwarp.util.errors"
 local events = require "moonwarp.simulation.events"
-local history = require "moonwarp.simulation.journal"
+local journal = require "moonwarp.simulation.journal"
 local keys = require "moonwarp.protocol.keys"
 local pretty = require "moonwarp.util.pretty"
-local ship = require "moonwarp.protocol.transfer"
+local transfer = require "moonwarp.protocol.transfer"
 local tables = require "moonwarp.util.tables"
 
 local reading = {}
@@ -42,7 +42,7 @@ function reading.pending(session, id, most)
     ipairs(session:live():call { module = "inspect", action = "pending", id = id, most = most })
   do
     total = total + reply.count
-    for _, event in ipairs(ship.unpack(reply.events)) do
+    for _, event in ipairs(transfer.unpack(reply.events)) do
       all[#all + 1] = event
     end
   end
@@ -56,15 +56,15 @@ function reading.pending(session, id, most)
 end
 
 local function gather_rows(session)
-  local streams, scout = {}, Instance.scout(session.options, session.hooks)
-  function scout.on_row(stream, time, id, row)
+  local streams, silent = {}, Instance.silent(session.options, session.hooks)
+  function silent.on_row(stream, time, id, row)
     row.time, row.lp = time, id
     streams[stream] = streams[stream] or {}
     table.insert(streams[stream], row)
   end
-  history.replay(scout, history.first(session.stages, #session.stages))
-  scout:guard(scout.result, scout, true)
-  scout:release()
+  journal.replay(silent, journal.first(session.stages, #session.stages))
+  silent:guard(silent.result, silent, true)
+  silent:release()
   return streams
 end
 

@@ -1,8 +1,8 @@
 --- Reads a model again, and has a simulation take up its handlers.
 local errors = require "moonwarp.util.errors"
 local model = require "moonwarp.model"
-local modules = require "moonwarp.protocol.user_modules"
-local ship = require "moonwarp.protocol.transfer"
+local user_modules = require "moonwarp.protocol.user_modules"
+local transfer = require "moonwarp.protocol.transfer"
 
 --- The modules that the workers loaded, and those that lie beside the file, are read again too.
 local function forget_modules(session, path)
@@ -11,7 +11,7 @@ local function forget_modules(session, path)
     sources = stage.change.sources or sources
   end
   for name in pairs(package.loaded) do
-    local stays = type(name) ~= "string" or modules.is_built_in(name)
+    local stays = type(name) ~= "string" or user_modules.is_built_in(name)
     if sources[name] or not stays and package.searchpath(name, beside) then
       package.loaded[name] = nil
     end
@@ -27,7 +27,7 @@ return function(session, given)
   local edited = model.resolve(given)
   local chosen = { params = session.given.params, preset = session.given.preset }
   local params = require("moonwarp.model.options").resolve(edited, chosen).params
-  local ok, packed = pcall(ship.pack, { setup = edited.setup, params = params })
+  local ok, packed = pcall(transfer.pack, { setup = edited.setup, params = params })
   if not ok then errors.usage("reload: %s", packed) end
   local stage = session:change(
     "reload",

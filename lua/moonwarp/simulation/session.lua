@@ -1,12 +1,12 @@
---- What lies behind a user's simulation: its history, and an instance that has got to the end of
---- it. The history is the truth. An instance that has failed or gone too far is dropped, and the
---- next use replays the history in a new one.
+--- What lies behind a user's simulation: its journal, and an instance that has got to the end of
+--- it. The journal is the truth. An instance that has failed or gone too far is dropped, and the
+--- next use replays the journal in a new one.
 local File = require "moonwarp.output.file"
 local Instance = require "moonwarp.simulation.instance"
 local errors = require "moonwarp.util.errors"
 local events = require "moonwarp.simulation.events"
 local filter = require "moonwarp.protocol.filter"
-local history = require "moonwarp.simulation.journal"
+local journal = require "moonwarp.simulation.journal"
 local keys = require "moonwarp.protocol.keys"
 local tables = require "moonwarp.util.tables"
 
@@ -60,10 +60,10 @@ function Session.new(model, given, hooks)
   )
 end
 
---- Makes the first instance, whose set-up begins the history.
+--- Makes the first instance, whose set-up begins the journal.
 function Session:start()
   local instance = Instance.new(self.options, self.hooks)
-  instance:guard(history.build, instance, self.stages[1])
+  instance:guard(journal.build, instance, self.stages[1])
   instance:guard(instance.init, instance)
   self.instance, self.has_ranks, self.stages[1].shape = instance, instance.has_ranks, instance.shape
 end
@@ -98,7 +98,7 @@ function Session:live()
   for path in pairs(self.written) do
     os.remove(path)
   end
-  self.instance = history.replay(Instance.new(self.options, self.hooks), self.stages)
+  self.instance = journal.replay(Instance.new(self.options, self.hooks), self.stages)
   return self.instance
 end
 
@@ -112,8 +112,8 @@ function Session:attempt(work, ...)
   if ok then return value end
   self:drop()
   if instance.failed_at and not self.has_ranks then
-    history.end_before(self:stage(), instance.failed_at)
-    if not instance.deaf then self:hint(AFTER_A_FAILURE) end
+    journal.end_before(self:stage(), instance.failed_at)
+    if not instance.muted then self:hint(AFTER_A_FAILURE) end
     if errors.status(value) == 130 and self.options.engine == "timewarp" then
       self:hint(SPECULATIVE)
     end
@@ -124,7 +124,7 @@ end
 --- Runs to a bound, or less far if a limit, Ctrl-C or the model says so.
 ---@param bound string
 ---@param listener? mw.Listener
----@param limit? integer see `mw.Observation`
+---@param limit? integer see `mw.RunRequest`
 function Session:advance(bound, listener, limit)
   local time, listeners = keys.open(bound).time, { self.tracer }
   listeners[#listeners + 1] = listener
@@ -146,19 +146,19 @@ function Session:advance(bound, listener, limit)
   local ok, problem = pcall(self.attempt, self, Instance.run, time, request)
   if ok then
     self.instance.on_event = nil
-    history.note_end(self.instance, self:stage(), bound)
+    journal.note_end(self.instance, self:stage(), bound)
   end
   if self.tracer and self.tracer.file then self.tracer.file:flush() end
   if not ok then error(problem, 0) end
 end
 
---- Makes a change and adds it to the history, or raises with nothing changed.
+--- Makes a change and adds it to the journal, or raises with nothing changed.
 ---@param what string the method
 ---@param change table
 ---@return mw.Stage
 function Session:change(what, change)
   change.sequence = #self.stages
-  local problem = self:attempt(history.apply, change)
+  local problem = self:attempt(journal.apply, change)
   if problem then
     if change.module == "reload" then self:drop() end
     errors.usage("%s: %s", what, problem)
@@ -169,7 +169,7 @@ function Session:change(what, change)
   return stage
 end
 
---- Goes to the end of another history, or if that fails stays with this one.
+--- Goes to the end of another journal, or if that fails stays with this one.
 ---@param stages mw.Stage[]
 function Session:move(stages)
   local before = self.stages

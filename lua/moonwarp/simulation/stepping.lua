@@ -1,7 +1,7 @@
 --- Going forward by events rather than by time: steps, and watching for a condition.
 local errors = require "moonwarp.util.errors"
 local events = require "moonwarp.simulation.events"
-local history = require "moonwarp.simulation.journal"
+local journal = require "moonwarp.simulation.journal"
 local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
 
@@ -63,7 +63,7 @@ local function run_past(session, listener, bound, watch)
   local ok, problem = pcall(session.advance, session, bound, listener)
   if not watch.key then return ok or error(problem, 0) end
   session:drop()
-  history.end_before(session:stage(), keys.after(watch.key))
+  journal.end_before(session:stage(), keys.after(watch.key))
   session:live()
 end
 
@@ -83,7 +83,7 @@ function stepping.watch(session, filter, test, time)
     if ok and not outcome then return end
     watch.event, watch.key, watch.problem = event, key, not ok and tostring(outcome)
     if careful then return end
-    session.instance.deaf = true
+    session.instance.muted = true
     session.instance:interrupt()
   end
   local listener = { filter = filter, states = true, take = take }

@@ -13,14 +13,14 @@ Watchdog.__index = Watchdog
 local PATIENCE, LOOK_EVERY = 3, 0.25
 local serials_type, stuck_type = ffi.typeof "uint64_t[?]", ffi.typeof "mw_stuck"
 
----@param crew mw.Crew
+---@param workers mw.Workers
 ---@param shape? mw.Shape nil during setup
 ---@param step? string "init" or "finish", if the phase handles no events
 ---@return mw.Watchdog
-function Watchdog.new(crew, shape, step)
-  local serials = serials_type(crew.threads)
+function Watchdog.new(workers, shape, step)
+  local serials = serials_type(workers.threads)
   return setmetatable(
-    { sim = crew.sim, shape = shape, step = step, serials = serials, due = 0 },
+    { sim = workers.sim, shape = shape, step = step, serials = serials, due = 0 },
     Watchdog
   )
 end
@@ -51,7 +51,7 @@ function Watchdog:tick()
   end
 end
 
---- For a crew that has abandoned its workers: says which handler held them up, if one did, and
+--- For workers that have been abandoned: says which handler held them up, if one did, and
 --- ends their threads and frees the kernel's memory. Their Lua states stay allocated.
 ---@return string? where, string? key
 function Watchdog:give_up()

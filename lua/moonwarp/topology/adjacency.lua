@@ -1,16 +1,16 @@
 -- What the topologies with stored edges share. A node's neighbours are in ascending order.
 
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.arguments"
-local store = require "moonwarp.topology.cache"
+local arguments = require "moonwarp.topology.arguments"
+local cache = require "moonwarp.topology.cache"
 
 ---@class mw.StoredTopology: mw.Topology
 ---@field key string the same for two topologies only if, within a run, their edges are
 ---@field build fun(self: mw.StoredTopology): ffi.cdata*, string?
 local Stored = base.class()
 
-local is_whole, whole = check.is_whole, check.whole
-local ready, fetch = store.ready, store.fetch
+local is_whole, whole = arguments.is_whole, arguments.whole
+local ready, fetch = cache.ready, cache.fetch
 
 ---@return mw.Adjacency
 function Stored:prepare() return ready[self] or fetch(self) end

@@ -1,16 +1,16 @@
--- Checks the arguments given to topologies, and blames the caller's line.
+-- Checks the arguments given to topologies, and names the caller's line.
 
 local show = require("moonwarp.util.errors").show
 
-local check = {}
+local arguments = {}
 
 local floor, type = math.floor, type
 
-check.MAX_NODES = 2 ^ 31 - 1
+arguments.MAX_NODES = 2 ^ 31 - 1
 
 --- Raises an error at the first line on the stack outside the topology modules.
 ---@param format string
-function check.fail(format, ...)
+function arguments.fail(format, ...)
   local level = 2
   local frame = debug.getinfo(level, "S")
   while frame and frame.source:find("moonwarp/topology/", 1, true) do
@@ -25,50 +25,50 @@ end
 ---@param low number
 ---@param high number
 ---@return boolean
-function check.is_whole(value, low, high)
+function arguments.is_whole(value, low, high)
   return type(value) == "number" and value >= low and value <= high and floor(value) == value
 end
 
-local is_whole = check.is_whole
+local is_whole = arguments.is_whole
 
 ---@param subject string such as "torus: width"
 ---@param value any
 ---@param low number
 ---@param high number
-function check.whole(subject, value, low, high)
+function arguments.whole(subject, value, low, high)
   if is_whole(value, low, high) then return end
   local message = "%s must be a whole number from %.0f to %.0f, not %s"
-  check.fail(message, subject, low, high, show(value))
+  arguments.fail(message, subject, low, high, show(value))
 end
 
 ---@param subject string
 ---@param value any nil passes
 ---@param choices any[]
-function check.choice(subject, value, choices)
+function arguments.choice(subject, value, choices)
   local shown = {}
   for i, choice in ipairs(choices) do
     if value == nil or value == choice then return end
     shown[i] = show(choice)
   end
-  check.fail("%s must be %s, not %s", subject, table.concat(shown, " or "), show(value))
+  arguments.fail("%s must be %s, not %s", subject, table.concat(shown, " or "), show(value))
 end
 
 ---@param name string the constructor
 ---@param options any
 ---@param known string[]
 ---@return table options
-function check.options(name, options, known)
+function arguments.options(name, options, known)
   if options == nil then return {} end
   local list = table.concat(known, ", ")
   if type(options) ~= "table" then
-    check.fail("%s: options go in a table (%s), not %s", name, list, show(options))
+    arguments.fail("%s: options go in a table (%s), not %s", name, list, show(options))
   end
   for key in pairs(options) do
     local found = false
     for _, option in ipairs(known) do
       found = found or key == option
     end
-    if not found then check.fail("%s has no option %s, only %s", name, show(key), list) end
+    if not found then arguments.fail("%s has no option %s, only %s", name, show(key), list) end
   end
   return options
 end
@@ -76,17 +76,17 @@ end
 --- For a constructor without options, given what follows its last argument.
 ---@param name string
 ---@param surplus any
-function check.no_options(name, surplus)
-  if surplus ~= nil then check.fail("%s takes only a count", name) end
+function arguments.no_options(name, surplus)
+  if surplus ~= nil then arguments.fail("%s takes only a count", name) end
 end
 
 ---@param name string the constructor
 ---@param options any
 ---@return integer? seed
-function check.seed(name, options)
-  local seed = check.options(name, options, { "seed" }).seed
-  if seed ~= nil then check.whole(name .. ": seed", seed, 0, 2 ^ 53) end
+function arguments.seed(name, options)
+  local seed = arguments.options(name, options, { "seed" }).seed
+  if seed ~= nil then arguments.whole(name .. ": seed", seed, 0, 2 ^ 53) end
   return seed
 end
 
-return check
+return arguments

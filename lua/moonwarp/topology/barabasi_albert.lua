@@ -4,8 +4,8 @@ local ffi = require "ffi"
 local C = require("moonwarp_bindings.kernel").C
 local Edges = require "moonwarp.topology.edges"
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.arguments"
-local store = require "moonwarp.topology.cache"
+local arguments = require "moonwarp.topology.arguments"
+local cache = require "moonwarp.topology.cache"
 
 local BarabasiAlbert = base.class("barabasi_albert", require "moonwarp.topology.adjacency")
 
@@ -15,16 +15,16 @@ local BarabasiAlbert = base.class("barabasi_albert", require "moonwarp.topology.
 ---@param options { seed: integer? }?
 ---@return mw.Topology
 function BarabasiAlbert.new(count, m, options)
-  check.whole("barabasi_albert: count", count, 2, Edges.LIMIT)
-  check.whole("barabasi_albert: m", m, 1, math.min(count - 1, math.floor(Edges.LIMIT / count)))
-  local seed = check.seed("barabasi_albert", options)
+  arguments.whole("barabasi_albert: count", count, 2, Edges.LIMIT)
+  arguments.whole("barabasi_albert: m", m, 1, math.min(count - 1, math.floor(Edges.LIMIT / count)))
+  local seed = arguments.seed("barabasi_albert", options)
   local key = ("barabasi_albert %d %d %.0f"):format(count, m, seed or -1)
   return setmetatable({ count = count, m = m, seed = seed, key = key }, BarabasiAlbert)
 end
 
 ---@return ffi.cdata* graph
 function BarabasiAlbert:build()
-  local count, m, random = self.count, self.m, store.random(self.seed)
+  local count, m, random = self.count, self.m, cache.random(self.seed)
   local edges, chosen_by = Edges.new(m * (count - m)), ffi.new("uint32_t[?]", count)
   for node = 1, m do
     edges:add(node, 0)

@@ -1,9 +1,9 @@
 -- What all topologies share.
 --
 -- A topology is a table of plain values that describes a network, and its metatable is a module.
--- So it can be shipped to a worker or kept in an LP's state, and it never changes once made.
+-- So it can be sent to a worker or kept in an LP's state, and it never changes once made.
 
-local check = require "moonwarp.topology.arguments"
+local arguments = require "moonwarp.topology.arguments"
 
 local base = {}
 
@@ -35,7 +35,7 @@ for method, owners in pairs {
   find = "from_file",
 } do
   Topology[method] = function(self)
-    check.fail("a %s topology has no %s(); it belongs to %s", self.kind, method, owners)
+    arguments.fail("a %s topology has no %s(); it belongs to %s", self.kind, method, owners)
   end
 end
 

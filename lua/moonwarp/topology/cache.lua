@@ -1,12 +1,12 @@
 -- Where the edges of generated and loaded topologies live.
 --
--- In a run, the first worker to need a graph builds it into a store that its whole process shares
+-- In a run, the first worker to need a graph builds it into a cache that its whole process shares
 -- read-only. Outside a run nothing is shared, and a graph goes when its topology does.
 
 local ffi = require "ffi"
 local C = require("moonwarp_bindings.kernel").C
 
-local store = {}
+local cache = {}
 
 -- The default seed of a run.
 local DEFAULT_SEED = 1
@@ -17,7 +17,7 @@ local STREAM = 2 ^ 52
 ---@field count integer
 ---@field rows ffi.cdata*
 ---@field neighbors ffi.cdata*
----@field labels string|ffi.cdata* a string, or the store's copy of it
+---@field labels string|ffi.cdata* a string, or the cache's copy of it
 ---@field graph ffi.cdata* keeps the arrays alive
 ---@field first_id integer? this and the next two are unpacked from the labels on demand
 ---@field names string[]?
@@ -27,11 +27,11 @@ local shared, by_key, run_seed = nil, {}, DEFAULT_SEED
 
 --- The adjacency of each topology that has been queried.
 ---@type table<table, mw.Adjacency>
-store.ready = setmetatable({}, { __mode = "k" })
+cache.ready = setmetatable({}, { __mode = "k" })
 
---- A store for one simulation. It must stay referenced until the workers have ended.
+--- A cache for one simulation. It must stay referenced until the workers have ended.
 ---@return ffi.cdata* mw_graph_store *
-function store.create()
+function cache.create()
   local created = C.mw_graph_store_create()
   if created == nil then error("not enough memory", 0) end
   return ffi.gc(created, C.mw_graph_store_destroy)
@@ -40,18 +40,18 @@ end
 --- Joins a run, or without arguments leaves it.
 ---@param pointer ffi.cdata*|lightuserdata|number?
 ---@param seed number|ffi.cdata*?
-function store.use(pointer, seed)
+function cache.use(pointer, seed)
   shared, by_key = pointer and ffi.cast("mw_graph_store *", pointer), {}
   run_seed = seed or DEFAULT_SEED
-  for topology in next, store.ready do
-    store.ready[topology] = nil
+  for topology in next, cache.ready do
+    cache.ready[topology] = nil
   end
 end
 
 --- The stream that a generator draws from.
 ---@param seed integer? by default the run's
 ---@return ffi.cdata* mw_random
-function store.random(seed)
+function cache.random(seed)
   local random = ffi.new "mw_random"
   C.mw_random_seed(random, seed or run_seed, STREAM)
   return random
@@ -79,10 +79,10 @@ local function find_or_build(key, topology)
   return adjacency(stored.graph, stored.labels)
 end
 
---- Calls `topology:build()` for a graph and its labels, unless `topology.key` is in the store.
+--- Calls `topology:build()` for a graph and its labels, unless `topology.key` is in the cache.
 ---@param topology table
 ---@return mw.Adjacency
-function store.fetch(topology)
+function cache.fetch(topology)
   local key = topology.key
   if shared and not by_key[key] then
     C.mw_graph_store_lock(shared)
@@ -92,8 +92,8 @@ function store.fetch(topology)
     by_key[key] = result
   end
   local found = by_key[key] or adjacency(topology:build())
-  store.ready[topology] = found
+  cache.ready[topology] = found
   return found
 end
 
-return store
+return cache

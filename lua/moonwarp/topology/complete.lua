@@ -1,19 +1,19 @@
 -- Every node is a neighbour of every other. No edge is stored.
 
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.arguments"
+local arguments = require "moonwarp.topology.arguments"
 
 local Complete = base.class "complete"
 
-local is_whole, whole = check.is_whole, check.whole
+local is_whole, whole = arguments.is_whole, arguments.whole
 
 local min, max = math.min, math.max
 
 ---@param count integer
 ---@return mw.Topology
 function Complete.new(count, ...)
-  whole("complete: count", count, 1, check.MAX_NODES)
-  check.no_options("complete", ...)
+  whole("complete: count", count, 1, arguments.MAX_NODES)
+  arguments.no_options("complete", ...)
   return setmetatable({ count = count }, Complete)
 end
 

@@ -5,7 +5,7 @@
 
 local ffi = require "ffi"
 local Edges = require "moonwarp.topology.edges"
-local check = require "moonwarp.topology.arguments"
+local arguments = require "moonwarp.topology.arguments"
 local edge_layout = require "moonwarp.topology.edge_layout"
 local fields = require "moonwarp.util.fields"
 
@@ -91,7 +91,7 @@ local function read_numbered(content, layout, options)
   local edges, lowest, highest, highest_line, seen = Edges.new(), 1, 0, nil, 0
   local function id_of(number, field)
     local id = type(field) == "number" and field or fields.number(field)
-    if not check.is_whole(id, 0, check.MAX_NODES - 1) then
+    if not arguments.is_whole(id, 0, arguments.MAX_NODES - 1) then
       reject(number, "%s is not a node number; %s", fields.excerpt(field), NAMES_HINT)
     end
     if id == 0 and options.ids == 1 then reject(number, "node 0, though ids = 1") end

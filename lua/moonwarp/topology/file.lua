@@ -2,7 +2,7 @@
 
 local ffi = require "ffi"
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.arguments"
+local arguments = require "moonwarp.topology.arguments"
 local edge_list = require "moonwarp.topology.edge_list"
 local errors = require "moonwarp.util.errors"
 local text = require "moonwarp.util.text"
@@ -14,14 +14,14 @@ local File = base.class("from_file", require "moonwarp.topology.adjacency")
 ---@return mw.Topology
 function File.new(path, options)
   if type(path) ~= "string" then
-    check.fail("from_file: the path must be a string, not %s", errors.show(path))
+    arguments.fail("from_file: the path must be a string, not %s", errors.show(path))
   end
-  options = check.options("from_file", options, { "count", "directed", "header", "ids" })
+  options = arguments.options("from_file", options, { "count", "directed", "header", "ids" })
   local count, header, ids = options.count, options.header, options.ids
-  if count ~= nil then check.whole("from_file: count", count, 1, check.MAX_NODES) end
-  check.choice("from_file: directed", options.directed, { true, false })
-  check.choice("from_file: header", header, { true, false })
-  check.choice("from_file: ids", ids, { 0, 1, "names" })
+  if count ~= nil then arguments.whole("from_file: count", count, 1, arguments.MAX_NODES) end
+  arguments.choice("from_file: directed", options.directed, { true, false })
+  arguments.choice("from_file: header", header, { true, false })
+  arguments.choice("from_file: ids", ids, { 0, 1, "names" })
   local directed = options.directed == true
   local file = setmetatable({
     path = path,
@@ -74,7 +74,7 @@ end
 ---@return string|integer
 function File:name(index)
   local adjacency = labelled(self)
-  check.whole("index", index, 1, adjacency.count)
+  arguments.whole("index", index, 1, adjacency.count)
   return adjacency.names[index] or index - 1 + adjacency.first_id
 end
 
@@ -87,7 +87,7 @@ function File:find(name)
     return adjacency.indices[type(name) == "number" and ("%.17g"):format(name) or name]
   end
   local index = (tonumber(name) or -1) + 1 - adjacency.first_id
-  return check.is_whole(index, 1, adjacency.count) and index or nil
+  return arguments.is_whole(index, 1, adjacency.count) and index or nil
 end
 
 return File

@@ -1,7 +1,7 @@
 -- What the torus and the grid share: nodes numbered row by row, and the order of directions.
 
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.arguments"
+local arguments = require "moonwarp.topology.arguments"
 
 ---@class mw.Lattice: mw.Topology
 ---@field width integer
@@ -9,7 +9,7 @@ local check = require "moonwarp.topology.arguments"
 ---@field directions 4|8
 local Lattice = base.class()
 
-local whole = check.whole
+local whole = arguments.whole
 local floor = math.floor
 
 -- North, east, south, west, then north-east, south-east, south-west, north-west. Row 1 is north.
@@ -23,10 +23,10 @@ Lattice.STEP_Y = { -1, 0, 1, 0, -1, 1, 1, -1 }
 ---@return mw.Lattice
 function Lattice.create(class, width, height, options)
   local kind = class.kind
-  whole(kind .. ": width", width, 1, check.MAX_NODES)
-  whole(kind .. ": height", height, 1, floor(check.MAX_NODES / width))
-  local neighbors = check.options(kind, options, { "neighbors" }).neighbors
-  check.choice(kind .. ": neighbors", neighbors, { 4, 8 })
+  whole(kind .. ": width", width, 1, arguments.MAX_NODES)
+  whole(kind .. ": height", height, 1, floor(arguments.MAX_NODES / width))
+  local neighbors = arguments.options(kind, options, { "neighbors" }).neighbors
+  arguments.choice(kind .. ": neighbors", neighbors, { 4, 8 })
   local value = { count = width * height, width = width, height = height }
   value.directions = neighbors or 4
   return setmetatable(value, class)

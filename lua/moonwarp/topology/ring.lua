@@ -1,17 +1,17 @@
 -- A cycle. A node's first neighbour is the next node, and its second the one before.
 
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.arguments"
+local arguments = require "moonwarp.topology.arguments"
 
 local Ring = base.class "ring"
 
-local is_whole, whole = check.is_whole, check.whole
+local is_whole, whole = arguments.is_whole, arguments.whole
 
 ---@param count integer
 ---@return mw.Topology
 function Ring.new(count, ...)
-  whole("ring: count", count, 1, check.MAX_NODES)
-  check.no_options("ring", ...)
+  whole("ring: count", count, 1, arguments.MAX_NODES)
+  arguments.no_options("ring", ...)
   return setmetatable({ count = count }, Ring)
 end
 

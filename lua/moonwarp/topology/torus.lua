@@ -3,11 +3,11 @@
 
 local Lattice = require "moonwarp.topology.lattice"
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.arguments"
+local arguments = require "moonwarp.topology.arguments"
 
 local Torus = base.class("torus", Lattice)
 
-local is_whole, whole = check.is_whole, check.whole
+local is_whole, whole = arguments.is_whole, arguments.whole
 local STEP_X, STEP_Y = Lattice.STEP_X, Lattice.STEP_Y
 
 ---@param width integer

@@ -4,9 +4,9 @@ local ffi = require "ffi"
 local C = require("moonwarp_bindings.kernel").C
 local Edges = require "moonwarp.topology.edges"
 local base = require "moonwarp.topology.base"
-local check = require "moonwarp.topology.arguments"
+local arguments = require "moonwarp.topology.arguments"
 local errors = require "moonwarp.util.errors"
-local store = require "moonwarp.topology.cache"
+local cache = require "moonwarp.topology.cache"
 
 local WattsStrogatz = base.class("watts_strogatz", require "moonwarp.topology.adjacency")
 
@@ -17,20 +17,25 @@ local WattsStrogatz = base.class("watts_strogatz", require "moonwarp.topology.ad
 ---@param options { seed: integer? }?
 ---@return mw.Topology
 function WattsStrogatz.new(count, k, beta, options)
-  check.whole("watts_strogatz: count", count, 1, check.MAX_NODES)
-  check.whole("watts_strogatz: k", k, 0, math.min(count - 1, math.floor(2 * Edges.LIMIT / count)))
-  if k % 2 == 1 then check.fail("watts_strogatz: k must be even, k / 2 a side, not %d", k) end
+  arguments.whole("watts_strogatz: count", count, 1, arguments.MAX_NODES)
+  arguments.whole(
+    "watts_strogatz: k",
+    k,
+    0,
+    math.min(count - 1, math.floor(2 * Edges.LIMIT / count))
+  )
+  if k % 2 == 1 then arguments.fail("watts_strogatz: k must be even, k / 2 a side, not %d", k) end
   if type(beta) ~= "number" or not (beta >= 0 and beta <= 1) then
-    check.fail("watts_strogatz: beta must be from 0 to 1, not %s", errors.show(beta))
+    arguments.fail("watts_strogatz: beta must be from 0 to 1, not %s", errors.show(beta))
   end
-  local seed = check.seed("watts_strogatz", options)
+  local seed = arguments.seed("watts_strogatz", options)
   local key = ("watts_strogatz %d %d %a %.0f"):format(count, k, beta, seed or -1)
   return setmetatable({ count = count, k = k, beta = beta, seed = seed, key = key }, WattsStrogatz)
 end
 
 ---@return ffi.cdata* graph
 function WattsStrogatz:build()
-  local count, half, random = self.count, self.k / 2, store.random(self.seed)
+  local count, half, random = self.count, self.k / 2, cache.random(self.seed)
   local edges, degree = Edges.new(count * half), ffi.new("uint32_t[?]", count, self.k)
   for node = 0, count - 1 do
     for step = 1, half do

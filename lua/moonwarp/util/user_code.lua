@@ -4,7 +4,7 @@
 --- room to work after a stack overflow.
 local getinfo = debug.getinfo
 
-local blame = {}
+local user_code = {}
 
 local MAX_FRAMES = 60
 local own_folder = getinfo(1, "S").source:gsub("util/user_code%.lua$", "")
@@ -12,14 +12,14 @@ local own_folder = getinfo(1, "S").source:gsub("util/user_code%.lua$", "")
 --- Whether a function's source is one of Moonwarp's own modules.
 ---@param source string
 ---@return boolean
-function blame.is_internal(source) return source:sub(1, #own_folder) == own_folder end
+function user_code.is_internal(source) return source:sub(1, #own_folder) == own_folder end
 
 --- The number of a function's upvalues, or 0 if it is in C or Moonwarp's own.
 ---@param f function
 ---@return integer
-function blame.user_upvalues(f)
+function user_code.user_upvalues(f)
   local info = getinfo(f, "Su")
-  return (info.what == "C" or blame.is_internal(info.source)) and 0 or info.nups
+  return (info.what == "C" or user_code.is_internal(info.source)) and 0 or info.nups
 end
 
 local function place(frame, line)
@@ -51,12 +51,12 @@ local function tail_call_line(caller, first_line)
   return #lines == 1 and lines[1] or math.max(first_line, 1)
 end
 
-local function locate(thread, problem, culprit)
+local function locate(thread, problem, running)
   local message, first = text_of(problem), nil
   for level = 0, MAX_FRAMES do
     local frame = getinfo(thread, level, "Sl")
     if not frame then break end
-    local users = frame.what ~= "C" and not blame.is_internal(frame.source)
+    local users = frame.what ~= "C" and not user_code.is_internal(frame.source)
     local prefix = frame.short_src .. ":"
     local line, rest = message:match("^(%d+): (.*)", #prefix + 1)
     if line and message:sub(1, #prefix) == prefix then
@@ -65,7 +65,7 @@ local function locate(thread, problem, culprit)
     end
     first = first or users and frame.currentline > 0 and place(frame, frame.currentline)
   end
-  local fallback = not first and culprit and culprit()
+  local fallback = not first and running and running()
   if type(fallback) == "function" then
     local info = getinfo(fallback, "S")
     if info.linedefined >= 0 then
@@ -78,16 +78,16 @@ end
 --- Calls `work(...)`, and returns true and its first result, or false, a message and the error
 --- itself.
 ---@param work function
----@param culprit? fun(): function? gives the user's function that was running, if `work` is not it
+---@param running? fun(): function? gives the user's function that was running, if `work` is not it
 ---@return boolean, any, any
-function blame.call(work, culprit, ...)
+function user_code.call(work, running, ...)
   local thread = coroutine.create(work)
   local ok, result = coroutine.resume(thread, ...)
   if coroutine.status(thread) ~= "dead" then
     ok, result = false, "attempt to yield from outside a coroutine"
   end
   if ok then return true, result end
-  return false, locate(thread, result, culprit or function() return work end), result
+  return false, locate(thread, result, running or function() return work end), result
 end
 
-return blame
+return user_code

@@ -7,7 +7,7 @@ local runtime = require "moonwarp.worker.runtime"
 local next, type, numbers = runtime.next, type, runtime.constant_numbers
 local bxor, rol, tobit = bit.bxor, bit.rol, bit.tobit
 
-local sharing = {}
+local aliasing = {}
 
 --- How far a sum looks into tables made after setup, which a restore replaces by copies.
 local DEPTH = 2
@@ -48,7 +48,7 @@ function sum_of(t, depth)
 end
 
 --- Call once the LPs are initialised, since no rollback undoes that.
-function sharing.remember()
+function aliasing.remember()
   if not next(runtime.states) then return end
   for _, value in ipairs(runtime.constants) do
     if type(value) == "table" and numbers[value] > 0 then sums[value] = sum_of(value, DEPTH) end
@@ -56,7 +56,7 @@ function sharing.remember()
 end
 
 --- Call before each pass of `verify` over the LPs.
-function sharing.survey()
+function aliasing.survey()
   changed, holders = {}, {}
   for t, sum in next, sums do
     if sum_of(t, DEPTH) ~= sum then changed[t] = true end
@@ -81,7 +81,7 @@ local MESSAGE = "%s is a table that has changed and is also in the state of LP %
 --- Raises if the state holds a changed table that an earlier LP's state holds too.
 ---@param id integer
 ---@param state table
-function sharing.verify(id, state)
+function aliasing.verify(id, state)
   if not next(changed) then return end
   local pending, parents = { state }, { [state] = false }
   local function visit(value, parent)
@@ -98,4 +98,4 @@ function sharing.verify(id, state)
   end
 end
 
-return sharing
+return aliasing

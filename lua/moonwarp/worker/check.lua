@@ -5,8 +5,8 @@ local constants = require "moonwarp.worker.constants"
 local ffi = require "ffi"
 local guards = require "moonwarp.worker.guards"
 local loop = require "moonwarp.worker.loop"
-local observe = require "moonwarp.worker.instrumented"
-local outside = require "moonwarp.worker.hidden_state"
+local instrumented = require "moonwarp.worker.instrumented"
+local hidden_state = require "moonwarp.worker.hidden_state"
 local recorder = require "moonwarp.worker.recorder"
 local runtime = require "moonwarp.worker.runtime"
 
@@ -30,17 +30,17 @@ local hook_running ---@type "init"|"finish"|nil
 local scan_cost, scan_credit = 0, 1e5
 
 local function take_step(name, handler, first, lp, state, ...)
-  if mode.forget then outside.forget(mode.forget) end
+  if mode.forget then hidden_state.forget(mode.forget) end
   local event = recorder.call(name, handler, first, lp, state, ...)
   guards.verify()
   event.stream, event.hook = ffi.string(context.random, STREAM_SIZE), hook_running
   recorder.write(event)
   if mode.scan then
-    if type(state) == "table" then outside.claim(context.id, state) end
+    if type(state) == "table" then hidden_state.claim(context.id, state) end
     scan_credit = scan_credit + VALUES_SCANNED_A_STEP
     if scan_credit >= scan_cost then
       scan_credit = scan_credit - scan_cost
-      outside.scan()
+      hidden_state.scan()
     end
   end
   return event
@@ -95,7 +95,7 @@ local function wrap_hooks()
   end
 end
 
-local function visit(hook, request)
+local function run_hook(hook, request)
   hook_running = hook
   jit.flush()
   recorder.attach(not mode.plain)
@@ -116,21 +116,23 @@ end
 function check.init()
   guards.end_setup()
   if not mode.plain then wrap_hooks() end
-  if mode.scan or mode.forget then scan_cost = outside.remember() end
-  visit "init"
+  if mode.scan or mode.forget then scan_cost = hidden_state.remember() end
+  run_hook "init"
   if mode.plain then compiler.listen() end
 end
 
----@param request mw.Observation
-function check.run(request) observe.run_wrapped(request, not mode.plain and wrap_handler or nil) end
+---@param request mw.RunRequest
+function check.run(request)
+  instrumented.run_wrapped(request, not mode.plain and wrap_handler or nil)
+end
 
 ---@param request { final: boolean }
-function check.finish(request) visit("finish", request) end
+function check.finish(request) run_hook("finish", request) end
 
---- See `outside.changes`.
+--- See `hidden_state.changes`.
 function check.changes()
-  outside.scan()
-  return outside.changes()
+  hidden_state.scan()
+  return hidden_state.changes()
 end
 
 check.uncompiled = compiler.findings

@@ -1,5 +1,5 @@
 --- For `moonwarp check`: listens to the JIT, to learn the model's lines that it cannot compile.
-local blame = require "moonwarp.util.user_code"
+local user_code = require "moonwarp.util.user_code"
 local util = require "jit.util"
 
 local compiler = {}
@@ -17,7 +17,7 @@ local caller, caller_pc, callee, callee_pc
 
 local function note(f, pc, reason)
   local info = f and pc >= 0 and util.funcinfo(f, pc)
-  if not (reason and info and info.source) or blame.is_internal(info.source) then return end
+  if not (reason and info and info.source) or user_code.is_internal(info.source) then return end
   local path = info.source:match "^@(.*)"
   if path then found[path .. ":" .. info.currentline] = reason end
 end

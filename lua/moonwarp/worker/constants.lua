@@ -1,6 +1,6 @@
 --- Numbers the functions and tables that exist when setup ends, so that states and payloads can
 --- refer to them. The walk is in a fixed order, so every worker gives the same numbers.
-local blame = require "moonwarp.util.user_code"
+local user_code = require "moonwarp.util.user_code"
 local errors = require "moonwarp.util.errors"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
@@ -80,7 +80,7 @@ function constants.register(roots, lp)
         add_fields(value)
         keyed[#keyed + 1] = has_object_key(value) and value or nil
       elseif type(value) == "function" then
-        for i = 1, blame.user_upvalues(value) do
+        for i = 1, user_code.user_upvalues(value) do
           add((select(2, debug.getupvalue(value, i))))
         end
       end

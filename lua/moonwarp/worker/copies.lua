@@ -11,7 +11,7 @@ local next, type, numbers = runtime.next, type, runtime.constant_numbers
 ---@field old any
 ---@field new any
 
-local snapshot = {}
+local copies = {}
 
 local OTHER_KEYS = "<other keys>"
 local plain = { ["nil"] = true, boolean = true, number = true, string = true }
@@ -20,10 +20,10 @@ local plain = { ["nil"] = true, boolean = true, number = true, string = true }
 --- whose keys have no order are only counted.
 ---@param root table
 ---@return table
-function snapshot.copy(root)
-  local copies, pending, count = { [root] = {} }, { root }, 1
+function copies.copy(root)
+  local copy_of, pending, count = { [root] = {} }, { root }, 1
   for _, original in ipairs(pending) do
-    local copy = copies[original]
+    local copy = copy_of[original]
     for key, value in next, original do
       local kind = type(value)
       if not plain[type(key)] then
@@ -31,25 +31,25 @@ function snapshot.copy(root)
       elseif plain[kind] then
         copy[key] = value
       elseif kind == "table" and (numbers[value] or 0) >= 0 then
-        if not copies[value] then
+        if not copy_of[value] then
           count = count + 1
-          copies[value], pending[count] = {}, value
+          copy_of[value], pending[count] = {}, value
         end
-        copy[key] = copies[value]
+        copy[key] = copy_of[value]
       else
         copy[key] = pretty.opaque(value)
       end
     end
   end
-  return copies[root]
+  return copy_of[root]
 end
 
 --- A copy of the state of an LP of this group.
 ---@param group mw.WorkerGroup
 ---@param state table|ffi.cdata*
 ---@return table
-function snapshot.state(group, state)
-  return group.flat and group.flat.to_table(state) or snapshot.copy(state)
+function copies.state(group, state)
+  return group.flat and group.flat.to_table(state) or copies.copy(state)
 end
 
 local function unequal_keys(old, new)
@@ -68,7 +68,7 @@ end
 ---@param before table
 ---@param after table
 ---@return mw.Change[]
-function snapshot.changes(before, after)
+function copies.changes(before, after)
   local changes, compared = {}, { [after] = before }
   local pending = { { path = "state", old = before, new = after } }
   for _, pair in ipairs(pending) do
@@ -85,4 +85,4 @@ function snapshot.changes(before, after)
   return changes
 end
 
-return snapshot
+return copies

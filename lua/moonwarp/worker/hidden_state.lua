@@ -1,6 +1,6 @@
 --- For `moonwarp check`: what handlers can change that is in no LP's state, and so is neither
 --- rolled back nor shared between workers. That is the upvalues and tables that setup left.
-local blame = require "moonwarp.util.user_code"
+local user_code = require "moonwarp.util.user_code"
 local order = require "moonwarp.worker.order"
 local pretty = require "moonwarp.util.pretty"
 local runtime = require "moonwarp.worker.runtime"
@@ -8,7 +8,7 @@ local sources = require "moonwarp.worker.sources"
 
 local next, numbers, constants = runtime.next, runtime.constant_numbers, runtime.constants
 
-local outside = {}
+local hidden_state = {}
 
 local SHARED = 0
 
@@ -24,7 +24,7 @@ local function contents_of(object)
       contents[key], size = value, size + 1
     end
   else
-    size = blame.user_upvalues(object)
+    size = user_code.user_upvalues(object)
     for slot = 1, size do
       contents[slot] = select(2, debug.getupvalue(object, slot))
     end
@@ -34,7 +34,7 @@ end
 
 --- Call when setup has ended. Returns about how many values a scan compares.
 ---@return integer
-function outside.remember()
+function hidden_state.remember()
   local modules, total = {}, 0
   for name in next, sources.loaded() do
     modules[package.loaded[name] or false] = true
@@ -52,7 +52,7 @@ end
 --- Notes the tables in an LP's state. One that no other LP holds is that LP's to change.
 ---@param id integer
 ---@param state table
-function outside.claim(id, state)
+function hidden_state.claim(id, state)
   local pending, seen = { state }, { [state] = true }
   for _, t in ipairs(pending) do
     if numbers[t] then owners[t] = (owners[t] or id) == id and id or SHARED end
@@ -77,7 +77,7 @@ local function find_change(object, was)
   end
 end
 
-function outside.scan()
+function hidden_state.scan()
   for number, was in next, pristine do
     if changed[number] == nil then changed[number] = find_change(constants[number], was) end
   end
@@ -105,7 +105,7 @@ end
 
 --- The numbers of the constants that handlers have changed, and what to call those changes.
 ---@return { numbers: integer[], names: string[] }
-function outside.changes()
+function hidden_state.changes()
   local found, names, table_names = {}, {}, name_tables()
   for _, number in ipairs((order.keys(changed))) do
     local object, key = constants[number], changed[number]
@@ -121,11 +121,11 @@ end
 
 --- Puts these constants back as setup left them.
 ---@param list integer[]
-function outside.forget(list)
+function hidden_state.forget(list)
   for _, number in ipairs(list) do
     local object, was = constants[number], pristine[number]
     if type(object) == "function" then
-      for slot = 1, blame.user_upvalues(object) do
+      for slot = 1, user_code.user_upvalues(object) do
         debug.setupvalue(object, slot, was[slot])
       end
     else
@@ -139,4 +139,4 @@ function outside.forget(list)
   end
 end
 
-return outside
+return hidden_state

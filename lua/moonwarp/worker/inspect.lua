@@ -2,7 +2,7 @@
 local ffi = require "ffi"
 local keys = require "moonwarp.protocol.keys"
 local runtime = require "moonwarp.worker.runtime"
-local ship = require "moonwarp.protocol.transfer"
+local transfer = require "moonwarp.protocol.transfer"
 local status = require "moonwarp.worker.status"
 
 local C = require("moonwarp_bindings.kernel").C
@@ -19,12 +19,12 @@ function inspect.find_state(request)
   return ffi.cast(flat.reference, ffi.cast("void *", request.flat)), flat
 end
 
---- The LP's state, shipped.
+--- The LP's state, packed.
 ---@param request { id: integer, flat: number }
 ---@return string
 function inspect.state(request)
   local state, flat = inspect.find_state(request)
-  return ship.pack(flat and flat.to_table(state) or state, true)
+  return transfer.pack(flat and flat.to_table(state) or state, true)
 end
 
 local function pack_values(...) return { n = select("#", ...), ... } end
@@ -41,7 +41,7 @@ local function values_of(event)
   return values
 end
 
---- The earliest pending events, shipped, and how many there are in all.
+--- The earliest pending events, packed, and how many there are in all.
 ---@param request { id: integer, most: number } `id` is 0 for every LP
 ---@return { events: string, count: integer }
 function inspect.pending(request)
@@ -62,7 +62,7 @@ function inspect.pending(request)
       values = values_of(event),
     }
   end
-  return { events = ship.pack(events, true), count = count }
+  return { events = transfer.pack(events, true), count = count }
 end
 
 --- Samples of this worker's committed events: in total, and of its busiest LP.

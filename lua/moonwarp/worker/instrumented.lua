@@ -9,13 +9,13 @@ local runtime = require "moonwarp.worker.runtime"
 local C = require("moonwarp_bindings.kernel").C
 local context, groups = runtime.context, runtime.groups
 
----@class mw.Observation
+---@class mw.RunRequest
 ---@field bound? string the key before which to end
 ---@field limit? integer events; only for the sequential engine with the default queue
 ---@field record? mw.Filter the events to write down
 ---@field states? boolean whether with their LPs' states
 
-local observe = {}
+local instrumented = {}
 
 local was_wrapped = false
 
@@ -45,9 +45,9 @@ local function counted(request, handler)
 end
 
 --- Runs the phase with each handler replaced by what `wrap` makes of it.
----@param request mw.Observation
+---@param request mw.RunRequest
 ---@param wrap? fun(request: table, handler: function, group: table, name: string): function
-function observe.run_wrapped(request, wrap)
+function instrumented.run_wrapped(request, wrap)
   local wrapped = wrap ~= nil or request.limit ~= nil
   if wrapped or was_wrapped then jit.flush() end
   was_wrapped = wrapped
@@ -71,7 +71,7 @@ function observe.run_wrapped(request, wrap)
   end
 end
 
----@param request mw.Observation
-function observe.run(request) observe.run_wrapped(request, request.record and recorded) end
+---@param request mw.RunRequest
+function instrumented.run(request) instrumented.run_wrapped(request, request.record and recorded) end
 
-return observe
+return instrumented

@@ -1,13 +1,13 @@
 --- Changes made from outside the model, between phases. One that is refused changes nothing, and
 --- the reply is then `{ problem = message }`.
-local blame = require "moonwarp.util.user_code"
+local user_code = require "moonwarp.util.user_code"
 local constants = require "moonwarp.worker.constants"
 local ffi = require "ffi"
 local inspect = require "moonwarp.worker.inspect"
 local lp = require "moonwarp.worker.lp"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
-local ship = require "moonwarp.protocol.transfer"
+local transfer = require "moonwarp.protocol.transfer"
 
 local C = require("moonwarp_bindings.kernel").C
 local context, codec = runtime.context, runtime.codec
@@ -17,13 +17,13 @@ local intervene = {}
 local FIRST_STREAM = 2 ^ 51 -- far from those of LPs and topologies
 local stream = ffi.new "mw_random"
 
---- `values` are the event's name and payload, shipped; `instant` is whether the delay is nothing.
+--- `values` are the event's name and payload, packed; `instant` is whether the delay is nothing.
 ---@param request { to: integer, delay: number, sequence: integer, instant: true?, values: string }
 ---@return { problem: string }?
 function intervene.send(request)
   if request.instant then C.mw_reopen_instant(context) end
   if not C.mw_owns(context, request.to) then return nil end
-  local values = ship.unpack(request.values)
+  local values = transfer.unpack(request.values)
   C.mw_begin_outside(context, request.sequence)
   local ok, problem = pcall(lp.send, lp, request.to, request.delay, unpack(values, 1, values.n))
   C.mw_end_outside(context)
@@ -50,7 +50,7 @@ local function edit(state, flat, changes)
   if obstacle then error(obstacle, 0) end
 end
 
---- `changes` is a table or a function, shipped.
+--- `changes` is a table or a function, packed.
 ---@param request { id: integer, flat: number, sequence: integer, changes: string }
 ---@return { problem: string }?
 function intervene.set(request)
@@ -61,7 +61,13 @@ function intervene.set(request)
   -- The stream in focus is that of whichever LP this worker ran last, and must not be drawn from.
   C.mw_random_seed(stream, runtime.seed, FIRST_STREAM + request.sequence)
   context.random, context.id = stream, id
-  local ok, problem = blame.call(edit, function() end, state, flat, ship.unpack(request.changes))
+  local ok, problem = user_code.call(
+    edit,
+    function() end,
+    state,
+    flat,
+    transfer.unpack(request.changes)
+  )
   if ok then
     C.mw_state_changed(context, id)
   elseif flat then

@@ -1,13 +1,13 @@
 --- The worker's loops. Lua asks the kernel for each step and calls the handler itself, so the JIT
 --- compiles the loop, the handler and its calls to the kernel into one trace.
-local blame = require "moonwarp.util.user_code"
+local user_code = require "moonwarp.util.user_code"
 local constants = require "moonwarp.worker.constants"
 local dispatch = require "moonwarp.worker.dispatch"
 local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local lp = require "moonwarp.worker.lp"
 local runtime = require "moonwarp.worker.runtime"
-local sharing = require "moonwarp.worker.aliasing"
+local aliasing = require "moonwarp.worker.aliasing"
 local status = require "moonwarp.worker.status"
 
 local C = require("moonwarp_bindings.kernel").C
@@ -34,7 +34,7 @@ local function weigh()
 end
 
 --- The LPs of other workers whose state a scheduler has brought here during this phase.
-local visitors = {}
+local migrated = {}
 
 local find_handler
 local mw_next, EVENT = C.mw_next, C.MW_EVENT
@@ -81,7 +81,7 @@ local function handle_events()
       status.check(save(states[state]) or refuse_state(states[state]))
     elseif count == RESTORE then
       local _, restored = received()
-      if not states[state] then visitors[#visitors + 1] = state end
+      if not states[state] then migrated[#migrated + 1] = state end
       states[state] = restored
       locate(restored)
     elseif count == WEIGH then
@@ -160,7 +160,7 @@ local function finish_lps(final)
   while C.mw_next(context) == C.MW_FINISH do
     local group, id = groups[context.group + 1], context.id
     local finish = group.spec.finish
-    if not group.reference then sharing.verify(id, states[id]) end
+    if not group.reference then aliasing.verify(id, states[id]) end
     if group.reference then
       if finish then finish(lp, cast(group.reference, context.state)) end
     elseif final or not finish then
@@ -176,13 +176,13 @@ end
 
 --- Runs a loop to the end of the phase. A step that raises is reported to the kernel, which decides
 --- whether it counts.
-local function persevere(body, hook, ...)
-  local function culprit()
+local function run_phase(body, hook, ...)
+  local function running_handler()
     local group = groups[context.group + 1]
     return group.spec[hook] or group.spec.on[runtime.event_names[context.event + 1]]
   end
   while true do
-    local ok, message = blame.call(body, culprit, ...)
+    local ok, message = user_code.call(body, running_handler, ...)
     if ok then return end
     local kind, event = groups[context.group + 1].kind, runtime.event_names[context.event + 1]
     local where = ("%s (%s)"):format(
@@ -209,22 +209,22 @@ end
 
 function loop.init()
   reserve_states()
-  persevere(initialise_lps, "init")
-  sharing.remember()
+  run_phase(initialise_lps, "init")
+  aliasing.remember()
 end
 
 function loop.run()
   find_handler = dispatch.current()
-  persevere(handle_events)
-  for i = #visitors, 1, -1 do
-    states[visitors[i]], visitors[i] = nil, nil
+  run_phase(handle_events)
+  for i = #migrated, 1, -1 do
+    states[migrated[i]], migrated[i] = nil, nil
   end
 end
 
 ---@param request { final: boolean } whether the simulation will be closed next
 function loop.finish(request)
-  sharing.survey()
-  persevere(finish_lps, "finish", request.final)
+  aliasing.survey()
+  run_phase(finish_lps, "finish", request.final)
 end
 
 return loop

@@ -62,9 +62,9 @@ end
 
 --- Makes a `next` that takes linear time for a first key, and then sorts once for a whole
 --- traversal.
----@param moment fun(): number changes between two handlers, across which no traversal may be kept
+---@param step_number fun(): number no traversal is kept from one step to the next
 ---@return fun(t: table, key?: any): any, any
-function order.make_next(moment)
+function order.make_next(step_number)
   local walks, walked_at = {}, nil
   return function(t, key)
     if key == nil then
@@ -74,8 +74,8 @@ function order.make_next(moment)
       if walks[t] then walks[t] = nil end
       return least, rawget(t, least)
     end
-    if walked_at ~= moment() then
-      walks, walked_at = {}, moment()
+    if walked_at ~= step_number() then
+      walks, walked_at = {}, step_number()
     end
     local walk = walks[t]
     if not walk or walk[2][walk[3]] ~= key then

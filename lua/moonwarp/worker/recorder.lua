@@ -3,7 +3,7 @@
 local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
 local runtime = require "moonwarp.worker.runtime"
-local snapshot = require "moonwarp.worker.copies"
+local copies = require "moonwarp.worker.copies"
 local status = require "moonwarp.worker.status"
 
 local C = require("moonwarp_bindings.kernel").C
@@ -22,7 +22,7 @@ local function copy_values(...)
   local values = { n = select("#", ...), ... }
   for i = 1, values.n do
     local kind = type(values[i])
-    if kind ~= "number" and kind ~= "string" then return snapshot.copy(values) end
+    if kind ~= "number" and kind ~= "string" then return copies.copy(values) end
   end
   return values
 end
@@ -63,11 +63,11 @@ function recorder.reset() actions = nil end
 ---@return mw.Event
 function recorder.call(name, handler, first, lp, state, ...)
   local group, key = runtime.groups[context.group + 1], C.mw_event_key(context)
-  local values, before, taken = copy_values(...), snapshot.state(group, state), {}
+  local values, before, taken = copy_values(...), copies.state(group, state), {}
   actions, earlier = taken, first and first.actions
   handler(lp, state, ...)
   actions = nil
-  local after = snapshot.state(group, state)
+  local after = copies.state(group, state)
   return {
     key = keys.of(key),
     time = context.now,
@@ -76,7 +76,7 @@ function recorder.call(name, handler, first, lp, state, ...)
     name = name,
     sender = key.sender,
     values = values,
-    changes = snapshot.changes(before, after),
+    changes = copies.changes(before, after),
     actions = taken,
     state = after,
   }

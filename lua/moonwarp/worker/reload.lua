@@ -3,7 +3,7 @@
 --- States and payloads know functions, metatables and setup's tables by number. So each new one
 --- takes over the number of the old one that was reached by the same fields and upvalues, and the
 --- states are saved before that and restored after it.
-local blame = require "moonwarp.util.user_code"
+local user_code = require "moonwarp.util.user_code"
 local constants = require "moonwarp.worker.constants"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
@@ -18,7 +18,7 @@ local reload = {}
 
 local function upvalues_of(f)
   local values = {}
-  for i = 1, blame.user_upvalues(f) do
+  for i = 1, user_code.user_upvalues(f) do
     local name, value = debug.getupvalue(f, i)
     values[name] = value
   end
@@ -113,7 +113,7 @@ local function add_fields(old, new)
 end
 
 --- Returns the new `mw.Shape`, or `{ problem = message }`, after which the worker is of no use.
----@param request { model: string, sources?: mw.Sources, path: string, store: number }
+---@param request { model: string, sources?: mw.Sources, path: string, graphs: number }
 ---@return table
 function reload.reload(request)
   local saved, old_roots, old_groups = {}, roots(), {}

@@ -1,14 +1,14 @@
 --- Runs a model's `setup` in this worker, and offers it the world.
-local blame = require "moonwarp.util.user_code"
+local user_code = require "moonwarp.util.user_code"
 local constants = require "moonwarp.worker.constants"
 local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local lp = require "moonwarp.worker.lp"
-local modules = require "moonwarp.protocol.user_modules"
+local user_modules = require "moonwarp.protocol.user_modules"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
 local sandbox = require "moonwarp.worker.sandbox"
-local ship = require "moonwarp.protocol.transfer"
+local transfer = require "moonwarp.protocol.transfer"
 
 local C = require("moonwarp_bindings.kernel").C
 local groups, show = runtime.groups, errors.show
@@ -122,22 +122,22 @@ end
 local function receive(bytes, reloading)
   local function stream() return ffi.string(runtime.context.random, ffi.sizeof "mw_random") end
   local before = stream()
-  return ship.unpack(bytes, _G, function(outlines)
-    if not reloading and stream() == before then modules.verify(outlines) end
+  return transfer.unpack(bytes, _G, function(outlines)
+    if not reloading and stream() == before then user_modules.verify(outlines) end
   end)
 end
 
 --- Returns an `mw.Shape` with a signature that workers can compare, or `{ problem = message }`.
----@param request { model: string, path: string, seed: integer, store: number, emits: boolean }
+---@param request { model: string, path: string, seed: integer, graphs: number, emits: boolean }
 ---@return table
 function setup.setup(request)
   local reloading = sealed
   runtime.seed, runtime.emits, sealed = request.seed, request.emits, false
   package.path = request.path
-  require("moonwarp.topology.cache").use(request.store, request.seed)
+  require("moonwarp.topology.cache").use(request.graphs, request.seed)
   sandbox.open()
   local model
-  local ok, shape = blame.call(function()
+  local ok, shape = user_code.call(function()
     model = receive(request.model, reloading)
     model.setup(world, model.params)
     sealed = true
@@ -148,14 +148,14 @@ function setup.setup(request)
   return shape
 end
 
---- The topology of each group that has one, shipped.
+--- The topology of each group that has one, packed.
 ---@return string
 function setup.topologies()
   local topologies = {}
   for i, group in ipairs(groups) do
     topologies[i] = group.topology
   end
-  return ship.pack(topologies)
+  return transfer.pack(topologies)
 end
 
 return setup

@@ -1,6 +1,6 @@
 --- Keeps the text of the Lua modules that a model requires, so that a replay loads them as they
 --- were, whatever has become of their files.
-local modules = require "moonwarp.protocol.user_modules"
+local user_modules = require "moonwarp.protocol.user_modules"
 
 ---@alias mw.Sources table<string, { path: string, text: string }> by module
 
@@ -18,7 +18,7 @@ local function read(name)
 end
 
 local function search(name)
-  if modules.is_built_in(name) then return nil end
+  if user_modules.is_built_in(name) then return nil end
   kept[name] = kept[name] or read(name)
   local source = kept[name]
   if not source then return nil end

@@ -1,8 +1,8 @@
 --- `moonwarp profile MODEL`
 local errors = require "moonwarp.util.errors"
-local files = require "moonwarp.output.destinations"
+local destinations = require "moonwarp.output.destinations"
 local format = require "moonwarp.util.format"
-local process = require "moonwarp_bindings.posix"
+local posix = require "moonwarp_bindings.posix"
 local profile = require "moonwarp.partition.profile"
 local profiler = require "moonwarp.simulation.profiler"
 local progress = require "moonwarp.cli.progress"
@@ -19,8 +19,8 @@ end
 
 --- Finds out before a long run whether the file can be written, and spares one that is no profile.
 local function check_destination(path, log)
-  files.check { ["the profile"] = path, ["the log"] = log }
-  if path == "-" or not process.is_regular_file(path) then return end
+  destinations.check { ["the profile"] = path, ["the log"] = log }
+  if path == "-" or not posix.is_regular_file(path) then return end
   local content = text.read(path)
   if content ~= "" and not profile.is_profile(content or "") then
     errors.usage("%s is not a profile, so it is not replaced; choose another --output", path)
@@ -42,7 +42,7 @@ function command.run(args)
     result.seed,
     errors.show(result.time)
   )
-  files.write(path, profile.format(recorded, origin))
+  destinations.write(path, profile.format(recorded, origin))
   local interrupted = result.reason == "interrupted"
   local console = path == "-" and io.stderr or io.stdout
   console:write(

@@ -2,7 +2,7 @@
 local dataset = require "moonwarp.experiment.dataset"
 local errors = require "moonwarp.util.errors"
 local export_arguments = require "moonwarp.cli.export_arguments"
-local files = require "moonwarp.output.destinations"
+local destinations = require "moonwarp.output.destinations"
 
 ---@type mw.Command
 local report = { summary = "Print a sweep's tables, and write them with charts as an HTML page." }
@@ -63,7 +63,7 @@ function report.run(args)
   if file then
     inputs[file:find "^/" and file or data.description.directory .. "/" .. file] = "the experiment"
   end
-  files.check(
+  destinations.check(
     { ["the page"] = paths.html, ["the CSV"] = paths.csv, ["the JSON"] = paths.json },
     inputs
   )
@@ -73,7 +73,7 @@ function report.run(args)
     io.stdout:write(require "moonwarp.experiment.report.text"(sections))
     io.stdout:flush()
   end
-  files.write(paths.html, require "moonwarp.experiment.report.html"(sections))
+  destinations.write(paths.html, require "moonwarp.experiment.report.html"(sections))
   if paths.html ~= "-" then io.stderr:write("moonwarp: wrote ", paths.html, "\n") end
   return 0
 end

@@ -36,7 +36,9 @@ function run.run(args)
   local text = args.json and require("moonwarp.util.json").encode(result) .. "\n"
     or require "moonwarp.cli.summary"(result)
   local written, problem = io.stdout:write(text)
-  if not written then require("moonwarp.util.errors").fail("cannot write the result: %s", problem) end
+  if not written then
+    require("moonwarp.util.errors").fail("cannot write the result: %s", problem)
+  end
   return result.reason == "interrupted" and 130 or 0
 end
 

@@ -1,5 +1,5 @@
 --- `moonwarp script FILE`
-local blame = require "moonwarp.util.user_code"
+local user_code = require "moonwarp.util.user_code"
 local errors = require "moonwarp.util.errors"
 local simulation = require "moonwarp.simulation"
 
@@ -21,7 +21,7 @@ function script.run(args)
   local chunk = setfenv(require("moonwarp.model").compile(args.file), _G)
   _G.arg = { [0] = args.file, unpack(args.arguments) }
   simulation.end_after_interrupt()
-  local ok, problem, raw = blame.call(chunk, nil, unpack(args.arguments))
+  local ok, problem, raw = user_code.call(chunk, nil, unpack(args.arguments))
   if ok then return simulation.was_interrupted() and 130 or 0 end
   local status = errors.status(raw)
   errors.raise(status, "%s", status == 1 and raw or problem)
