@@ -30,7 +30,7 @@ function simulation.run_once(model, options, hooks)
   local instance
   local result = Workers.catching_interrupts(function()
     model = require("moonwarp.model").resolve(model)
-    options = require("moonwarp.model.options").resolve(model, options)
+    options = require("moonwarp.simulation.options").resolve(model, options)
     instance = Instance.new(options, hooks or default_hooks)
     local read = instance:guard(function()
       instance:build(model)

@@ -1,5 +1,5 @@
 -- The default queue on awkward populations, and against its best rival on each bundled model.
-local registry = require "moonwarp.host.registry"
+local registry = require "moonwarp.model.registry"
 local timing = require "tests.support.timing"
 
 timing.header("Nanoseconds an event", "1 pending", "1,000", "10^5", "10^7")

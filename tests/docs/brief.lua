@@ -2,7 +2,7 @@
 --   moonwarp script tests/docs/brief.lua WORDS...      that command, with every run cut short
 --   moonwarp script tests/docs/brief.lua example FILE  a Lua block, and the model that it returns
 local mw = require "moonwarp"
-local options = require "moonwarp.model.options"
+local options = require "moonwarp.simulation.options"
 
 local LATEST_END = 1
 

@@ -7,7 +7,7 @@ local ffi = require "ffi"
 local json = require "moonwarp.util.json"
 local mw = require "moonwarp"
 local random_models = require "tests.support.random_models"
-local registry = require "moonwarp.host.registry"
+local registry = require "moonwarp.model.registry"
 
 ffi.cdef "unsigned alarm(unsigned seconds);"
 local SECONDS_A_SHAPE = 60

@@ -3,7 +3,7 @@ local answers = require "tests.support.answers"
 local models = require "tests.queues.short_models"
 local random_models = require "tests.support.random_models"
 local ranks = require "tests.ranks.support"
-local registry = require "moonwarp.host.registry"
+local registry = require "moonwarp.model.registry"
 local C = require("moonwarp_bindings.kernel").C
 
 local variants = {

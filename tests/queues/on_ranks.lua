@@ -10,7 +10,7 @@ for i, model in ipairs(models) do
   expected[i] = answers.of(model[1], answers.merge(model[2], { ranks = 1 }))
 end
 
-for seed, queue in ipairs(require("moonwarp.host.registry").queues()) do
+for seed, queue in ipairs(require("moonwarp.model.registry").queues()) do
   for i, model in ipairs(models) do
     local cancel = i == 2 and "each" or "range"
     local options = { queue = queue.name, ranks = ranks, chaos = seed, cancel = cancel }

@@ -94,7 +94,7 @@ describe("memory_limit", function()
   end)
 
   it("takes sizes as people write them", function()
-    local resolve = require("moonwarp.model.options").resolve
+    local resolve = require("moonwarp.simulation.options").resolve
     for given, bytes in pairs {
       ["256M"] = 256 * M,
       ["1.5 GiB"] = 1536 * M,

@@ -1,7 +1,7 @@
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local random_models = require "tests.support.random_models"
-local registry = require "moonwarp.host.registry"
+local registry = require "moonwarp.model.registry"
 
 local SHARING = { "shared", "chain", "block", "hybrid", "bag" }
 

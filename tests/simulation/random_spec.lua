@@ -36,7 +36,7 @@ describe("pausing, looking and going back", function()
       math.randomseed(shape)
       local options = { params = { shape = shape }, seed = shape, log = function() end }
       local expected = answers.of(model, options)
-      local end_time = require("moonwarp.model.options").resolve(model, options).end_time
+      local end_time = require("moonwarp.simulation.options").resolve(model, options).end_time
       local ok, got = pcall(function()
         local sim = mw.simulation(model, answers.merge(options, engines[shape % #engines + 1]))
         for _ = 1, 8 do

@@ -31,7 +31,7 @@ local function open(reference, options, mode, on_step)
   options =
     tables.merge(reference.options, options, { log = function(more) text[#text + 1] = more end })
   local instance =
-    Instance.new(require("moonwarp.model.options").resolve(reference.model, options), {})
+    Instance.new(require("moonwarp.simulation.options").resolve(reference.model, options), {})
   function instance.on_event(record)
     local printed = text[1] and table.concat(text)
     if printed then text = {} end

@@ -1,6 +1,6 @@
 --- The arguments of every command that runs a model: MODEL, name=value words and option flags.
 local errors = require "moonwarp.util.errors"
-local options = require "moonwarp.model.options"
+local options = require "moonwarp.simulation.options"
 local params = require "moonwarp.model.params"
 local values = require "moonwarp.util.values"
 

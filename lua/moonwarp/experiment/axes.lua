@@ -5,7 +5,7 @@ local dataset = require "moonwarp.experiment.dataset"
 local errors = require "moonwarp.util.errors"
 local fingerprint = require "moonwarp.experiment.fingerprint"
 local number = require "moonwarp.util.number"
-local options = require "moonwarp.model.options"
+local options = require "moonwarp.simulation.options"
 local tables = require "moonwarp.util.tables"
 
 local axes = {}

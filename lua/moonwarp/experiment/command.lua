@@ -1,7 +1,7 @@
 -- The command that repeats one run of an experiment alone.
 
 local number = require "moonwarp.util.number"
-local options = require "moonwarp.model.options"
+local options = require "moonwarp.simulation.options"
 local tables = require "moonwarp.util.tables"
 local values = require "moonwarp.util.values"
 

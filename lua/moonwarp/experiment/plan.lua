@@ -11,7 +11,7 @@ local fingerprint = require "moonwarp.experiment.fingerprint"
 local hash = require "moonwarp.experiment.hash"
 local json = require "moonwarp.util.json"
 local models = require "moonwarp.model"
-local options = require "moonwarp.model.options"
+local options = require "moonwarp.simulation.options"
 local posix = require "moonwarp_bindings.posix"
 local tables = require "moonwarp.util.tables"
 

@@ -157,7 +157,7 @@ end
 function topics.options()
   return format.columns(
     tables.map(
-      require("moonwarp.model.options").list,
+      require("moonwarp.simulation.options").list,
       function(option) return { option.name, option.help } end
     ),
     "  "

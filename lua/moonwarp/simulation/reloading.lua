@@ -26,7 +26,7 @@ return function(session, given)
   if type(given) == "string" then forget_modules(session, given) end
   local edited = model.resolve(given)
   local chosen = { params = session.given.params, preset = session.given.preset }
-  local params = require("moonwarp.model.options").resolve(edited, chosen).params
+  local params = require("moonwarp.simulation.options").resolve(edited, chosen).params
   local ok, packed = pcall(transfer.pack, { setup = edited.setup, params = params })
   if not ok then errors.usage("reload: %s", packed) end
   local stage = session:change(

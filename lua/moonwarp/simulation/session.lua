@@ -43,7 +43,7 @@ local SPECULATIVE = "If it is not pending, it was speculative, and a rollback wo
 ---@param hooks mw.Hooks
 ---@return mw.Session
 function Session.new(model, given, hooks)
-  local options = require("moonwarp.model.options").resolve(model, given)
+  local options = require("moonwarp.simulation.options").resolve(model, given)
   local first = {
     change = {},
     model = model,

@@ -17,8 +17,8 @@ end
 
 local topics = {
   { "models", list_models },
-  { "queues", function() return require("moonwarp.host.registry").queues() end },
-  { "schedulers", function() return require("moonwarp.host.registry").schedulers() end },
+  { "queues", function() return require("moonwarp.model.registry").queues() end },
+  { "schedulers", function() return require("moonwarp.model.registry").schedulers() end },
   { "partitioners", function() return require("moonwarp.partition").list() end },
 }
 

@@ -8,7 +8,7 @@ local repl = { summary = "Open a Lua prompt at which to run, step, change and re
 function repl.configure(command) run_arguments.declare(command, { optional_model = true }) end
 
 local function refuse_options(args)
-  local options = require "moonwarp.model.options"
+  local options = require "moonwarp.simulation.options"
   for _, option in ipairs(options.list) do
     local given = option.argument and args[option.name]
     if given and #given > 0 then errors.usage("%s needs a model", options.flag(option.name)) end

@@ -1,6 +1,6 @@
 --- Checks the options of a run against their schema, and completes them.
 local errors = require "moonwarp.util.errors"
-local schema = require "moonwarp.model.schema"
+local schema = require "moonwarp.model.option_schema"
 local values = require "moonwarp.util.values"
 
 local options = { list = schema.list, by_name = schema.by_name }
@@ -52,7 +52,7 @@ local function why_timewarp(chosen)
     if option.timewarp and chosen[option.name] then return "option " .. option.name end
   end
   if chosen.queue == "default" then return nil end
-  for _, queue in ipairs(require("moonwarp.host.registry").queues()) do
+  for _, queue in ipairs(require("moonwarp.model.registry").queues()) do
     if queue.name == chosen.queue and queue.needs_timewarp then return "queue " .. queue.name end
   end
 end

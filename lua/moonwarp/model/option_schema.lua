@@ -131,7 +131,7 @@ local list = {
     name = "queue",
     type = "string",
     default = "default",
-    list_choices = function() return names_of(require("moonwarp.host.registry").queues()) end,
+    list_choices = function() return names_of(require("moonwarp.model.registry").queues()) end,
     argument = "NAME",
     help = "pending-event structure; see `moonwarp list queues`",
   },
@@ -158,7 +158,7 @@ local list = {
   {
     name = "scheduler",
     type = "string",
-    list_choices = function() return names_of(require("moonwarp.host.registry").schedulers()) end,
+    list_choices = function() return names_of(require("moonwarp.model.registry").schedulers()) end,
     timewarp = true,
     argument = "NAME",
     help = "how threads come by LPs to run (default: owned); see `moonwarp list schedulers`",
