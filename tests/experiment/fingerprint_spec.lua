@@ -24,6 +24,32 @@ describe("a fingerprint", function()
     end
   end)
 
+  -- The two hashes come from a build of version 0.1.0.
+  it("of Moonwarp's functions and objects is the released one, wherever their code is", function()
+    local mw, functions = require "moonwarp", {}
+    local exports = [[experiment fifo model param plot queue read_csv read_text resource run
+      simulation struct sweep]]
+    for name in exports:gmatch "%S+" do
+      functions[name] = mw[name]
+    end
+    local topologies = "barabasi_albert complete from_file grid is ring torus watts_strogatz"
+    for name in topologies:gmatch "%S+" do
+      functions[name] = mw.topology[name]
+    end
+    assert.equal("de2b289c5e775497", fingerprint.of(functions))
+    local objects = {
+      mw,
+      mw.topology,
+      mw.param { default = 1 },
+      mw.struct { n = "int32" },
+      mw.fifo(),
+      mw.topology.ring(3),
+      mw.topology.barabasi_albert(9, 2),
+      mw.topology.grid(2, 2),
+    }
+    assert.equal("3210cd52e7141cc9", fingerprint.of(objects))
+  end)
+
   it("stays the same once the JIT has compiled the code", function()
     local function sum(t)
       local total = 0

@@ -33,6 +33,46 @@ local function built_in_name(value)
   return first
 end
 
+--- Moonwarp's functions count by the line of their definition. A model may keep a public one in a
+--- local, so those keep the line that they had in version 0.1.0, wherever they are now.
+local RELEASED_LINES = {
+  moonwarp = {
+    experiment = 13,
+    fifo = 16,
+    model = 46,
+    param = 36,
+    plot = 61,
+    queue = 174,
+    read_csv = 138,
+    read_text = 13,
+    resource = 36,
+    run = 53,
+    simulation = 59,
+    struct = 59,
+    sweep = 20,
+  },
+  ["moonwarp.topology"] = {
+    barabasi_albert = 17,
+    complete = 14,
+    from_file = 15,
+    grid = 44,
+    is = 59,
+    ring = 12,
+    torus = 17,
+    watts_strogatz = 19,
+  },
+}
+
+---@param value function
+---@return integer?
+local function released_line(value)
+  for module, lines in pairs(RELEASED_LINES) do
+    for name, line in pairs(lines) do
+      if rawget(package.loaded[module] or {}, name) == value then return line end
+    end
+  end
+end
+
 --- The hash of a file's bytes, if there is such a file. Pipes and devices are left unread.
 ---@param path string
 ---@return string?
@@ -127,7 +167,7 @@ local function add_function(walk, value)
   local info = debug.getinfo(value, "Su")
   local dumped, bytes = pcall(string.dump, value)
   if not dumped or info.what == "C" or user_code.is_internal(info.source) then
-    return add(walk, inspect.funcinfo(value).ffid or info.linedefined)
+    return add(walk, inspect.funcinfo(value).ffid or released_line(value) or info.linedefined)
   end
   add_code(walk, load(bytes), getfenv(value)) -- a copy, since the JIT patches code that has run
   for i = 1, info.nups do

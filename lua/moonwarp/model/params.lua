@@ -56,7 +56,9 @@ function params.find(model, name)
   local param = model.params[name]
   if param then return param end
   local hint = errors.suggest(name, model.params)
-  if require("moonwarp.model.option_schema").by_name[name] then hint = "; that is a run option" .. hint end
+  if require("moonwarp.model.option_schema").by_name[name] then
+    hint = "; that is a run option" .. hint
+  end
   errors.usage("%s has no parameter %s%s", model.name, errors.show(name), hint)
 end
 

@@ -47,7 +47,7 @@ end
 --- Runs the phase with each handler replaced by what `wrap` makes of it.
 ---@param request mw.RunRequest
 ---@param wrap? fun(request: table, handler: function, group: table, name: string): function
-function instrumented.run_wrapped(request, wrap)
+function instrumented.run_with(request, wrap)
   local wrapped = wrap ~= nil or request.limit ~= nil
   if wrapped or was_wrapped then jit.flush() end
   was_wrapped = wrapped
@@ -72,6 +72,6 @@ function instrumented.run_wrapped(request, wrap)
 end
 
 ---@param request mw.RunRequest
-function instrumented.run(request) instrumented.run_wrapped(request, request.record and recorded) end
+function instrumented.run(request) instrumented.run_with(request, request.record and recorded) end
 
 return instrumented
