@@ -198,7 +198,10 @@ end
 ---@param id integer
 ---@param request table
 ---@return any reply
-function Instance:ask(id, request) return self:supervise(nil, nil, self.workers.ask, id, request) end
+function Instance:ask(id, request)
+  local ask = self.workers.ask
+  return self:supervise(nil, nil, ask, id, request)
+end
 
 --- Counts the first events of a sequential run. If the model fails, the counts so far will do, and
 --- the real run reports it.

@@ -122,7 +122,10 @@ function check.init()
 end
 
 ---@param request mw.RunRequest
-function check.run(request) instrumented.run_with(request, not mode.plain and wrap_handler or nil) end
+function check.run(request)
+  local wrap = not mode.plain and wrap_handler or nil
+  instrumented.run_with(request, wrap)
+end
 
 ---@param request { final: boolean }
 function check.finish(request) run_hook("finish", request) end
