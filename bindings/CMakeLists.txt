@@ -24,7 +24,7 @@ add_custom_command(
 set_source_files_properties(native/archive.c PROPERTIES OBJECT_DEPENDS ${archive})
 
 # A Lua module takes the Lua API from the program that loads it, so it does not link LuaJIT.
-file(GLOB native_sources CONFIGURE_DEPENDS native/*.c)
+file(GLOB_RECURSE native_sources CONFIGURE_DEPENDS native/*.c)
 list(APPEND native_sources ${PROJECT_SOURCE_DIR}/core/support/vector.c)
 add_library(moonwarp_native MODULE ${native_sources} ${declarations} ${archive})
 target_include_directories(moonwarp_native SYSTEM PRIVATE ${LUAJIT_INCLUDE_DIRS})

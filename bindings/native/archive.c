@@ -1,7 +1,7 @@
 /* Moonwarp's Lua modules as bytecode, since parsing them would be a third of start-up. The files
  * still rule: bytecode is used only if the file that `require` finds is the very text that it was
  * made from. See precompile.lua for the format. */
-#include "native.h"
+#include "support/userdata.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -4,7 +4,7 @@
  * `require(module)(context_address, request)`, and what that returns is its reply. A state is
  * touched by its worker during a launch and by the host's thread between launches. */
 #include "core/moonwarp.h"
-#include "native.h"
+#include "support/userdata.h"
 
 #include <lualib.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* The module's entry point. */
-#include "native.h"
+#include "support/userdata.h"
 
 #include <dlfcn.h>
 #include <pthread.h>

@@ -2,7 +2,7 @@
  * could differ from the first execution. This points LuaJIT's own import of pow at one that
  * multiplies. Defining the symbol would not do: under plain luajit it is bound before this module
  * loads. */
-#include "native.h"
+#include "support/userdata.h"
 
 #include <link.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* Ctrl-C, the clock, memory use and folders. Only the host's Lua state calls these. */
 #include "core/support/clock.h"
-#include "native.h"
+#include "support/userdata.h"
 
 #include <dirent.h>
 #include <errno.h>

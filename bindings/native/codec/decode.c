@@ -1,4 +1,4 @@
-#include "codec.h"
+#include "format.h"
 
 #include <string.h>
 

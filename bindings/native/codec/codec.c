@@ -1,5 +1,5 @@
 /* A codec's Lua functions. Those that encode return nothing if a value cannot be encoded. */
-#include "codec.h"
+#include "format.h"
 
 #include <stdlib.h>
 

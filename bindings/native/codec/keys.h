@@ -3,8 +3,8 @@
 #ifndef MW_BINDINGS_KEYS_H
 #define MW_BINDINGS_KEYS_H
 
+#include "bindings/native/support/userdata.h"
 #include "core/support/vector.h"
-#include "native.h"
 
 typedef struct table_key {
     enum { KEY_NUMBER, KEY_STRING, KEY_BOOLEAN, KEY_OTHER } rank;
