@@ -1,8 +1,11 @@
 /* Moonwarp's Lua modules as bytecode, since parsing them would be a third of start-up. The files
  * still rule: bytecode is used only if the file that `require` finds is the very text that it was
  * made from. See precompile.lua for the format. */
-#include "support/userdata.h"
+#include "archive.h"
 
+#include <lauxlib.h>
+#include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 

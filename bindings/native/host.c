@@ -3,6 +3,8 @@
  * A launch gives every state the same request, a string, on its worker's thread: the state calls
  * `require(module)(context_address, request)`, and what that returns is its reply. A state is
  * touched by its worker during a launch and by the host's thread between launches. */
+#include "host.h"
+
 #include "core/moonwarp.h"
 #include "support/userdata.h"
 

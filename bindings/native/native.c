@@ -1,14 +1,22 @@
 /* The module's entry point. */
-#include "support/userdata.h"
+#include "native.h"
+
+#include "archive.h"
+#include "codec/codec.h"
+#include "codec/keys.h"
+#include "host.h"
+#include "pow.h"
+#include "system.h"
 
 #include <dlfcn.h>
+#include <lauxlib.h>
 #include <pthread.h>
 
 static const unsigned char declarations[] = {
 #include "declarations.inc"
 };
 
-__attribute__((visibility("default"))) int luaopen_moonwarp_bindings_native(lua_State *L) {
+int luaopen_moonwarp_bindings_native(lua_State *L) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, native_bind_pow);
     Dl_info self;

@@ -2,10 +2,13 @@
  * could differ from the first execution. This points LuaJIT's own import of pow at one that
  * multiplies. Defining the symbol would not do: under plain luajit it is bound before this module
  * loads. */
-#include "support/userdata.h"
+#include "pow.h"
 
 #include <link.h>
+#include <lua.h>
 #include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>

@@ -1,11 +1,14 @@
 /* Ctrl-C, the clock, memory use and folders. Only the host's Lua state calls these. */
+#include "system.h"
+
 #include "core/support/clock.h"
-#include "support/userdata.h"
 
 #include <dirent.h>
 #include <errno.h>
+#include <lauxlib.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/stat.h>

@@ -1,5 +1,9 @@
 /* A codec's Lua functions. Those that encode return nothing if a value cannot be encoded. */
-#include "format.h"
+#include "codec.h"
+
+#include "bindings/native/support/userdata.h"
+#include "decode.h"
+#include "encode.h"
 
 #include <stdlib.h>
 

@@ -1,5 +1,9 @@
-#include "format.h"
+#include "decode.h"
 
+#include "format.h"
+#include "state.h"
+
+#include <lauxlib.h>
 #include <string.h>
 
 enum { WORKING_SLOTS = 8 };

@@ -1,5 +1,8 @@
+#include "encode.h"
+
 #include "format.h"
 
+#include <lauxlib.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

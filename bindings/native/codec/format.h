@@ -9,11 +9,8 @@
  *   - a state keeps a constant table's identity and saves its contents too, so that both a shared
  *     marker and a table that set-up made for one LP come back right.
  * Opaque constants, such as modules, have negative numbers and are never looked into. */
-#ifndef MW_BINDINGS_CODEC_H
-#define MW_BINDINGS_CODEC_H
-
-#include "core/moonwarp.h"
-#include "keys.h"
+#ifndef MW_BINDINGS_CODEC_FORMAT_H
+#define MW_BINDINGS_CODEC_FORMAT_H
 
 enum {
     TAG_END,
@@ -31,39 +28,5 @@ enum {
 };
 
 enum { CODEC_MAX_VALUES = 4096 };
-
-/* The upvalues of every function of a codec. */
-#define CODEC_SELF lua_upvalueindex(1)
-#define CODEC_NUMBERS lua_upvalueindex(2)   /* constant -> number */
-#define CODEC_CONSTANTS lua_upvalueindex(3) /* number, without its sign -> constant */
-#define CODEC_TABLES lua_upvalueindex(4)    /* the tables met, during one call */
-
-typedef struct codec_seen {
-    const void *table;
-    uint32_t position;
-    uint32_t stamp; /* the slot is empty unless this is the codec's */
-} codec_seen;
-
-typedef struct codec {
-    mw_context *context;
-    MW_VECTOR(unsigned char) bytes;
-    MW_VECTOR(size_t) hints; /* where each table's size hints are; 0 if it has none */
-    table_keys keys;
-    codec_seen *seen;
-    uint32_t seen_capacity, stamp;
-} codec;
-
-/* Encodes the values from stack index `first` up into `bytes`. False if one cannot be encoded. */
-bool codec_encode(lua_State *L, codec *codec, int first, bool as_state);
-/* Pushes the values and returns their number. Raises if the bytes are malformed. */
-int codec_decode(lua_State *L, const void *bytes, size_t size);
-
-/* Lets the collector have the tables of the call that is ending. */
-static inline void codec_forget(lua_State *L, size_t tables) {
-    for (; tables; tables--) {
-        lua_pushnil(L);
-        lua_rawseti(L, CODEC_TABLES, (int)tables);
-    }
-}
 
 #endif

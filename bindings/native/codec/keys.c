@@ -1,5 +1,7 @@
 #include "keys.h"
 
+#include "bindings/native/support/userdata.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,10 +1,11 @@
 /* A table's keys in an order that no process and no history of the table changes: numbers
  * ascending, then strings bytewise, then false and true. */
-#ifndef MW_BINDINGS_KEYS_H
-#define MW_BINDINGS_KEYS_H
+#ifndef MW_BINDINGS_CODEC_KEYS_H
+#define MW_BINDINGS_CODEC_KEYS_H
 
-#include "bindings/native/support/userdata.h"
 #include "core/support/vector.h"
+
+#include <lua.h>
 
 typedef struct table_key {
     enum { KEY_NUMBER, KEY_STRING, KEY_BOOLEAN, KEY_OTHER } rank;
@@ -21,5 +22,8 @@ typedef MW_VECTOR(table_key) table_keys;
  * False if a key is of a type that has no order. */
 bool keys_sort(lua_State *L, int table, size_t skipped, table_keys *keys);
 void keys_push(lua_State *L, const table_key *key);
+
+/* Adds its functions to the table on top of the stack. */
+void native_open_keys(lua_State *L);
 
 #endif

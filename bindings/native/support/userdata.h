@@ -1,22 +1,9 @@
-/* The parts of the Lua module moonwarp_bindings.native: what the FFI cannot do. */
-#ifndef MW_BINDINGS_NATIVE_H
-#define MW_BINDINGS_NATIVE_H
+/* C memory as Lua holds it: owned by the collector, or known by its address. */
+#ifndef MW_BINDINGS_SUPPORT_USERDATA_H
+#define MW_BINDINGS_SUPPORT_USERDATA_H
 
 #include <lauxlib.h>
-#include <stdbool.h>
 #include <stdint.h>
-
-/* Each adds its functions to the table on top of the stack. */
-void native_open_codec(lua_State *L);
-void native_open_host(lua_State *L);
-void native_open_keys(lua_State *L);
-void native_open_system(lua_State *L);
-
-/* Lets `require` take Moonwarp's modules as bytecode. */
-void native_open_archive(lua_State *L);
-
-/* Makes x^2 the same compiled and interpreted, in every Lua state of the process. */
-void native_bind_pow(void);
 
 /* Pushes a userdata that the collector gives to `release`. */
 static inline void *native_new_collected(lua_State *L, size_t size, lua_CFunction release) {
