@@ -145,7 +145,11 @@ end
 ---@param data mw.Dataset
 ---@return string[]
 function analysis.default_measures(data)
-  if data.description.timing then return { "stats.seconds" } end
+  -- By its column, since a metric may be named "stats.seconds".
+  local seconds = tables.map(data.measures, function(m)
+    if m.section == "stats" and m.name == "seconds" then return m.column end
+  end)[1]
+  if data.description.timing then return { seconds } end
   local columns = tables.map(data.measures, function(m)
     if m.section == "metrics" and (m.field == "" or m.field == "mean") then return m.column end
   end)

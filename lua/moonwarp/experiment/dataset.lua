@@ -29,17 +29,31 @@ function dataset.output_folder(output, configuration, seed)
   return output and ("%s/%s-%.0f"):format(output, configuration, seed)
 end
 
+---@param measure mw.Measure
+---@return string
+local function plain_name(measure)
+  return measure.field == "" and measure.name or measure.name .. "." .. measure.field
+end
+
+--- The mean of a sample `x` and a count `x.mean` have one plain name. The sample comes first.
+local function column_order(a, b)
+  if plain_name(a) ~= plain_name(b) then return plain_name(a) < plain_name(b) end
+  return a.name < b.name
+end
+
 --- Gives each measure the plain name if it is free, and else the qualified one.
 ---@param data mw.Dataset
----@param found table<string, table<string, mw.Measure>> by section and name
+---@param found table<string, mw.Measure[]> by section
 local function name_columns(data, found)
   local taken = { metrics = true, stats = true }
   for _, column in ipairs(data.columns) do
     taken[column] = true
   end
   for _, section in ipairs(SECTIONS) do
-    for _, plain in ipairs(tables.sorted_keys(found[section])) do
-      local measure, qualified = found[section][plain], section .. "." .. plain
+    table.sort(found[section], column_order)
+    for _, measure in ipairs(found[section]) do
+      local plain = plain_name(measure)
+      local qualified = section .. "." .. plain
       local column = taken[plain] and qualified or plain
       while taken[column] do
         column = section .. "." .. column
@@ -63,7 +77,7 @@ function dataset.set(row, measure, value)
   local section = measure.section ~= "result" and row[measure.section]
   if section and measure.field == "" then
     section[measure.name] = value
-  elseif section then
+  elseif section and type(section[measure.name]) ~= "number" then -- a count, in this row
     section[measure.name] = section[measure.name] or {}
     section[measure.name][measure.field] = value
   end
@@ -81,7 +95,7 @@ function dataset.read(store, description)
 
   if description.output then table.insert(data.columns, "output") end
 
-  local found, values_of = { result = {}, metrics = {}, stats = {} }, {}
+  local found, by_key, values_of = { result = {}, metrics = {}, stats = {} }, {}, {}
   for i, point in ipairs(description.points) do
     data.points[i] = tables.merge(point, { rows = {} })
     for replication = 1, description.replications do
@@ -93,9 +107,12 @@ function dataset.read(store, description)
       row.output = dataset.output_folder(description.output, point.configuration, seed)
       data.rows[row.run], data.points[i].rows[replication], values_of[row] = row, row, {}
       for _, m in ipairs(run.id and store:measures(run.id) or {}) do
-        local plain = m.field == "" and m.name or m.name .. "." .. m.field
-        found[m.section][plain] = found[m.section][plain] or m
-        values_of[row][found[m.section][plain]] = m.value
+        local key = table.concat({ m.section, m.field, m.name }, " ")
+        if not by_key[key] then
+          by_key[key] = m
+          table.insert(found[m.section], m)
+        end
+        values_of[row][by_key[key]] = m.value
       end
     end
   end

@@ -57,7 +57,7 @@ local function ask(data, point, predicate)
     local section = measure.section ~= "result" and means[measure.section]
     withhold(means, measure.column, problem)
     if section and measure.field == "" then withhold(section, measure.name, problem) end
-    if section and measure.field ~= "" then
+    if section and measure.field ~= "" and type(section[measure.name]) == "table" then
       withhold(section[measure.name], measure.field, problem)
     end
   end
