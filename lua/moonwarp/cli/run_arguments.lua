@@ -34,20 +34,6 @@ function run_arguments.declare(command, settings)
   end
 end
 
---- A slip in a file's name must not cost the model or its data.
----@param model mw.Model
----@param chosen mw.Options
-local function check_outputs(model, chosen)
-  local inputs = {}
-  for _, value in pairs(chosen.params) do
-    if type(value) == "string" then inputs[value] = "an input of the model" end
-  end
-  if chosen.profile then inputs[chosen.profile] = "the profile" end
-  inputs[model.path] = "the model"
-  local outputs = { ["the log"] = chosen.log, ["the trace"] = chosen.trace }
-  require("moonwarp.output.destinations").check_distinct(outputs, inputs)
-end
-
 --- The model and the options that parsed arguments stand for.
 ---@param args table
 ---@return mw.Model, mw.Options
@@ -67,7 +53,6 @@ function run_arguments.read(args)
       chosen[option.name] = given
     end
   end
-  if chosen.log or chosen.trace then check_outputs(model, chosen) end
   return model, chosen
 end
 

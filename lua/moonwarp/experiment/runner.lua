@@ -15,6 +15,7 @@ local posix = require "moonwarp_bindings.posix"
 local progress = require "moonwarp.experiment.progress"
 local sensitivity = require "moonwarp.experiment.sensitivity"
 local stores = require "moonwarp.experiment.store"
+local tables = require "moonwarp.util.tables"
 
 local runner = {}
 
@@ -135,12 +136,11 @@ end
 ---@param settings mw.SweepSettings
 local function check_files(plan, settings)
   if settings.store == "-" then errors.usage "the store must be a file, not standard output" end
-  local inputs, file = {}, plan.description.file
-  for path, digest in pairs(plan.inputs) do
-    inputs[path] = digest and "an input of the model" or nil
-  end
-  if plan.model.path then inputs[plan.model.path] = "the model" end
-  if file then inputs[file] = "the experiment" end
+  local inputs = destinations.inputs {
+    model = plan.model,
+    settings = tables.sorted_keys(plan.inputs),
+    experiment = plan.description.file,
+  }
   destinations.check(
     { ["the store"] = settings.store, ["the CSV"] = settings.csv, ["the JSON"] = settings.json },
     inputs

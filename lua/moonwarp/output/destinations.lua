@@ -1,6 +1,7 @@
 -- Writes whole files, and checks where a command will write before it does any work.
 -- The path "-" is standard output.
 
+local File = require "moonwarp.output.file"
 local errors = require "moonwarp.util.errors"
 local posix = require "moonwarp_bindings.posix"
 local tables = require "moonwarp.util.tables"
@@ -11,17 +12,9 @@ local destinations = {}
 ---@param path string
 ---@param bytes string
 function destinations.write(path, bytes)
-  local file, problem = io.stdout, nil
-  if path ~= "-" then
-    file, problem = io.open(path, "wb")
-  end
-  if not file then errors.fail("cannot write %s", problem) end
-  local written, write_problem = file:write(bytes)
-  local ended, end_problem = (path == "-" and file.flush or file.close)(file)
-  if not (written and ended) then
-    local name = path == "-" and "to standard output" or path
-    errors.fail("cannot write %s: %s", name, write_problem or end_problem)
-  end
+  local file = path == "-" and File.borrow(io.stdout, "to standard output") or File.new(path)
+  file:start():write(bytes)
+  file:finish()
 end
 
 --- Whether a path is a pipe, a device or a folder.
@@ -39,6 +32,37 @@ local function canonical(path)
   return posix.real_path(path) or (posix.real_path(folder .. ".") or folder) .. "/" .. name
 end
 
+---@class mw.Inputs what a command reads, by path
+---@field model? mw.Model
+---@field settings? table any text in it, at any depth, may name a file
+---@field profile? string
+---@field experiment? string
+---@field store? string
+
+--- The role of each input, by its path, as the checks below take them.
+---@param given mw.Inputs
+---@return table<string, string>
+function destinations.inputs(given)
+  local roles, pending, seen = {}, { given.settings }, {}
+  for _, settings in ipairs(pending) do
+    for _, value in next, settings do
+      if type(value) == "string" then
+        roles[value] = "an input of the model"
+      elseif type(value) == "table" and not seen[value] then
+        seen[value], pending[#pending + 1] = true, value
+      end
+    end
+  end
+  -- A model that a script defines, or loads by itself, has no path.
+  local model = given.model
+  local path = model and (model.path or debug.getinfo(model.setup, "S").source:match "^@(.*)")
+  if path then roles[path] = "the model" end
+  for _, name in ipairs { "profile", "store", "experiment" } do
+    if given[name] then roles[given[name]] = "the " .. name end
+  end
+  return roles
+end
+
 --- Refuses an output that is also an input or another output.
 ---@param outputs table<string, string> paths by role, such as "the CSV"
 ---@param inputs? table<string, string> roles by path
@@ -53,6 +77,20 @@ function destinations.check_distinct(outputs, inputs)
     if role_of[file] then errors.usage("%s cannot be both %s and %s", path, role_of[file], role) end
     if not is_special(path) then role_of[file] = role end
   end
+end
+
+--- Refuses a log or a trace that would replace the model, its data or each other.
+---@param model mw.Model
+---@param options mw.Options resolved
+---@param tracer? string the file given to `sim:trace`
+function destinations.check_run(model, options, tracer)
+  local outputs = {
+    ["the log"] = type(options.log) == "string" and options.log or nil,
+    ["the trace"] = options.trace,
+    ["the file of sim:trace"] = tracer,
+  }
+  local inputs = { model = model, settings = options.params, profile = options.profile }
+  destinations.check_distinct(outputs, destinations.inputs(inputs))
 end
 
 --- Opens a file without changing it. A pipe or a device is left alone: opening one has effects.

@@ -1,4 +1,4 @@
---- A file that a run writes. Every failure raises and names it, and it is not replaced until
+--- A file that Moonwarp writes. Every failure raises and names it, and it is not replaced until
 --- `start`.
 local errors = require "moonwarp.util.errors"
 
@@ -54,11 +54,18 @@ function File:write(text) check(self.path, self.handle:write(text)) end
 
 function File:flush() check(self.path, self.handle:flush()) end
 
+---@private
+function File:release()
+  local release = self.borrowed and self.handle.flush or self.handle.close
+  return release(self.handle)
+end
+
+--- Closes the file, and raises if some of it could not be written.
+function File:finish() check(self.path, self:release()) end
+
 --- Never raises: flush first to learn of a failure.
 function File:close()
-  if io.type(self.handle) ~= "file" then return end
-  local finish = self.borrowed and self.handle.flush or self.handle.close
-  finish(self.handle)
+  if io.type(self.handle) == "file" then self:release() end
 end
 
 return File

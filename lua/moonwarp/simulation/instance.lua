@@ -98,8 +98,7 @@ end
 ---@param text string
 function Instance:show(text)
   if self.hooks.before_print then self.hooks.before_print(text) end
-  local ok, problem = io.stdout:write(text)
-  if not ok then errors.fail("cannot write to standard output: %s", problem) end
+  File.check("to standard output", io.stdout:write(text))
 end
 
 --- Writes the model's text.

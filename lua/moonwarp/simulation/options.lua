@@ -122,6 +122,9 @@ function options.resolve(model, given)
     if chosen.partition ~= nil then options.check("partition", chosen.partition) end
   end
   chosen.engine = chosen.engine or reason and "timewarp" or "sequential"
+  if type(chosen.log) == "string" or chosen.trace then
+    require("moonwarp.output.destinations").check_run(model, chosen)
+  end
   return chosen
 end
 

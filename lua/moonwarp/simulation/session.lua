@@ -198,6 +198,11 @@ function Session:start_tracer(selection)
   if path ~= nil and type(path) ~= "string" then
     errors.usage("trace: file must be a path, not %s", errors.show(path))
   end
+  if path then
+    local stage = self:stage()
+    local options = tables.merge(self.options, { params = stage.params })
+    require("moonwarp.output.destinations").check_run(stage.model, options, path)
+  end
   local tracer =
     { filter = filter.compile("trace", selection, self:stage().shape), states = where ~= nil }
   tracer.file = path and File.new(path)

@@ -59,10 +59,9 @@ end
 function report.run(args)
   local data, paths = read(args.store), export_arguments.read(args)
   paths.html = args.html or args.store:gsub("%.db$", "") .. ".html"
-  local inputs, file = { [args.store] = "the store" }, data.description.file
-  if file then
-    inputs[file:find "^/" and file or data.description.directory .. "/" .. file] = "the experiment"
-  end
+  local file = data.description.file
+  if file and not file:find "^/" then file = data.description.directory .. "/" .. file end
+  local inputs = destinations.inputs { store = args.store, experiment = file }
   destinations.check(
     { ["the page"] = paths.html, ["the CSV"] = paths.csv, ["the JSON"] = paths.json },
     inputs
