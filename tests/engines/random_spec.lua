@@ -18,13 +18,10 @@ local function choose(shape)
 end
 
 describe("random models", function()
-  it("give one answer under Time Warp, however they end", function()
-    local seen = random_models.compare(1, tonumber(os.getenv "MOONWARP_SHAPES") or 60, choose)
-    for _, ending in ipairs { "error", "end_time", "drained", "stopped" } do
-      assert.is_true(seen[ending] > 0, ending)
-    end
-    assert.is_true(seen.rollbacks > 1000)
-  end)
+  it(
+    "give one answer under Time Warp, however they end",
+    function() assert.is_true(random_models.compare_all_endings(60, choose) > 1000) end
+  )
 
   it("finish where a loose order lets wrong events outrun their anti-messages", function()
     local options = { scheduler = "chain", queue = "ladder-lockfree", gvt = "sync", chaos = 5157 }

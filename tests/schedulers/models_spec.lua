@@ -52,13 +52,10 @@ describe("the schedulers with pools", function()
     end)
   end
 
-  it("give one answer for random models, however they end", function()
-    local seen = random_models.compare(1, tonumber(os.getenv "MOONWARP_SHAPES") or 30, choose)
-    for _, ending in ipairs { "error", "end_time", "drained", "stopped" } do
-      assert.is_true(seen[ending] > 0, ending)
-    end
-    assert.is_true(seen.rollbacks > 500)
-  end)
+  it(
+    "give one answer for random models, however they end",
+    function() assert.is_true(random_models.compare_all_endings(30, choose) > 500) end
+  )
 
   it("report a state that cannot be saved, unless it was only speculative", function()
     local function model(committed)

@@ -35,4 +35,14 @@ function random_models.compare(first, last, choose)
   return seen
 end
 
+-- Compares the first `count` shapes, or $MOONWARP_SHAPES of them, which must end in every way
+-- between them. Returns their rollbacks.
+function random_models.compare_all_endings(count, choose)
+  local seen = random_models.compare(1, tonumber(os.getenv "MOONWARP_SHAPES") or count, choose)
+  for _, ending in ipairs { "error", "end_time", "drained", "stopped" } do
+    assert.is_true(seen[ending] > 0, ending)
+  end
+  return seen.rollbacks
+end
+
 return random_models
