@@ -11,8 +11,7 @@ local cases = {
   {
     "avian from a file",
     "avian",
-    { flyways = "examples/flyways.csv", infected = 200 },
-    365,
+    { flyways = "examples/flyways.csv" },
     streams = true,
   },
   {
