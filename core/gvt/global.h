@@ -13,7 +13,7 @@
 
 #include "core/transport/gateway.h"
 #include "gvt.h"
-#include "wave.h"
+#include "all_reduce.h"
 
 typedef struct mw_global {
     mw_gvt *gvt;

@@ -1,5 +1,5 @@
 /* Changes made from outside the model, between runs, when all that has happened is committed. */
-#include "core/engine/worker.h"
+#include "core/worker/worker.h"
 #include "inspect.h"
 
 /* The sequential engine has no tip to reset: it keeps state in that place. */

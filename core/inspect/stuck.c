@@ -1,5 +1,5 @@
 /* Finding a step that does not end, and ending its thread. */
-#include "core/engine/worker.h"
+#include "core/worker/worker.h"
 #include "core/support/clock.h"
 #include "inspect.h"
 

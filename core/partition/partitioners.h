@@ -2,7 +2,7 @@
 #ifndef MW_CORE_PARTITION_PARTITIONERS_H
 #define MW_CORE_PARTITION_PARTITIONERS_H
 
-#include "graph.h"
+#include "core/graph/access.h"
 
 /* The registry, in the order listed to users. Each line names a file's `mw_partitioner`. */
 #define MW_PARTITIONERS(X)                                                                         \

@@ -1,6 +1,6 @@
 #include "schedule_queue.h"
 
-#include "core/support/dig.h"
+#include "core/support/pop_before.h"
 #include "queues/ladder_lockfree.h"
 
 #include <stdlib.h>

@@ -7,7 +7,7 @@
 #ifndef MW_CORE_TRANSPORT_MAILBOX_H
 #define MW_CORE_TRANSPORT_MAILBOX_H
 
-#include "core/support/doorbell.h"
+#include "core/support/wakeup.h"
 #include "core/support/vector.h"
 #include "queues/event.h"
 

@@ -1,5 +1,5 @@
 /* The throttle, on a worker whose live records have the times 1, 2, 3 and so on. */
-#include "core/engine/throttle.h"
+#include "core/engine/timewarp/throttle.h"
 #include "tests/check.h"
 
 enum { BUDGET = 100, BURST = 25 };

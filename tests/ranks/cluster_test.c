@@ -1,5 +1,5 @@
 /* The kernel on several ranks over a slow network, against the sequential engine. */
-#include "core/engine/sim.h"
+#include "core/worker/common.h"
 #include "fake_network.h"
 #include "tests/core/kernel_model.h"
 

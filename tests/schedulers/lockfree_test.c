@@ -1,7 +1,7 @@
 /* Many threads on one `ladder-lockfree` queue lose and duplicate no event, and its minimum never
  * passes one that is in it. */
 #include "core/moonwarp.h"
-#include "core/support/dig.h"
+#include "core/support/pop_before.h"
 #include "queues/ladder_lockfree.h"
 #include "tests/check.h"
 

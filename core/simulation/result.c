@@ -1,0 +1,168 @@
+/* How a phase ended, and the result. Runs on the controlling thread. */
+#include "core/worker/cluster.h"
+#include "core/worker/worker.h"
+
+#include <stdio.h>
+
+void mw_outcome_merge(mw_outcome *outcome, const mw_outcome *other) {
+    outcome->pending += other->pending;
+    outcome->last_time = fmax(outcome->last_time, other->last_time);
+    outcome->digest += other->digest;
+    if (!other->ending || (outcome->ending && !mw_key_less(&other->limit, &outcome->limit))) return;
+    outcome->ending = other->ending;
+    outcome->limit = other->limit;
+    outcome->message = other->message;
+}
+
+mw_outcome mw_outcome_survey(const mw_sim *sim) {
+    mw_outcome outcome = {0};
+    for (uint32_t i = 0; i < sim->config.threads; i++) {
+        const mw_worker *worker = sim->workers[i];
+        if (!worker->queue) continue;
+        mw_outcome own = {.pending = (int64_t)worker->queue->count - worker->cancelled_timers,
+                          .last_time = worker->last_time,
+                          .digest = worker->digest};
+        mw_outcome_merge(&outcome, &own);
+        for (const mw_hold *hold = worker->holds; hold; hold = hold->next) {
+            mw_outcome held = {.ending = hold->failed ? MW_HELD_BY_ERROR : MW_HELD_BY_STOP,
+                               .limit = hold->limit,
+                               .message = hold->failed ? hold->message : NULL};
+            mw_outcome_merge(&outcome, &held);
+        }
+    }
+    return outcome;
+}
+
+bool mw_outcome_tallies(const mw_sim *sim, mw_tallies *totals) {
+    for (uint32_t i = 0; i < sim->config.threads; i++)
+        if (!mw_tallies_merge(totals, &sim->workers[i]->tallies) ||
+            !mw_tallies_merge(totals, &sim->workers[i]->probe_tallies))
+            return false;
+    return true;
+}
+
+static void conclude_run(mw_sim *sim, const mw_outcome *outcome) {
+    if (sim->workers[0]->interrupted) {
+        sim->reason = MW_INTERRUPTED;
+        sim->time = fmax(sim->time, outcome->last_time);
+    } else if (outcome->ending == MW_HELD_BY_STOP) {
+        sim->reason = MW_STOPPED;
+        sim->time = outcome->limit.time;
+    } else {
+        sim->reason = outcome->pending ? MW_END_TIME : MW_DRAINED;
+        sim->time = outcome->pending ? sim->bound.time : outcome->last_time;
+    }
+}
+
+static int by_name(const void *a, const void *b) {
+    return strcmp(((const mw_summary *)a)->name, ((const mw_summary *)b)->name);
+}
+
+static bool summarise(mw_sim *sim, mw_tallies *totals) {
+    sim->summaries.count = 0;
+    if (!mw_outcome_tallies(sim, totals) || !MW_RESERVE(sim->summaries, totals->count + 1))
+        return false;
+    for (size_t i = 0; i < totals->count; i++)
+        if (totals->at[i])
+            mw_tally_summarise(totals->at[i], &sim->metric_names.list.at[i],
+                               &sim->summaries.at[sim->summaries.count++]);
+    qsort(sim->summaries.at, sim->summaries.count, sizeof(mw_summary), by_name);
+    return true;
+}
+
+static void conclude_finish(mw_sim *sim, const mw_outcome *outcome, mw_tallies *totals) {
+    sim->digest = outcome->digest;
+    if (!summarise(sim, totals)) mw_sim_set_error(sim, "out of memory");
+    for (size_t i = 1; i < sim->summaries.count; i++) {
+        if (by_name(&sim->summaries.at[i - 1], &sim->summaries.at[i])) continue;
+        char message[256];
+        (void)snprintf(message, sizeof message,
+                       "the metric '%s' is used as more than one of count, observe and level",
+                       sim->summaries.at[i].name);
+        mw_sim_set_error(sim, message);
+    }
+}
+
+void mw_sim_conclude(mw_sim *sim, const mw_outcome *outcome, mw_tallies *totals) {
+    if (!sim->error && sim->phase != MW_PHASE_IDLE) {
+        bool failed = outcome->ending == MW_HELD_BY_ERROR;
+        mw_key end = failed ? outcome->limit : mw_key_after_all();
+        mw_merger_advance(&sim->merger, &end);
+        if (failed)
+            mw_sim_set_error(sim, outcome->message);
+        else if (sim->phase == MW_PHASE_RUN)
+            conclude_run(sim, outcome);
+        else if (sim->phase == MW_PHASE_FINISH)
+            conclude_finish(sim, outcome, totals);
+    }
+    mw_merger_cut(&sim->merger);
+    mw_tallies_release(totals);
+}
+
+static void add_stats(mw_stats *total, const mw_stats *part) {
+    total->processed += part->processed;
+    total->rolled_back += part->rolled_back;
+    total->rollbacks += part->rollbacks;
+    total->anti_messages += part->anti_messages;
+    total->checkpoints += part->checkpoints;
+    total->coasted += part->coasted;
+    total->sent += part->sent;
+    total->sent_remote += part->sent_remote;
+    total->packets += part->packets;
+    total->comparisons += part->comparisons;
+    total->migrations += part->migrations;
+    total->lock_wait += part->lock_wait;
+    if (part->counted_memory > total->counted_memory) total->counted_memory = part->counted_memory;
+    if (part->gvt_rounds > total->gvt_rounds) total->gvt_rounds = part->gvt_rounds;
+}
+
+void mw_progress_merge(mw_progress *progress, const mw_progress *other) {
+    mw_key_lower(&progress->watermark, &other->watermark);
+    add_stats(&progress->stats, &other->stats);
+}
+
+static mw_progress published_progress(const mw_sim *sim) {
+    mw_progress progress = {.watermark = mw_key_after_all()};
+    for (uint32_t i = 0; i < sim->config.threads; i++)
+        mw_progress_merge(&progress, &sim->workers[i]->published);
+    if (sim->cluster) progress.stats.packets = atomic_load(&sim->cluster->gateway.packets);
+    return progress;
+}
+
+mw_progress mw_sim_collect(mw_sim *sim, mw_lines *lines) {
+    pthread_mutex_lock(&sim->lock);
+    mw_lines_move(lines, &sim->lines);
+    mw_progress progress = published_progress(sim);
+    pthread_cond_broadcast(&sim->changed);
+    pthread_mutex_unlock(&sim->lock);
+    return progress;
+}
+
+void mw_sim_merge(mw_sim *sim, mw_lines *lines, const mw_key *watermark) {
+    if (!mw_merger_add(&sim->merger, lines)) mw_sim_abort(sim, "out of memory");
+    mw_merger_advance(&sim->merger, watermark);
+}
+
+void mw_sim_result(mw_sim *sim, mw_result *result) {
+    pthread_mutex_lock(&sim->lock);
+    mw_progress progress = published_progress(sim);
+    pthread_mutex_unlock(&sim->lock);
+    for (size_t i = 0; sim->cluster && i < 2; i++)
+        add_stats(&progress.stats, &sim->cluster->tree.children[i].progress.stats);
+    /* During a run, one worker may have told of undoing what another has yet to tell of doing. */
+    if (progress.stats.rolled_back > progress.stats.processed)
+        progress.stats.rolled_back = progress.stats.processed;
+    *result =
+        (mw_result){.time = sim->launched ? fmax(sim->time, progress.watermark.time) : sim->time,
+                    .reason = sim->reason,
+                    .events = progress.stats.processed - progress.stats.rolled_back,
+                    .digest = sim->digest,
+                    .metric_count = sim->summaries.count,
+                    .stats = progress.stats};
+}
+
+mw_status mw_sim_metric(const mw_sim *sim, size_t index, mw_summary *summary) {
+    if (index >= sim->summaries.count) return MW_INVALID;
+    *summary = sim->summaries.at[index];
+    return MW_OK;
+}
