@@ -8,7 +8,7 @@
 #include "parts/list.h"
 
 typedef struct lp {
-    mw_seat seat; /* of `sent` in the schedule */
+    mw_head_index head_index; /* of `sent` in the schedule */
     bool listed;
     mw_list sent, processed;
     struct lp *next_listed;
@@ -32,7 +32,7 @@ static mw_queue *create(const mw_queue_config *config, char *error, size_t error
 
 static void reschedule(append *self, lp *sender) {
     const mw_node *head = sender->sent.first;
-    mw_heads_schedule(mw_strict(&self->store), &self->schedule, &sender->seat,
+    mw_heads_schedule(mw_strict(&self->store), &self->schedule, &sender->head_index,
                       head ? &head->event.key : NULL);
 }
 
@@ -68,12 +68,12 @@ static bool push(mw_queue *queue, const mw_event *event) {
 
 static const mw_event *peek(mw_queue *queue) {
     if (!queue->count || queue->failed) return NULL;
-    return &((lp *)((append *)queue)->schedule.items[1].seat)->sent.first->event;
+    return &((lp *)((append *)queue)->schedule.items[1].head_index)->sent.first->event;
 }
 
 static void pop(mw_queue *queue) {
     append *self = (append *)queue;
-    lp *sender = (lp *)self->schedule.items[1].seat;
+    lp *sender = (lp *)self->schedule.items[1].head_index;
     mw_node *node = sender->sent.first;
     lp *receiver = self->lps.records[node->event.target];
     mw_list_unlink(&sender->sent, node);

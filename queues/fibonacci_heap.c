@@ -6,7 +6,7 @@
 enum { DEGREES = 48 };
 
 typedef struct node {
-    mw_lp lp; /* its seat is 1 while it is in the heap */
+    mw_lp_tier lp; /* its head_index is 1 while it is in the heap */
     mw_key key;
     struct node *left, *right; /* a ring of siblings */
     struct node *parent, *child;
@@ -91,28 +91,28 @@ static inline void take_out(mw_order order, fibonacci_heap *heap, node *old) {
     if (was_least && heap->least) consolidate(order, heap);
 }
 
-static inline void schedule_set(mw_order order, mw_lp *lp, const mw_key *key) {
+static inline void schedule_set(mw_order order, mw_lp_tier *lp, const mw_key *key) {
     fibonacci_heap *heap = (fibonacci_heap *)order.store;
     node *at = (node *)lp;
-    if (lp->seat && key && mw_before(order, key, &at->key)) {
+    if (lp->head_index && key && mw_before(order, key, &at->key)) {
         at->key = *key;
         if (at->parent && mw_before(order, key, &at->parent->key)) cut(heap, at);
         if (!at->parent && mw_before(order, key, &heap->least->key)) heap->least = at;
         return;
     }
-    if (lp->seat) take_out(order, heap, at);
-    lp->seat = key != NULL;
+    if (lp->head_index) take_out(order, heap, at);
+    lp->head_index = key != NULL;
     if (!key) return;
     at->key = *key;
     add_root(order, heap, at);
 }
 
-static inline mw_lp *schedule_first(mw_order order) {
+static inline mw_lp_tier *schedule_first(mw_order order) {
     return &((fibonacci_heap *)order.store)->least->lp;
 }
 
 /* Walks the nodes that tie in time with the first; trees can be deep, so without recursion. */
-static inline mw_lp *schedule_least(mw_order order, mw_lp *first) {
+static inline mw_lp_tier *schedule_least(mw_order order, mw_lp_tier *first) {
     node *roots = (node *)first, *least = roots;
     for (node *at = roots;;) {
         if (at->key.time == roots->key.time) {

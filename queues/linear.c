@@ -6,15 +6,15 @@ typedef struct linear {
     mw_heads heads;
 } linear;
 
-static inline void schedule_set(mw_order order, mw_lp *lp, const mw_key *key) {
-    mw_heads_set(order.store, &((linear *)order.store)->heads, &lp->seat, key);
+static inline void schedule_set(mw_order order, mw_lp_tier *lp, const mw_key *key) {
+    mw_heads_set(order.store, &((linear *)order.store)->heads, &lp->head_index, key);
 }
 
-static inline mw_lp *schedule_first(mw_order order) {
-    return (mw_lp *)mw_heads_scan(order, &((linear *)order.store)->heads)->seat;
+static inline mw_lp_tier *schedule_first(mw_order order) {
+    return (mw_lp_tier *)mw_heads_scan(order, &((linear *)order.store)->heads)->head_index;
 }
 
-static inline mw_lp *schedule_least(mw_order order, mw_lp *first) {
+static inline mw_lp_tier *schedule_least(mw_order order, mw_lp_tier *first) {
     (void)first;
     return schedule_first(mw_whole(order));
 }
@@ -22,7 +22,7 @@ static inline mw_lp *schedule_least(mw_order order, mw_lp *first) {
 extern const mw_queue_type MW_QUEUE_TYPE(linear);
 
 static mw_queue *create(const mw_queue_config *config, char *error, size_t error_size) {
-    static const mw_tiers_layout layout = {sizeof(linear), sizeof(mw_lp), MW_INPUT_HEAP};
+    static const mw_tiers_layout layout = {sizeof(linear), sizeof(mw_lp_tier), MW_INPUT_HEAP};
     return tiers_create(&MW_QUEUE_TYPE(linear), &layout, config, error, error_size);
 }
 

@@ -10,7 +10,7 @@
 #include <math.h>
 
 typedef struct element {
-    mw_lp lp; /* its seat is in the overflow region */
+    mw_lp_tier lp; /* its head_index is in the overflow region */
     mw_key key;
     struct element *next, *previous;
     uint32_t leaf;
@@ -86,11 +86,11 @@ static inline void leave_window(loct *self, element *lp) {
     self->in_window--;
 }
 
-static inline void schedule_set(mw_order order, mw_lp *lp, const mw_key *key) {
+static inline void schedule_set(mw_order order, mw_lp_tier *lp, const mw_key *key) {
     loct *self = (loct *)order.store;
     if (((element *)lp)->in_window) leave_window(self, (element *)lp);
     if (key && enter_window(self, (element *)lp, key)) key = NULL;
-    mw_heads_set(order.store, &self->overflow, &lp->seat, key);
+    mw_heads_set(order.store, &self->overflow, &lp->head_index, key);
 }
 
 static inline element *first_bucket(loct *self) {
@@ -103,8 +103,8 @@ static void refill(loct *self) {
     self->since_refill = 0;
     for (uint32_t i = self->overflow.count; i > 0; i--) {
         const mw_head *head = &self->overflow.items[i];
-        if (enter_window(self, (element *)head->seat, &head->key))
-            mw_heads_set(&self->tiers.store, &self->overflow, head->seat, NULL);
+        if (enter_window(self, (element *)head->head_index, &head->key))
+            mw_heads_set(&self->tiers.store, &self->overflow, head->head_index, NULL);
     }
 }
 
@@ -126,7 +126,7 @@ static MW_OUT_OF_LINE void rebuild(loct *self, double origin, double width, uint
     while (self->in_window) {
         element *lp = first_bucket(self);
         leave_window(self, lp);
-        mw_heads_set(&self->tiers.store, &self->overflow, &lp->lp.seat, &lp->key);
+        mw_heads_set(&self->tiers.store, &self->overflow, &lp->lp.head_index, &lp->key);
     }
     if (blocks != self->tuning.blocks && !allocate_blocks(self, blocks)) return;
     self->tuning.width = fmin(fmax(width, 1e-300), 1e300);
@@ -170,7 +170,7 @@ static inline element *scan(mw_order order, observation *seen) {
         const mw_head *least = mw_heads_scan(order, &self->overflow);
         seen->overflows += !isinf(least->key.time);
         seen->steps += self->overflow.count;
-        return (element *)least->seat;
+        return (element *)least->head_index;
     }
     element *first = first_bucket(self), *least = first;
     size_t length = 1;
@@ -185,10 +185,10 @@ static inline element *scan(mw_order order, observation *seen) {
     return least;
 }
 
-static inline mw_lp *schedule_first(mw_order order) {
+static inline mw_lp_tier *schedule_first(mw_order order) {
     loct *self = (loct *)order.store;
     observation *seen = &self->seen;
-    mw_lp *first = &scan(order, seen)->lp;
+    mw_lp_tier *first = &scan(order, seen)->lp;
     self->since_refill++;
     /* A window that fits very badly does not wait for GVT. */
     if (seen->steps > rebuild_cost(self) + 4 * seen->schedules * self->tuning.max_collisions) {
@@ -201,7 +201,7 @@ static inline mw_lp *schedule_first(mw_order order) {
     return self->tiers.store.queue.failed ? NULL : first;
 }
 
-static inline mw_lp *schedule_least(mw_order order, mw_lp *first) {
+static inline mw_lp_tier *schedule_least(mw_order order, mw_lp_tier *first) {
     (void)first;
     return &scan(mw_whole(order), &(observation){0})->lp;
 }

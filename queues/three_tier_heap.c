@@ -16,7 +16,7 @@ typedef struct bucket {
 } bucket;
 
 typedef struct lp {
-    mw_seat seat;
+    mw_head_index head_index;
     uint32_t count, capacity;
     bucket *buckets; /* the earliest last; none is empty */
 } lp;
@@ -43,7 +43,7 @@ static void reschedule(three_tier_heap *self, lp *owner) {
         const bucket *due = &owner->buckets[owner->count - 1];
         wave = (mw_key){.time = due->time, .origin = MW_ZERO_DELAY + due->depth};
     }
-    mw_heads_schedule((mw_order){&self->store, MW_COMPARE_WAVE}, &self->heap, &owner->seat,
+    mw_heads_schedule((mw_order){&self->store, MW_COMPARE_WAVE}, &self->heap, &owner->head_index,
                       owner->count ? &wave : NULL);
 }
 
@@ -108,7 +108,7 @@ static bool push(mw_queue *queue, const mw_event *event) {
 }
 
 static const mw_event *head_of(mw_store *store, const mw_head *entry) {
-    lp *owner = (lp *)entry->seat;
+    lp *owner = (lp *)entry->head_index;
     bucket *due = &owner->buckets[owner->count - 1];
     if (!due->sorted) mw_run_sort(mw_strict(store), &due->events, due->first);
     due->sorted = true;
@@ -122,7 +122,7 @@ static const mw_event *peek(mw_queue *queue) {
 
 static void pop(mw_queue *queue) {
     three_tier_heap *self = (three_tier_heap *)queue;
-    lp *owner = (lp *)self->heap.items[1].seat;
+    lp *owner = (lp *)self->heap.items[1].head_index;
     owner->buckets[owner->count - 1].first++;
     queue->count--;
     drop_if_empty(self, owner, owner->count - 1);

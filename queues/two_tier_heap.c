@@ -7,23 +7,25 @@ typedef struct two_tier_heap {
     mw_heads heap;
 } two_tier_heap;
 
-static inline void schedule_set(mw_order order, mw_lp *lp, const mw_key *key) {
-    mw_heads_schedule(order, &((two_tier_heap *)order.store)->heap, &lp->seat, key);
+static inline void schedule_set(mw_order order, mw_lp_tier *lp, const mw_key *key) {
+    mw_heads_schedule(order, &((two_tier_heap *)order.store)->heap, &lp->head_index, key);
 }
 
-static inline mw_lp *schedule_first(mw_order order) {
-    return (mw_lp *)((two_tier_heap *)order.store)->heap.items[1].seat;
+static inline mw_lp_tier *schedule_first(mw_order order) {
+    return (mw_lp_tier *)((two_tier_heap *)order.store)->heap.items[1].head_index;
 }
 
-static inline mw_lp *schedule_least(mw_order order, mw_lp *first) {
+static inline mw_lp_tier *schedule_least(mw_order order, mw_lp_tier *first) {
     const mw_heads *heap = &((two_tier_heap *)order.store)->heap;
-    return (mw_lp *)mw_heads_least(order.store, heap, 1, &heap->items[first->seat])->seat;
+    return (mw_lp_tier *)mw_heads_least(order.store, heap, 1, &heap->items[first->head_index])
+        ->head_index;
 }
 
 extern const mw_queue_type MW_QUEUE_TYPE(two_tier_heap);
 
 static mw_queue *create(const mw_queue_config *config, char *error, size_t error_size) {
-    static const mw_tiers_layout layout = {sizeof(two_tier_heap), sizeof(mw_lp), MW_INPUT_HEAP};
+    static const mw_tiers_layout layout = {sizeof(two_tier_heap), sizeof(mw_lp_tier),
+                                           MW_INPUT_HEAP};
     return tiers_create(&MW_QUEUE_TYPE(two_tier_heap), &layout, config, error, error_size);
 }
 

@@ -1,5 +1,5 @@
 /* Builds graphs from lists of edges, in linear time. */
-#include "access.h"
+#include "graph.h"
 
 mw_graph *mw_graph_allocate(uint32_t count, size_t entries, bool weights, bool loads) {
     if (count > MW_GRAPH_LIMIT || entries > MW_GRAPH_LIMIT) return NULL;

@@ -1,5 +1,5 @@
 /* The graphs that the threads of one simulation share. A model has few, so a list will do. */
-#include "core/partition/partition.h"
+#include "store.h"
 
 #include <pthread.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* Counts events by sender and receiver, in a hash table with linear probing. */
-#include "access.h"
+#include "traffic.h"
 
 enum { FIRST_BITS = 10 };
 

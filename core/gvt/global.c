@@ -11,32 +11,32 @@ static const char *count_packets(mw_global *global, mw_barrier *barrier) {
     mw_gateway *gateway = global->gateway;
     const char *error = mw_gateway_send(gateway);
     global->draining = barrier;
-    mw_vote vote = {.in_flight = gateway->balance[0] + gateway->balance[1]};
-    return error ? error : mw_wave_start(&global->wave, gateway->network, &vote);
+    mw_reduction value = {.in_flight = gateway->balance[0] + gateway->balance[1]};
+    return error ? error : mw_all_reduce_start(&global->reduce, gateway->network, &value);
 }
 
 static const char *find_minimum(mw_global *global) {
     const mw_gateway *gateway = global->gateway;
     mw_gvt_report least = mw_gvt_gather(global->gvt);
-    mw_vote vote = {0, least.active, least.limit, least.interrupted};
+    mw_reduction value = {0, least.active, least.limit, least.interrupted};
     if (!global->sync) {
-        vote.in_flight = gateway->balance[!gateway->colour];
-        global->stale = mw_key_less(&gateway->outbox.least, &vote.active);
-        mw_key_lower(&vote.active, &gateway->outbox.least);
+        value.in_flight = gateway->balance[!gateway->colour];
+        global->stale = mw_key_less(&gateway->outbox.least, &value.active);
+        mw_key_lower(&value.active, &gateway->outbox.least);
     }
     global->draining = NULL;
-    return mw_wave_start(&global->wave, gateway->network, &vote);
+    return mw_all_reduce_start(&global->reduce, gateway->network, &value);
 }
 
 /* Joins the round that a worker has opened, or opens the one that another rank has. */
 static const char *attend_round(mw_global *global, bool *news) {
     mw_gvt *gvt = global->gvt;
     mw_gateway *gateway = global->gateway;
-    uint64_t turn = atomic_load(&gvt->turn);
-    if (turn % 2 == 0) {
+    uint64_t round_state = atomic_load(&gvt->round_state);
+    if (round_state % 2 == 0) {
         gateway->outbox.least = mw_key_after_all();
-        if (!global->stale && !mw_wave_invited(&global->wave)) return NULL;
-        mw_gvt_open(gvt, turn);
+        if (!global->stale && !mw_all_reduce_invited(&global->reduce)) return NULL;
+        mw_gvt_open(gvt, round_state);
         *news = true;
     }
     if (!global->sync && !global->cut) {
@@ -50,7 +50,7 @@ static const char *attend_round(mw_global *global, bool *news) {
 }
 
 static void take_outcome(mw_global *global, bool *news) {
-    const mw_vote *sum = &global->wave.sum;
+    const mw_reduction *sum = &global->reduce.sum;
     if (sum->in_flight) return;
     *news = true;
     if (global->draining) {
@@ -64,20 +64,20 @@ static void take_outcome(mw_global *global, bool *news) {
     global->cut = false;
 }
 
-static const char *start_wave(mw_global *global, bool *news) {
+static const char *start_reduce(mw_global *global, bool *news) {
     if (global->has_rounds) return attend_round(global, news);
-    mw_barrier *settle = &global->gvt->settle;
-    return is_full(global, settle) ? count_packets(global, settle) : NULL;
+    mw_barrier *last = &global->gvt->last;
+    return is_full(global, last) ? count_packets(global, last) : NULL;
 }
 
 const char *mw_global_advance(mw_global *global, bool *news) {
-    mw_wave *wave = &global->wave;
+    mw_all_reduce *reduce = &global->reduce;
     const char *error = mw_gateway_send(global->gateway);
     while (!error) {
-        if (!wave->under_way) error = start_wave(global, news);
-        if (error || !wave->under_way) break;
-        error = mw_wave_advance(wave, global->gateway->network);
-        if (error || wave->under_way) break;
+        if (!reduce->under_way) error = start_reduce(global, news);
+        if (error || !reduce->under_way) break;
+        error = mw_all_reduce_advance(reduce, global->gateway->network);
+        if (error || reduce->under_way) break;
         take_outcome(global, news);
     }
     return error;

@@ -9,13 +9,13 @@ static void raise_barrier(mw_barrier *barrier) {
 
 void mw_gvt_reset(mw_gvt *gvt) {
     atomic_store(&gvt->missing, gvt->workers);
-    raise_barrier(&gvt->settle);
+    raise_barrier(&gvt->last);
     gvt->final = gvt->interrupted = false;
 }
 
-bool mw_gvt_open(mw_gvt *gvt, uint64_t turn) {
-    uint_fast64_t expected = turn;
-    return atomic_compare_exchange_strong(&gvt->turn, &expected, turn + 1);
+bool mw_gvt_open(mw_gvt *gvt, uint64_t round_state) {
+    uint_fast64_t expected = round_state;
+    return atomic_compare_exchange_strong(&gvt->round_state, &expected, round_state + 1);
 }
 
 bool mw_gvt_arrive(const mw_gvt *gvt, mw_barrier *barrier) {
@@ -50,5 +50,5 @@ void mw_gvt_close(mw_gvt *gvt, const mw_gvt_report *least) {
     gvt->final = reached || least->interrupted;
     if (atomic_load(&gvt->halt.drained)) raise_barrier(&gvt->halt);
     atomic_store(&gvt->missing, gvt->workers);
-    atomic_fetch_add(&gvt->turn, 1);
+    atomic_fetch_add(&gvt->round_state, 1);
 }

@@ -34,10 +34,10 @@ typedef struct mw_barrier {
 
 typedef struct mw_gvt {
     /* Twice the rounds completed, plus 1 while one is open. */
-    _Alignas(MW_CACHE_LINE) atomic_uint_fast64_t turn;
+    _Alignas(MW_CACHE_LINE) atomic_uint_fast64_t round_state;
     atomic_uint missing;
-    mw_barrier halt;   /* of a synchronous round */
-    mw_barrier settle; /* at the end of a phase */
+    mw_barrier halt; /* of a synchronous round */
+    mw_barrier last; /* at the end of a phase */
     /* The last round's outcome, stable until every worker has reported in the next. */
     mw_key value;
     bool final, interrupted;
@@ -48,8 +48,8 @@ typedef struct mw_gvt {
 
 /* Before a phase, while no worker is running. */
 void mw_gvt_reset(mw_gvt *gvt);
-/* Opens a round if `turn`, which must be even, is still the turn. */
-bool mw_gvt_open(mw_gvt *gvt, uint64_t turn);
+/* Opens a round if `round_state`, which must be even, is still the current one. */
+bool mw_gvt_open(mw_gvt *gvt, uint64_t round_state);
 /* These two return whether the call drained the barrier, or closed the round. */
 bool mw_gvt_arrive(const mw_gvt *gvt, mw_barrier *barrier);
 bool mw_gvt_submit(mw_gvt *gvt, uint32_t worker, const mw_gvt_report *report);

@@ -3,11 +3,11 @@
 #include "core/lp/world.h"
 
 /* A chunk with this much in blobs is closed early, so that `span` bounds their memory too. */
-enum { MAX_CHUNK_WEIGHT = 1 << 21 };
+enum { MAX_CHUNK_BLOB_BYTES = 1 << 21 };
 
 typedef struct mw_chunk {
-    mw_blob *blobs; /* freed with the chunk */
-    size_t weight;  /* of the blobs that its records brought */
+    mw_blob *blobs;    /* freed with the chunk */
+    size_t blob_bytes; /* of the blobs that its records brought */
     uint32_t serial;
 } mw_chunk;
 
@@ -28,16 +28,16 @@ bool mw_log_extend(mw_log *log) {
     return true;
 }
 
-/* Without the memory to seal it, the stretch only grows longer. */
+/* Without the memory to seal it, the segment only grows longer. */
 void mw_log_seal(mw_log *log, uint32_t shortest) {
-    mw_stretch *open = &log->open;
+    mw_segment *open = &log->open;
     if (!open->count || (open->count < shortest && log->serial - log->opened < 2)) return;
     open->end = log->serial;
     open->first = (mw_key){0};
     open->last = open->latest->event.key;
     if (!MW_PUSH(log->sealed, *open)) return;
     log->sealed_records += open->count;
-    *open = (mw_stretch){.base = log->floor};
+    *open = (mw_segment){.base = log->floor};
     log->opened = log->serial;
 }
 
@@ -46,10 +46,10 @@ static uint32_t base_of(const mw_record *record, uint32_t flags) {
     return record->checkpoint || flags & MW_UNSAVED ? chunk_of(record)->serial : record->tip.base;
 }
 
-void mw_stretch_sift(mw_stretch *stretch, mw_record_filter *keeps, void *argument) {
-    mw_stretch kept = {.end = stretch->end};
+void mw_segment_filter(mw_segment *segment, mw_record_filter *keeps, void *argument) {
+    mw_segment kept = {.end = segment->end};
     mw_record **link = &kept.newest;
-    for (mw_record *record = stretch->newest; record; record = record->older) {
+    for (mw_record *record = segment->newest; record; record = record->older) {
         if (!keeps(argument, record)) continue;
         *link = record;
         link = &record->older;
@@ -58,21 +58,21 @@ void mw_stretch_sift(mw_stretch *stretch, mw_record_filter *keeps, void *argumen
         if (!kept.count || mw_serial_before(base, kept.base)) kept.base = base;
         if (!kept.count || mw_key_less(key, &kept.first)) kept.first = *key;
         if (!kept.count++ || mw_key_less(&kept.latest->event.key, key)) kept.latest = record;
-        if (flags & MW_HAS_EFFECTS) mw_stretch_note_effects(&kept, key);
+        if (flags & MW_HAS_EFFECTS) mw_segment_note_effects(&kept, key);
     }
     *link = NULL;
     if (kept.count) kept.last = kept.latest->event.key;
-    *stretch = kept;
+    *segment = kept;
 }
 
 /* By age, from 0 for the open one to the number of sealed ones. */
-static const mw_stretch *stretch_of(const mw_log *log, size_t age) {
+static const mw_segment *segment_of(const mw_log *log, size_t age) {
     return age ? &log->sealed.at[log->sealed.count - age] : &log->open;
 }
 
 void mw_log_visit(const mw_log *log, mw_record_visitor *visit, void *argument) {
     for (size_t age = 0; age <= log->sealed.count; age++)
-        for (const mw_record *record = stretch_of(log, age)->newest; record; record = record->older)
+        for (const mw_record *record = segment_of(log, age)->newest; record; record = record->older)
             if (!(mw_record_flags(record) & MW_UNDONE)) visit(argument, record);
 }
 
@@ -85,17 +85,18 @@ mw_key mw_log_frontier(const mw_log *log) {
 
 const mw_record *mw_log_record(const mw_log *log, size_t age) {
     size_t newer = 0;
-    for (; age >= stretch_of(log, newer)->count; newer++) age -= stretch_of(log, newer)->count;
-    const mw_record *record = stretch_of(log, newer)->newest;
+    for (; age >= segment_of(log, newer)->count; newer++) age -= segment_of(log, newer)->count;
+    const mw_record *record = segment_of(log, newer)->newest;
     while (age--) record = record->older;
     return record;
 }
 
-void mw_log_weigh(mw_log *log, const mw_record *record, const mw_blob *blob) {
+void mw_log_count_blob(mw_log *log, const mw_record *record, const mw_blob *blob) {
     mw_chunk *chunk = chunk_of(record);
-    chunk->weight += blob->size;
-    log->weight += blob->size;
-    if (chunk->weight > MAX_CHUNK_WEIGHT && chunk->serial == log->serial) log->end = log->cursor;
+    chunk->blob_bytes += blob->size;
+    log->blob_bytes += blob->size;
+    if (chunk->blob_bytes > MAX_CHUNK_BLOB_BYTES && chunk->serial == log->serial)
+        log->end = log->cursor;
 }
 
 void mw_log_adopt(const mw_record *record, mw_blob *blob) {
@@ -115,7 +116,7 @@ bool mw_log_checkpoint(mw_log *log, mw_record *record, const void *bytes, size_t
         mw_blob *blob = mw_blob_copy(bytes, size);
         if (!blob) return false;
         mw_log_adopt(record, blob);
-        mw_log_weigh(log, record, blob);
+        mw_log_count_blob(log, record, blob);
         record->checkpoint = blob->bytes;
     }
     record->checkpoint_size = (uint32_t)size;
@@ -127,11 +128,11 @@ static void drop(mw_log *log, mw_chunk *chunk) {
         next = blob->next;
         free(blob);
     }
-    log->weight -= chunk->weight;
+    log->blob_bytes -= chunk->blob_bytes;
     mw_block_give(&log->pool, chunk);
 }
 
-static void drop_empty_stretches(mw_log *log) {
+static void drop_empty_segments(mw_log *log) {
     size_t kept = 0;
     log->sealed_records = 0;
     for (size_t i = 0; i < log->sealed.count; i++) {
@@ -142,13 +143,13 @@ static void drop_empty_stretches(mw_log *log) {
 }
 
 void mw_log_sweep(mw_log *log) {
-    drop_empty_stretches(log);
+    drop_empty_segments(log);
     if (!log->open.count || mw_serial_before(log->floor, log->open.base))
         log->open.base = log->floor;
     if (log->swept == log->serial && mw_log_live(log)) return;
     log->swept = log->serial;
     uint32_t needed = log->open.base;
-    const mw_stretch *sealed = log->sealed.at;
+    const mw_segment *sealed = log->sealed.at;
     size_t unseen = log->sealed.count, kept = log->chunks.count;
     for (size_t i = log->chunks.count; i--;) {
         mw_chunk_name name = log->chunks.at[i];
@@ -164,7 +165,7 @@ void mw_log_sweep(mw_log *log) {
     memmove(log->chunks.at, log->chunks.at + kept, log->chunks.count * sizeof(mw_chunk_name));
 }
 
-void mw_log_shed(mw_log *log) {
+void mw_log_trim(mw_log *log) {
     log->span = 0;
     log->floor = log->serial;
     log->swept = log->serial - 1;

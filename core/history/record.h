@@ -16,7 +16,7 @@ typedef enum mw_entry_type {
     MW_MEASURED, /* to be tallied at commit */
     MW_TALLIED,  /* already, and to be taken out again by a rollback */
     MW_WROTE,
-    MW_HELD
+    MW_LIMITED
 } mw_entry_type;
 
 typedef struct mw_entry {
@@ -33,7 +33,7 @@ typedef struct mw_entry {
             double value, weight;
         } sample;
         struct mw_line *line;
-        struct mw_hold *hold;
+        struct mw_stop_limit *stop;
     };
 } mw_entry;
 
@@ -47,7 +47,7 @@ enum {
 };
 
 typedef struct mw_record {
-    struct mw_record *older; /* the next live one in its stretch of the log */
+    struct mw_record *older; /* the next live one in its segment of the log */
     mw_entry *newest;
     const void *checkpoint; /* the state before the event, if it was saved */
     uint32_t checkpoint_size;

@@ -9,7 +9,7 @@
 #pragma GCC visibility push(default)
 /* ffi: begin */
 
-/* ---- Moments: the controlling thread, between phases ---- */
+/* ---- Breakpoints: the controlling thread, between phases ---- */
 
 /* The least pending key, which may be a cancelled timer's. False if there is none. */
 bool mw_sim_least_key(mw_sim *sim, mw_key *key);

@@ -1,16 +1,18 @@
 /* Changes made from outside the model, between runs, when all that has happened is committed. */
-#include "core/worker/worker.h"
+#include "core/simulation/simulation.h"
 #include "inspect.h"
 
 /* The sequential engine has no tip to reset: it keeps state in that place. */
 void mw_state_changed(mw_context *context, int32_t id) {
     mw_worker *worker = (mw_worker *)context;
-    if (worker->sim->config.timewarp) mw_world_lp(&worker->world, (uint32_t)id)->tip.since = 0;
+    if (worker->common->engine->optimistic)
+        mw_world_lp(&worker->world, (uint32_t)id)->tip.since = 0;
 }
 
 void mw_reopen_instant(mw_context *context) {
     mw_worker *worker = (mw_worker *)context;
-    for (uint32_t id = 1; worker->sim->config.timewarp && id <= worker->world.lp_count; id++) {
+    for (uint32_t id = 1; worker->common->engine->optimistic && id <= worker->world.lp_count;
+         id++) {
         if (!mw_owns(context, (int32_t)id)) continue;
         mw_key *last = &mw_world_lp(&worker->world, id)->tip.key;
         *last = (mw_key){.time = last->time};
@@ -20,13 +22,13 @@ void mw_reopen_instant(mw_context *context) {
 void mw_begin_outside(mw_context *context, uint32_t sequence) {
     mw_worker *worker = (mw_worker *)context;
     mw_event_release(NULL, &worker->own);
-    worker->own = (mw_event){.key.time = worker->sim->time};
-    worker->probe = (mw_lp_core){.sent = sequence};
-    worker->event = &worker->own;
-    worker->core = &worker->probe;
+    worker->own = (mw_event){.key.time = worker->common->time};
+    worker->walk.core = (mw_lp_core){.sent = sequence};
+    worker->focus.event = &worker->own;
+    worker->focus.core = &worker->walk.core;
     worker->mode = MW_DIRECT;
     context->id = 0;
-    context->now = worker->sim->time;
+    context->now = worker->common->time;
 }
 
 void mw_end_outside(mw_context *context) {
@@ -34,7 +36,7 @@ void mw_end_outside(mw_context *context) {
 }
 
 mw_status mw_sim_set_handlers(mw_sim *sim, size_t group, const uint32_t *events, size_t count) {
-    mw_world *world = &sim->world;
+    mw_world *world = &sim->common.world;
     if (sim->launched || group >= world->groups.count) return MW_INVALID;
     return mw_world_set_handlers(world, &world->groups.at[group], events, count);
 }

@@ -67,14 +67,14 @@ static void keep_if_early(void *argument, const mw_event *event) {
 size_t mw_list_pending(mw_context *context, int32_t id, mw_pending *list, size_t room) {
     mw_worker *worker = (mw_worker *)context;
     listing kept = {&worker->world, (uint32_t)id, list, room, 0};
-    worker->queue->type->each(worker->queue, keep_if_early, &kept);
+    worker->pending.queue->type->each(worker->pending.queue, keep_if_early, &kept);
     if (room) qsort(list, kept.count < room ? kept.count : room, sizeof *list, by_key);
     return kept.count;
 }
 
 void mw_worker_load(const mw_context *context, mw_load *load) {
     const mw_worker *worker = (const mw_worker *)context;
-    const uint32_t *samples = worker->sim->load;
+    const uint32_t *samples = worker->common->load;
     *load = (mw_load){0};
     for (uint32_t i = 0; samples && i < worker->world.lp_count; i++) {
         if (!mw_owns(context, (int32_t)i + 1)) continue;

@@ -1,5 +1,5 @@
 /* Finding a step that does not end, and ending its thread. */
-#include "core/worker/worker.h"
+#include "core/simulation/simulation.h"
 #include "core/support/clock.h"
 #include "inspect.h"
 
@@ -20,25 +20,27 @@ enum { HALT_SIGNAL = SIGURG };
 UNSYNCHRONISED static bool has_moved(const mw_worker *worker, uint64_t *serial) {
     uint64_t before = *serial;
     *serial = worker->context.serial;
-    return *serial != before || !before || worker->done;
+    return *serial != before || !before || worker->status.done;
 }
 
 UNSYNCHRONISED static mw_stuck step_of(const mw_worker *worker) {
     const mw_context *context = &worker->context;
-    return (mw_stuck){worker->event->key, context->id, context->group, context->event,
+    return (mw_stuck){worker->focus.event->key, context->id, context->group, context->event,
                       context->serial};
 }
 
 bool mw_sim_find_stuck(mw_sim *sim, uint64_t *serials, mw_stuck *stuck) {
     bool found = false, waited = false;
-    for (uint32_t i = 0; sim->phase != MW_PHASE_IDLE && i < sim->config.threads; i++) {
-        const mw_worker *worker = sim->workers[i];
+    for (uint32_t i = 0; sim->common.phase != MW_PHASE_IDLE && i < sim->common.config.threads;
+         i++) {
+        const mw_worker *worker = sim->common.workers[i];
         if (has_moved(worker, &serials[i])) continue;
-        /* A worker that is merely idle answers the poke from mw_sim_wait, or goes back to sleep. */
+        /* A worker that is merely idle answers the request to poll from mw_sim_wait, or goes back
+         * to sleep. */
         if (!waited) nanosleep(&(struct timespec){0, ANSWER_NANOSECONDS}, NULL);
         waited = true;
-        if (!atomic_load(&worker->inbox->poked) || atomic_load(&worker->inbox->bell.sleeping) ||
-            has_moved(worker, &serials[i]))
+        if (!atomic_load(&worker->messages.inbox->must_poll) ||
+            atomic_load(&worker->messages.inbox->wakeup.sleeping) || has_moved(worker, &serials[i]))
             continue;
         mw_stuck step = step_of(worker);
         if (!found || mw_key_less(&step.key, &stuck->key)) *stuck = step;
@@ -101,28 +103,27 @@ static void end_if_safe(int number, siginfo_t *signal, void *context) {
 
 /* Returns whether any thread is still running. */
 static bool signal_threads(mw_sim *sim, order *orders) {
-    pthread_mutex_lock(&sim->lock);
+    pthread_mutex_lock(&sim->common.lock);
     for (uint32_t i = 0; i < sim->started; i++) {
         if (orders[i].counted) continue;
         orders[i].counted = atomic_load(&orders[i].obeyed);
-        sim->running -= orders[i].counted;
+        sim->common.running -= orders[i].counted;
         if (!orders[i].counted)
-            pthread_sigqueue(sim->workers[i]->thread, HALT_SIGNAL,
-                             (union sigval){.sival_ptr = &orders[i]});
+            pthread_sigqueue(sim->threads[i], HALT_SIGNAL, (union sigval){.sival_ptr = &orders[i]});
     }
-    bool running = sim->running;
-    pthread_mutex_unlock(&sim->lock);
+    bool running = sim->common.running;
+    pthread_mutex_unlock(&sim->common.lock);
     nanosleep(&(struct timespec){0, RETRY_NANOSECONDS}, NULL);
     return running;
 }
 
 bool mw_sim_halt(mw_sim *sim, uintptr_t interpreter) {
-    mw_sim_abort(sim, "halted");
+    mw_abort(&sim->common, "halted");
     unsafe_code unsafe = {.interpreter = interpreter};
-    order *orders = calloc(sim->config.threads, sizeof *orders);
+    order *orders = calloc(sim->common.config.threads, sizeof *orders);
     bool running = true;
     if (orders && dl_iterate_phdr(note_library, &unsafe) == 0) {
-        for (uint32_t i = 0; i < sim->config.threads; i++) orders[i].unsafe = &unsafe;
+        for (uint32_t i = 0; i < sim->common.config.threads; i++) orders[i].unsafe = &unsafe;
         struct sigaction former,
             action = {.sa_sigaction = end_if_safe, .sa_flags = SA_SIGINFO | SA_RESTART};
         sigaction(HALT_SIGNAL, &action, &former);

@@ -79,8 +79,7 @@ static bool saves_rarely(const mw_lp_group *group, const mw_config *config) {
     return config->checkpoint_period > 1 && group->state_size;
 }
 
-mw_status mw_world_build(mw_world *world, const mw_config *config) {
-    bool with_history = config->timewarp;
+mw_status mw_world_build(mw_world *world, const mw_config *config, bool with_history) {
     size_t inline_size = 0;
     world->all_inline = true;
     world->slot_count = mw_world_slot(world, world->lp_count + 1);
@@ -133,6 +132,7 @@ void mw_world_release(mw_world *world) {
     mw_pages_unmap(world->lps, world->slot_count * world->stride);
     free(world->owners);
     free(world->slots);
+    free(world->communities);
     free(world->names.at);
     free(world->groups.at);
 }

@@ -32,6 +32,7 @@ typedef struct mw_world {
     /* By id - 1, an LP's receiver as mailboxes number them; NULL with one worker in all. */
     uint32_t *owners;
     uint32_t *slots; /* by id - 1, the LPs before it that are on this rank; NULL with one rank */
+    uint32_t *communities; /* by id - 1, if they were given */
     MW_VECTOR(mw_event_name) names;
     MW_VECTOR(mw_lp_group) groups;
 } mw_world;
@@ -45,7 +46,7 @@ mw_status mw_world_set_handlers(mw_world *world, mw_lp_group *group, const uint3
 mw_status mw_world_assign(mw_world *world, const uint32_t *owners, uint32_t threads, uint32_t rank,
                           uint32_t ranks);
 /* Lays out zeroed LPs. Each is first touched by its own worker, in mw_world_seed. */
-mw_status mw_world_build(mw_world *world, const mw_config *config);
+mw_status mw_world_build(mw_world *world, const mw_config *config, bool with_history);
 mw_lp *mw_world_seed(const mw_world *world, uint32_t id, uint64_t seed);
 void mw_world_release(mw_world *world);
 

@@ -1,5 +1,5 @@
 /* Runs of consecutive nodes with equal load. */
-#include "partitioners.h"
+#include "block.h"
 
 #include <math.h>
 

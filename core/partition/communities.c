@@ -5,9 +5,10 @@
  * to a node of the next level. After the first sweep only the neighbours of a moved node are looked
  * at again. A level's graph has no loops, so each node keeps its strength apart: the weighted
  * degree of all the original nodes that it stands for. */
-#include "partitioners.h"
+#include "communities.h"
 
 #include "core/random/generator.h"
+#include "subgraph.h"
 
 #include <math.h>
 #include <string.h>

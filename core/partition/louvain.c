@@ -1,6 +1,7 @@
 /* Louvain communities packed into parts of equal load. Closely tied communities are packed
  * together, and one that does not fit is divided along its subcommunities. */
-#include "partitioners.h"
+#include "block.h"
+#include "communities.h"
 
 static bool split(const mw_graph *graph, uint32_t parts, uint32_t *part) {
     uint32_t *community = graph_array(graph->count, sizeof *community);

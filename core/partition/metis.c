@@ -3,7 +3,8 @@
  *
  * METIS is only ever asked for two parts. Asked for more, version 5.1 prints to stdout and leaves
  * parts empty when one of its own bisections runs out of nodes, as uneven loads can make it. */
-#include "partitioners.h"
+#include "block.h"
+#include "subgraph.h"
 
 #include <math.h>
 #include <metis.h>

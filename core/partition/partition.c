@@ -1,19 +1,24 @@
 /* The registry, partitioning in two levels, and the measures of a partition. */
-#include "partitioners.h"
+#include "partition.h"
+
+#include "subgraph.h"
 
 #include <math.h>
 
+/* The registry, in the order listed to users. Each line names a file's `mw_partitioner`. */
+#define PARTITIONERS(X)                                                                            \
+    X(mw_block_partitioner)                                                                        \
+    X(mw_round_robin_partitioner)                                                                  \
+    X(mw_metis_partitioner)                                                                        \
+    X(mw_louvain_partitioner)
+
+#define DECLARE(name) extern const mw_partitioner name;
+PARTITIONERS(DECLARE)
+
 const mw_partitioner *mw_partitioner_at(size_t index) {
 #define ADDRESS(name) &(name),
-    static const mw_partitioner *const registry[] = {MW_PARTITIONERS(ADDRESS)};
+    static const mw_partitioner *const registry[] = {PARTITIONERS(ADDRESS)};
     return index < sizeof registry / sizeof(const mw_partitioner *) ? registry[index] : NULL;
-}
-
-bool mw_split(const mw_partitioner *partitioner, const mw_graph *graph, uint32_t parts,
-              uint32_t *part) {
-    if (parts > 1 && parts < graph->count) return partitioner->split(graph, parts, part);
-    for (uint32_t node = 0; node < graph->count; node++) part[node] = parts == 1 ? 0 : node;
-    return true;
 }
 
 typedef struct rank_plan {

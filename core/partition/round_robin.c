@@ -1,5 +1,5 @@
 /* Nodes dealt to the parts in turn. */
-#include "partitioners.h"
+#include "partitioner.h"
 
 static bool split(const mw_graph *graph, uint32_t parts, uint32_t *part) {
     for (uint32_t node = 0; node < graph->count; node++) part[node] = node % parts;

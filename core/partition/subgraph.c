@@ -1,5 +1,5 @@
 /* Divides each group of a graph's nodes further, in time linear in the whole graph. */
-#include "core/graph/access.h"
+#include "subgraph.h"
 
 uint32_t *mw_group_nodes(const uint32_t *nodes, uint32_t count, const uint32_t *group,
                          uint32_t group_count, uint32_t *sorted) {

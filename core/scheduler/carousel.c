@@ -7,14 +7,14 @@ enum { MOST_BAGS = 256 };
 
 typedef struct mw_bag {
     _Alignas(MW_CACHE_LINE) pthread_mutex_t lock;
-    MW_VECTOR(mw_ticket) tickets;
+    MW_VECTOR(mw_activation) activations;
     mw_key least;
     bool busy; /* a thread is having its turn, and answers for the bag to GVT */
 } mw_bag;
 
 typedef struct place {
     uint32_t bag;
-    uint32_t position; /* of the LP's ticket, from 1; 0 if it has none. Under the bag's lock. */
+    uint32_t position; /* of the LP's activation, from 1; 0 if it has none. Under the bag's lock. */
 } place;
 
 typedef struct carousel {
@@ -30,23 +30,24 @@ static place *place_of(const carousel *self, uint32_t id) {
     return &self->places[mw_world_slot(self->world, id)];
 }
 
-static void put(mw_pool *pool, mw_turn *turn, const mw_ticket *tickets, size_t count) {
+static void put(mw_pool *pool, mw_turn *turn, const mw_activation *activations, size_t count) {
     carousel *self = (carousel *)pool;
     mw_bag *locked = NULL;
-    for (const mw_ticket *ticket = tickets; ticket != tickets + count; ticket++) {
-        place *place = place_of(self, ticket->id);
+    for (const mw_activation *activation = activations; activation != activations + count;
+         activation++) {
+        place *place = place_of(self, activation->id);
         mw_bag *bag = &self->bags[place->bag];
         if (locked && locked != bag) pthread_mutex_unlock(&locked->lock);
         if (locked != bag) mw_turn_lock(turn, &bag->lock);
         locked = bag;
         if (place->position)
-            mw_key_lower(&bag->tickets.at[place->position - 1].key, &ticket->key);
-        else if (MW_PUSH(bag->tickets, *ticket))
-            place->position = (uint32_t)bag->tickets.count;
+            mw_key_lower(&bag->activations.at[place->position - 1].key, &activation->key);
+        else if (MW_PUSH(bag->activations, *activation))
+            place->position = (uint32_t)bag->activations.count;
         else
             turn->failed = true;
-        mw_key_lower(&bag->least, &ticket->key);
-        mw_key_lower(turn->shown, &ticket->key);
+        mw_key_lower(&bag->least, &activation->key);
+        mw_key_lower(turn->shown, &activation->key);
     }
     if (locked) pthread_mutex_unlock(&locked->lock);
 }
@@ -65,8 +66,8 @@ static mw_key minimum(mw_pool *pool, mw_turn *turn) {
 /* The greatest finite time less the least. */
 static double span_of(const mw_bag *bag) {
     double span = 0;
-    for (size_t i = 0; i < bag->tickets.count; i++) {
-        double offset = bag->tickets.at[i].key.time - bag->least.time;
+    for (size_t i = 0; i < bag->activations.count; i++) {
+        double offset = bag->activations.at[i].key.time - bag->least.time;
         if (offset > span && !isinf(offset)) span = offset;
     }
     return span;
@@ -76,17 +77,17 @@ static void take_window(carousel *self, mw_bag *bag, mw_turn *turn, double windo
     mw_key edge = mw_key_after_time(bag->least.time + window);
     mw_key_lower(&turn->edge, &edge);
     bag->least = mw_key_after_all();
-    for (size_t i = 0; i < bag->tickets.count;) {
-        mw_ticket *ticket = &bag->tickets.at[i];
-        if (!mw_key_less(&ticket->key, &turn->edge)) {
-            mw_key_lower(&bag->least, &ticket->key);
+    for (size_t i = 0; i < bag->activations.count;) {
+        mw_activation *activation = &bag->activations.at[i];
+        if (!mw_key_less(&activation->key, &turn->edge)) {
+            mw_key_lower(&bag->least, &activation->key);
             i++;
             continue;
         }
-        uint32_t id = ticket->id;
-        turn->tickets.at[turn->tickets.count++] = *ticket;
-        *ticket = bag->tickets.at[--bag->tickets.count];
-        place_of(self, ticket->id)->position = (uint32_t)i + 1;
+        uint32_t id = activation->id;
+        turn->activations.at[turn->activations.count++] = *activation;
+        *activation = bag->activations.at[--bag->activations.count];
+        place_of(self, activation->id)->position = (uint32_t)i + 1;
         place_of(self, id)->position = 0;
     }
 }
@@ -100,7 +101,7 @@ void mw_carousel_take(mw_pool *pool, mw_turn *turn, double window, double fracti
         if (i) atomic_fetch_add_explicit(&self->cursor, 1, memory_order_relaxed);
         mw_turn_lock(turn, &bag->lock);
         bool due = !bag->busy && mw_key_less(&bag->least, &turn->edge);
-        if (due && MW_RESERVE(turn->tickets, bag->tickets.count)) {
+        if (due && MW_RESERVE(turn->activations, bag->activations.count)) {
             bag->busy = true;
             turn->bag = bag;
             take_window(self, bag, turn, fraction > 0 ? window + fraction * span_of(bag) : window);
@@ -125,7 +126,7 @@ static void destroy(mw_pool *pool) {
     carousel *self = (carousel *)pool;
     for (uint32_t i = 0; i < self->count; i++) {
         pthread_mutex_destroy(&self->bags[i].lock);
-        free(self->bags[i].tickets.at);
+        free(self->bags[i].activations.at);
     }
     free(self->places);
     free(self);

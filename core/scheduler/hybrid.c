@@ -8,8 +8,8 @@ enum { DEFAULT_BLOCK = 32, DEFAULT_CHAIN = 64 };
 static void plan(mw_pool *pool, const mw_config *config, mw_turn *turn) {
     mw_schedule_queue_take(pool, turn, config->block_size ? config->block_size : DEFAULT_BLOCK);
     double latest = 0;
-    for (size_t i = 0; i < turn->tickets.count; i++)
-        latest = fmax(latest, turn->tickets.at[i].key.time);
+    for (size_t i = 0; i < turn->activations.count; i++)
+        latest = fmax(latest, turn->activations.at[i].key.time);
     mw_key edge = mw_key_after_time(latest);
     mw_key_lower(&turn->edge, &edge);
     turn->chain = config->chain_size ? config->chain_size : DEFAULT_CHAIN;

@@ -1,4 +1,4 @@
-/* `owned`: no pool. The loop of engine/timewarp.c takes events from the worker's own queue. */
+/* `owned`: no pool. The loop of engine/timewarp/loop.c takes events from the worker's own queue. */
 #include "scheduler.h"
 
 const mw_scheduler mw_owned_scheduler = {

@@ -1,8 +1,8 @@
 /* A pool: where LPs with work to do wait for any of a group of threads. Every method may be called
  * by any thread.
  *
- * A pool holds tickets, not events. A ticket is a promise that its LP will be looked at by that
- * key. It is never withdrawn, so the LP may by then have nothing so early to do. */
+ * A pool holds activations, not events. An activation is a promise that its LP will be looked at by
+ * that key. It is never withdrawn, so the LP may by then have nothing so early to do. */
 #ifndef MW_CORE_SCHEDULER_POOL_H
 #define MW_CORE_SCHEDULER_POOL_H
 
@@ -15,15 +15,15 @@
 
 enum { MW_LONGEST_TURN = 1024 };
 
-typedef struct mw_ticket {
+typedef struct mw_activation {
     mw_key key;
     uint32_t id;
-} mw_ticket;
+} mw_activation;
 
 /* One thread's dealings with pools. */
 typedef struct mw_turn {
-    MW_VECTOR(mw_ticket) tickets;
-    uint32_t chain; /* the most events to run for each ticket */
+    MW_VECTOR(mw_activation) activations;
+    uint32_t chain; /* the most events to run for each activation */
     mw_key edge;    /* nothing from this key on is taken or run */
     struct mw_bag *bag;
     /* For GVT, lowered by every key that this thread brings into view of `minimum`. */
@@ -35,7 +35,7 @@ typedef struct mw_turn {
 typedef struct mw_pool mw_pool;
 
 typedef struct mw_pool_type {
-    void (*put)(mw_pool *pool, mw_turn *turn, const mw_ticket *tickets, size_t count);
+    void (*put)(mw_pool *pool, mw_turn *turn, const mw_activation *activations, size_t count);
     /* The least key on offer, or one after all. It may miss what another thread has in hand. */
     mw_key (*minimum)(mw_pool *pool, mw_turn *turn);
     /* Ends a turn; NULL if there is nothing to do. */
@@ -43,7 +43,7 @@ typedef struct mw_pool_type {
     /* Tells of GVT, and returns the comparisons counted since the last call. May be NULL. */
     uint64_t (*collect)(mw_pool *pool, mw_turn *turn, const mw_key *gvt);
     void (*destroy)(mw_pool *pool);
-    bool keeps_least; /* of an LP's tickets, and forgets the others */
+    bool keeps_least; /* of an LP's activations, and forgets the others */
 } mw_pool_type;
 
 struct mw_pool {

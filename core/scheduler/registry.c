@@ -1,6 +1,6 @@
-/* The list of schedulers, and the checks of their settings. */
+#include "registry.h"
+
 #include "pool.h"
-#include "scheduler.h"
 
 #include <stdio.h>
 
@@ -77,10 +77,14 @@ static const char *refusal(const mw_scheduler *scheduler, const mw_config *confi
     return NULL;
 }
 
-const mw_scheduler *mw_scheduler_choose(const mw_config *config, char *error, size_t error_size) {
+const mw_scheduler *mw_scheduler_find(const char *name) {
     size_t index = 0;
-    while (index < SCHEDULER_COUNT && differs(config->scheduler, schedulers[index]->name)) index++;
-    const mw_scheduler *scheduler = mw_scheduler_at(index);
+    while (index < SCHEDULER_COUNT && differs(name, schedulers[index]->name)) index++;
+    return mw_scheduler_at(index);
+}
+
+const mw_scheduler *mw_scheduler_choose(const mw_config *config, char *error, size_t error_size) {
+    const mw_scheduler *scheduler = mw_scheduler_find(config->scheduler);
     if (!scheduler) {
         (void)snprintf(error, error_size, "unknown scheduler '%s'; choose from", config->scheduler);
         list(NULL, error, error_size);

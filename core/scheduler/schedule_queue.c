@@ -13,8 +13,8 @@ typedef struct schedule_queue {
     mw_event_list passed;
 } schedule_queue;
 
-static mw_event event_of(const mw_ticket *ticket) {
-    return (mw_event){.key = ticket->key, .target = ticket->id};
+static mw_event event_of(const mw_activation *activation) {
+    return (mw_event){.key = activation->key, .target = activation->id};
 }
 
 static void unlock(schedule_queue *self, mw_turn *turn) {
@@ -22,11 +22,11 @@ static void unlock(schedule_queue *self, mw_turn *turn) {
     pthread_mutex_unlock(&self->lock);
 }
 
-static void put(mw_pool *pool, mw_turn *turn, const mw_ticket *tickets, size_t count) {
+static void put(mw_pool *pool, mw_turn *turn, const mw_activation *activations, size_t count) {
     schedule_queue *self = (schedule_queue *)pool;
     bool locked = false;
     for (size_t i = 0; i < count; i++) {
-        mw_event event = event_of(&tickets[i]);
+        mw_event event = event_of(&activations[i]);
         mw_key_lower(turn->shown, &event.key);
         if (self->lockfree && mw_lockfree_offer(self->queue, &event)) continue;
         if (!locked) mw_turn_lock(turn, &self->lock);
@@ -50,7 +50,8 @@ static bool pop_before(schedule_queue *self, const mw_key *edge, mw_event *event
     if (queue->failed) return false;
     if (self->lockfree) return mw_lockfree_take(queue, edge, event);
     const mw_event *next = queue->type->peek(queue);
-    if (!next || !mw_key_less(&next->key, edge)) return mw_dig(queue, edge, &self->passed, event);
+    if (!next || !mw_key_less(&next->key, edge))
+        return mw_pop_before(queue, edge, &self->passed, event);
     *event = *next;
     queue->type->pop(queue);
     return true;
@@ -59,15 +60,15 @@ static bool pop_before(schedule_queue *self, const mw_key *edge, mw_event *event
 void mw_schedule_queue_take(mw_pool *pool, mw_turn *turn, size_t most) {
     schedule_queue *self = (schedule_queue *)pool;
     bool locked = false;
-    turn->failed |= !MW_RESERVE(turn->tickets, most);
-    while (!turn->failed && turn->tickets.count < most) {
+    turn->failed |= !MW_RESERVE(turn->activations, most);
+    while (!turn->failed && turn->activations.count < most) {
         mw_event event;
         if (!self->lockfree || !mw_lockfree_poll(self->queue, &turn->edge, &event)) {
             if (!locked) mw_turn_lock(turn, &self->lock);
             locked = true;
             if (!pop_before(self, &turn->edge, &event)) break;
         }
-        turn->tickets.at[turn->tickets.count++] = (mw_ticket){event.key, event.target};
+        turn->activations.at[turn->activations.count++] = (mw_activation){event.key, event.target};
     }
     if (locked) unlock(self, turn);
 }

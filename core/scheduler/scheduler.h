@@ -1,4 +1,4 @@
-/* The interface of every scheduler, and their registry.
+/* The interface of every scheduler.
  *
  * Under all but `owned`, threads draw LPs from a pool. A scheduler only chooses what a thread does
  * in a turn; rollback, commit and GVT are the engine's, so no choice can change a result. */
@@ -20,15 +20,8 @@ typedef struct mw_scheduler {
     /* Fills a turn from the pool. NULL if each worker keeps to its own LPs. */
     void (*plan)(struct mw_pool *pool, const mw_config *config, struct mw_turn *turn);
 } mw_scheduler;
-
-/* The registered schedulers, from index 0, which is the default; NULL past the last. */
-const mw_scheduler *mw_scheduler_at(size_t index);
 /* ffi: end */
 #pragma GCC visibility pop
-
-/* The configuration's scheduler; NULL, with the reason in `error`, if there is no such scheduler or
- * a setting does not go with it. */
-const mw_scheduler *mw_scheduler_choose(const mw_config *config, char *error, size_t error_size);
 
 // clang-format off
 #define MW_SCHEDULE_QUEUES_OPTION \

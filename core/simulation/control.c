@@ -1,72 +1,45 @@
 /* Launching a phase on the workers' threads, and watching it from the controlling thread. */
-#include "core/worker/cluster.h"
+#include "build.h"
 #include "core/support/clock.h"
-#include "core/scheduler/pool_worker.h"
+#include "core/worker/cluster.h"
+#include "core/worker/init_finish.h"
+#include "core/worker/memory_limit.h"
+#include "result.h"
+#include "result_tree.h"
 
 #include <signal.h>
 #include <stdio.h>
 
 enum { STACK_BYTES = 8 << 20 };
 
-void mw_sim_wake(mw_sim *sim) {
-    for (uint32_t i = 0; i < sim->config.threads; i++) mw_doorbell_ring(&sim->inboxes[i].bell);
-}
-
-void mw_sim_poke(mw_sim *sim) {
-    for (uint32_t i = 0; i < sim->config.threads; i++) atomic_store(&sim->inboxes[i].poked, true);
-    mw_sim_wake(sim);
-}
-
-void mw_sim_set_error(mw_sim *sim, const char *message) {
-    pthread_mutex_lock(&sim->lock);
-    if (!sim->error) {
-        sim->error_text = strdup(message);
-        sim->error = sim->error_text ? sim->error_text : "out of memory";
-    }
-    pthread_mutex_unlock(&sim->lock);
-}
-
-void mw_sim_abort(mw_sim *sim, const char *message) {
-    mw_sim_set_error(sim, message);
-    pthread_mutex_lock(&sim->lock);
-    atomic_store(&sim->aborted, true);
-    pthread_cond_broadcast(&sim->changed);
-    pthread_mutex_unlock(&sim->lock);
-    mw_sim_poke(sim);
-}
-
 const char *mw_sim_error(mw_sim *sim) {
-    pthread_mutex_lock(&sim->lock);
-    const char *error = sim->error;
-    pthread_mutex_unlock(&sim->lock);
-    return error;
+    return mw_get_error(&sim->common);
 }
 
 void mw_sim_interrupt(mw_sim *sim) {
-    atomic_store(&sim->interrupt, true);
-    mw_sim_poke(sim);
+    atomic_store(&sim->common.interrupt, true);
+    mw_request_polls(&sim->common);
 }
 
 static void *work(void *argument) {
     mw_worker *worker = argument;
-    mw_sim *sim = worker->sim;
+    mw_sim *sim = (mw_sim *)worker->common;
     sim->body(&worker->context, sim->argument);
-    if (!worker->done) mw_sim_abort(sim, "a worker left its loop before the phase was done");
-    mw_sharing_leave(worker);
-    mw_meter_publish(worker);
-    mw_worker_publish(worker, &worker->published.watermark);
-    pthread_mutex_lock(&sim->lock);
-    if (!--sim->running) pthread_cond_broadcast(&sim->changed);
-    pthread_mutex_unlock(&sim->lock);
+    if (!worker->status.done)
+        mw_abort(&sim->common, "a worker left its loop before the phase was done");
+    if (sim->common.engine->leave) sim->common.engine->leave(worker);
+    mw_memory_publish(worker);
+    mw_worker_publish(worker, &worker->status.published.watermark);
+    pthread_mutex_lock(&sim->common.lock);
+    if (!--sim->common.running) pthread_cond_broadcast(&sim->common.changed);
+    pthread_mutex_unlock(&sim->common.lock);
     return NULL;
 }
 
 static mw_stage *first_stage(const mw_sim *sim) {
-    switch (sim->phase) {
+    switch (sim->common.phase) {
     case MW_PHASE_INIT: return mw_start_init;
-    case MW_PHASE_RUN:
-        if (sim->sharing) return mw_start_turns;
-        return sim->config.timewarp ? mw_start_timewarp : mw_start_sequential;
+    case MW_PHASE_RUN: return sim->common.engine->start;
     case MW_PHASE_FINISH: return mw_start_finish;
     default: return mw_worker_done;
     }
@@ -82,14 +55,14 @@ static void start_threads(mw_sim *sim) {
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    sim->running = sim->config.threads;
-    for (sim->started = 0; sim->started < sim->config.threads; sim->started++) {
-        mw_worker *worker = sim->workers[sim->started];
-        if (pthread_create(&worker->thread, &attributes, work, worker) == 0) continue;
-        mw_sim_abort(sim, "cannot start a thread");
-        pthread_mutex_lock(&sim->lock);
-        sim->running -= sim->config.threads - sim->started;
-        pthread_mutex_unlock(&sim->lock);
+    sim->common.running = sim->common.config.threads;
+    for (sim->started = 0; sim->started < sim->common.config.threads; sim->started++) {
+        mw_worker *worker = sim->common.workers[sim->started];
+        if (pthread_create(&sim->threads[sim->started], &attributes, work, worker) == 0) continue;
+        mw_abort(&sim->common, "cannot start a thread");
+        pthread_mutex_lock(&sim->common.lock);
+        sim->common.running -= sim->common.config.threads - sim->started;
+        pthread_mutex_unlock(&sim->common.lock);
         break;
     }
     pthread_attr_destroy(&attributes);
@@ -98,17 +71,17 @@ static void start_threads(mw_sim *sim) {
 
 /* Whether the other ranks take part in the phase. */
 static bool is_shared(const mw_sim *sim, mw_phase phase) {
-    return sim->cluster && phase != MW_PHASE_IDLE;
+    return sim->common.cluster && phase != MW_PHASE_IDLE && !sim->tree.detached;
 }
 
 static mw_status admit(mw_sim *sim, mw_phase phase, double until) {
     if (sim->launched || phase < MW_PHASE_IDLE || phase > MW_PHASE_FINISH) return MW_INVALID;
     if (phase == MW_PHASE_IDLE) return MW_OK;
-    if (sim->error) return MW_FAILED;
-    if ((phase == MW_PHASE_INIT) == (sim->world.lps != NULL)) return MW_INVALID;
-    if (phase == MW_PHASE_RUN && !(until >= sim->time)) return MW_INVALID;
+    if (sim->common.error) return MW_FAILED;
+    if ((phase == MW_PHASE_INIT) == (sim->common.world.lps != NULL)) return MW_INVALID;
+    if (phase == MW_PHASE_RUN && !(until >= sim->common.time)) return MW_INVALID;
     if (phase != MW_PHASE_INIT || mw_sim_build(sim) == MW_OK) return MW_OK;
-    mw_sim_set_error(sim, "out of memory");
+    mw_set_error(&sim->common, "out of memory");
     return MW_NO_MEMORY;
 }
 
@@ -116,25 +89,28 @@ mw_status mw_sim_launch(mw_sim *sim, mw_phase phase, double until, mw_body *body
     mw_status status = admit(sim, phase, until);
     /* A rank that has failed by itself must still take part, to tell the others. */
     if (status == MW_INVALID || (status != MW_OK && !is_shared(sim, phase))) return status;
-    sim->phase = phase;
-    sim->bound = phase == MW_PHASE_RUN ? mw_key_after_time(until + 0.0) : mw_key_after_all();
+    sim->common.phase = phase;
+    sim->common.bound = phase == MW_PHASE_RUN ? mw_key_after_time(until + 0.0) : mw_key_after_all();
     sim->body = body;
     sim->argument = argument;
     sim->launched = true;
-    atomic_store(&sim->interrupt, false);
-    mw_gvt_reset(&sim->gvt);
-    for (uint32_t i = 0; i < sim->config.threads; i++) {
-        mw_worker *worker = sim->workers[i];
-        worker->world = sim->world;
+    atomic_store(&sim->common.interrupt, false);
+    mw_gvt_reset(&sim->common.gvt);
+    for (uint32_t i = 0; i < sim->common.config.threads; i++) {
+        mw_worker *worker = sim->common.workers[i];
+        worker->world = sim->common.world;
         worker->stage = first_stage(sim);
         worker->mode = MW_INERT;
-        worker->done = phase == MW_PHASE_IDLE;
-        worker->published.watermark = mw_key_before_all();
+        worker->status.done = phase == MW_PHASE_IDLE;
+        worker->status.published.watermark = mw_key_before_all();
         mw_worker_limit(worker);
     }
     sim->started = 0;
-    if (status != MW_OK) mw_sim_abort(sim, sim->error);
-    if (is_shared(sim, phase)) mw_cluster_start(sim);
+    if (status != MW_OK) mw_abort(&sim->common, sim->common.error);
+    if (is_shared(sim, phase)) {
+        mw_tree_start(&sim->tree);
+        mw_cluster_start(&sim->common);
+    }
     if (status == MW_OK) start_threads(sim);
     return MW_OK;
 }
@@ -142,11 +118,11 @@ mw_status mw_sim_launch(mw_sim *sim, mw_phase phase, double until, mw_body *body
 /* Returns whether the phase has been concluded. */
 static bool wait_alone(mw_sim *sim, int64_t end) {
     struct timespec deadline = {end / MW_SECOND, end % MW_SECOND};
-    pthread_mutex_lock(&sim->lock);
-    while (sim->running && sim->lines.bytes <= MW_OUTPUT_BATCH)
-        if (pthread_cond_timedwait(&sim->changed, &sim->lock, &deadline)) break;
-    bool ended = !sim->running;
-    pthread_mutex_unlock(&sim->lock);
+    pthread_mutex_lock(&sim->common.lock);
+    while (sim->common.running && sim->common.lines.bytes <= MW_OUTPUT_BATCH)
+        if (pthread_cond_timedwait(&sim->common.changed, &sim->common.lock, &deadline)) break;
+    bool ended = !sim->common.running;
+    pthread_mutex_unlock(&sim->common.lock);
     mw_lines lines = {0};
     mw_progress progress = mw_sim_collect(sim, &lines);
     mw_sim_merge(sim, &lines, &progress.watermark);
@@ -159,11 +135,12 @@ static bool wait_alone(mw_sim *sim, int64_t end) {
 bool mw_sim_wait(mw_sim *sim, double seconds) {
     if (!sim->launched) return true;
     int64_t end = mw_nanoseconds() + (int64_t)(fmin(fmax(seconds, 0), 1e9) * MW_SECOND);
-    if (!(is_shared(sim, sim->phase) ? mw_tree_wait(sim, end) : wait_alone(sim, end))) {
-        mw_sim_poke(sim);
+    if (!(sim->common.cluster && sim->common.phase != MW_PHASE_IDLE ? mw_tree_wait(sim, end)
+                                                                    : wait_alone(sim, end))) {
+        mw_request_polls(&sim->common);
         return false;
     }
-    for (uint32_t i = 0; i < sim->started; i++) pthread_join(sim->workers[i]->thread, NULL);
+    for (uint32_t i = 0; i < sim->started; i++) pthread_join(sim->threads[i], NULL);
     sim->launched = false;
     return true;
 }
@@ -182,17 +159,18 @@ static mw_status run_phase(mw_sim *sim, mw_phase phase, double until, mw_body *b
     for (bool ended = false; !ended;) {
         ended = mw_sim_wait(sim, 0.05);
         /* Other ranks learn of a later failure only in the next phase, so that must be launched. */
-        if (ended && sim->error) status = MW_FAILED;
+        if (ended && sim->common.error) status = MW_FAILED;
         for (mw_output output; mw_sim_read(sim, &output);)
             if (output.channel == 0 && fwrite(output.bytes, 1, output.size, stdout) != output.size)
-                mw_sim_abort(sim, "cannot write to standard output");
+                mw_abort(&sim->common, "cannot write to standard output");
     }
     return status;
 }
 
 mw_status mw_sim_run(mw_sim *sim, double until, mw_body *body, void *argument) {
-    mw_status status = sim->world.lps ? MW_OK : run_phase(sim, MW_PHASE_INIT, 0, body, argument);
+    mw_status status =
+        sim->common.world.lps ? MW_OK : run_phase(sim, MW_PHASE_INIT, 0, body, argument);
     if (status == MW_OK) status = run_phase(sim, MW_PHASE_RUN, until, body, argument);
     if (status == MW_OK) status = run_phase(sim, MW_PHASE_FINISH, 0, body, argument);
-    return status == MW_OK && sim->error ? MW_FAILED : status;
+    return status == MW_OK && sim->common.error ? MW_FAILED : status;
 }

@@ -1,6 +1,6 @@
-/* How a phase ended, and the result. Runs on the controlling thread. */
+#include "result.h"
+
 #include "core/worker/cluster.h"
-#include "core/worker/worker.h"
 
 #include <stdio.h>
 
@@ -16,41 +16,42 @@ void mw_outcome_merge(mw_outcome *outcome, const mw_outcome *other) {
 
 mw_outcome mw_outcome_survey(const mw_sim *sim) {
     mw_outcome outcome = {0};
-    for (uint32_t i = 0; i < sim->config.threads; i++) {
-        const mw_worker *worker = sim->workers[i];
-        if (!worker->queue) continue;
-        mw_outcome own = {.pending = (int64_t)worker->queue->count - worker->cancelled_timers,
-                          .last_time = worker->last_time,
-                          .digest = worker->digest};
+    for (uint32_t i = 0; i < sim->common.config.threads; i++) {
+        const mw_worker *worker = sim->common.workers[i];
+        if (!worker->pending.queue) continue;
+        mw_outcome own = {.pending = (int64_t)worker->pending.queue->count -
+                                     worker->pending.cancelled_timers,
+                          .last_time = worker->status.last_time,
+                          .digest = worker->status.digest};
         mw_outcome_merge(&outcome, &own);
-        for (const mw_hold *hold = worker->holds; hold; hold = hold->next) {
-            mw_outcome held = {.ending = hold->failed ? MW_HELD_BY_ERROR : MW_HELD_BY_STOP,
-                               .limit = hold->limit,
-                               .message = hold->failed ? hold->message : NULL};
-            mw_outcome_merge(&outcome, &held);
+        for (const mw_stop_limit *stop = worker->stops.list; stop; stop = stop->next) {
+            mw_outcome ended = {.ending = stop->failed ? MW_ENDED_BY_ERROR : MW_ENDED_BY_STOP,
+                                .limit = stop->key,
+                                .message = stop->failed ? stop->message : NULL};
+            mw_outcome_merge(&outcome, &ended);
         }
     }
     return outcome;
 }
 
 bool mw_outcome_tallies(const mw_sim *sim, mw_tallies *totals) {
-    for (uint32_t i = 0; i < sim->config.threads; i++)
-        if (!mw_tallies_merge(totals, &sim->workers[i]->tallies) ||
-            !mw_tallies_merge(totals, &sim->workers[i]->probe_tallies))
+    for (uint32_t i = 0; i < sim->common.config.threads; i++)
+        if (!mw_tallies_merge(totals, &sim->common.workers[i]->measurements.tallies) ||
+            !mw_tallies_merge(totals, &sim->common.workers[i]->measurements.probe_tallies))
             return false;
     return true;
 }
 
 static void conclude_run(mw_sim *sim, const mw_outcome *outcome) {
-    if (sim->workers[0]->interrupted) {
+    if (sim->common.workers[0]->status.interrupted) {
         sim->reason = MW_INTERRUPTED;
-        sim->time = fmax(sim->time, outcome->last_time);
-    } else if (outcome->ending == MW_HELD_BY_STOP) {
+        sim->common.time = fmax(sim->common.time, outcome->last_time);
+    } else if (outcome->ending == MW_ENDED_BY_STOP) {
         sim->reason = MW_STOPPED;
-        sim->time = outcome->limit.time;
+        sim->common.time = outcome->limit.time;
     } else {
         sim->reason = outcome->pending ? MW_END_TIME : MW_DRAINED;
-        sim->time = outcome->pending ? sim->bound.time : outcome->last_time;
+        sim->common.time = outcome->pending ? sim->common.bound.time : outcome->last_time;
     }
 }
 
@@ -64,7 +65,7 @@ static bool summarise(mw_sim *sim, mw_tallies *totals) {
         return false;
     for (size_t i = 0; i < totals->count; i++)
         if (totals->at[i])
-            mw_tally_summarise(totals->at[i], &sim->metric_names.list.at[i],
+            mw_tally_summarise(totals->at[i], &sim->common.metric_names.list.at[i],
                                &sim->summaries.at[sim->summaries.count++]);
     qsort(sim->summaries.at, sim->summaries.count, sizeof(mw_summary), by_name);
     return true;
@@ -72,27 +73,27 @@ static bool summarise(mw_sim *sim, mw_tallies *totals) {
 
 static void conclude_finish(mw_sim *sim, const mw_outcome *outcome, mw_tallies *totals) {
     sim->digest = outcome->digest;
-    if (!summarise(sim, totals)) mw_sim_set_error(sim, "out of memory");
+    if (!summarise(sim, totals)) mw_set_error(&sim->common, "out of memory");
     for (size_t i = 1; i < sim->summaries.count; i++) {
         if (by_name(&sim->summaries.at[i - 1], &sim->summaries.at[i])) continue;
         char message[256];
         (void)snprintf(message, sizeof message,
                        "the metric '%s' is used as more than one of count, observe and level",
                        sim->summaries.at[i].name);
-        mw_sim_set_error(sim, message);
+        mw_set_error(&sim->common, message);
     }
 }
 
 void mw_sim_conclude(mw_sim *sim, const mw_outcome *outcome, mw_tallies *totals) {
-    if (!sim->error && sim->phase != MW_PHASE_IDLE) {
-        bool failed = outcome->ending == MW_HELD_BY_ERROR;
+    if (!sim->common.error && sim->common.phase != MW_PHASE_IDLE) {
+        bool failed = outcome->ending == MW_ENDED_BY_ERROR;
         mw_key end = failed ? outcome->limit : mw_key_after_all();
         mw_merger_advance(&sim->merger, &end);
         if (failed)
-            mw_sim_set_error(sim, outcome->message);
-        else if (sim->phase == MW_PHASE_RUN)
+            mw_set_error(&sim->common, outcome->message);
+        else if (sim->common.phase == MW_PHASE_RUN)
             conclude_run(sim, outcome);
-        else if (sim->phase == MW_PHASE_FINISH)
+        else if (sim->common.phase == MW_PHASE_FINISH)
             conclude_finish(sim, outcome, totals);
     }
     mw_merger_cut(&sim->merger);
@@ -123,42 +124,43 @@ void mw_progress_merge(mw_progress *progress, const mw_progress *other) {
 
 static mw_progress published_progress(const mw_sim *sim) {
     mw_progress progress = {.watermark = mw_key_after_all()};
-    for (uint32_t i = 0; i < sim->config.threads; i++)
-        mw_progress_merge(&progress, &sim->workers[i]->published);
-    if (sim->cluster) progress.stats.packets = atomic_load(&sim->cluster->gateway.packets);
+    for (uint32_t i = 0; i < sim->common.config.threads; i++)
+        mw_progress_merge(&progress, &sim->common.workers[i]->status.published);
+    if (sim->common.cluster)
+        progress.stats.packets = atomic_load(&sim->common.cluster->gateway.packets);
     return progress;
 }
 
 mw_progress mw_sim_collect(mw_sim *sim, mw_lines *lines) {
-    pthread_mutex_lock(&sim->lock);
-    mw_lines_move(lines, &sim->lines);
+    pthread_mutex_lock(&sim->common.lock);
+    mw_lines_move(lines, &sim->common.lines);
     mw_progress progress = published_progress(sim);
-    pthread_cond_broadcast(&sim->changed);
-    pthread_mutex_unlock(&sim->lock);
+    pthread_cond_broadcast(&sim->common.changed);
+    pthread_mutex_unlock(&sim->common.lock);
     return progress;
 }
 
 void mw_sim_merge(mw_sim *sim, mw_lines *lines, const mw_key *watermark) {
-    if (!mw_merger_add(&sim->merger, lines)) mw_sim_abort(sim, "out of memory");
+    if (!mw_merger_add(&sim->merger, lines)) mw_abort(&sim->common, "out of memory");
     mw_merger_advance(&sim->merger, watermark);
 }
 
 void mw_sim_result(mw_sim *sim, mw_result *result) {
-    pthread_mutex_lock(&sim->lock);
+    pthread_mutex_lock(&sim->common.lock);
     mw_progress progress = published_progress(sim);
-    pthread_mutex_unlock(&sim->lock);
-    for (size_t i = 0; sim->cluster && i < 2; i++)
-        add_stats(&progress.stats, &sim->cluster->tree.children[i].progress.stats);
+    pthread_mutex_unlock(&sim->common.lock);
+    for (size_t i = 0; sim->common.cluster && i < 2; i++)
+        add_stats(&progress.stats, &sim->tree.children[i].progress.stats);
     /* During a run, one worker may have told of undoing what another has yet to tell of doing. */
     if (progress.stats.rolled_back > progress.stats.processed)
         progress.stats.rolled_back = progress.stats.processed;
-    *result =
-        (mw_result){.time = sim->launched ? fmax(sim->time, progress.watermark.time) : sim->time,
-                    .reason = sim->reason,
-                    .events = progress.stats.processed - progress.stats.rolled_back,
-                    .digest = sim->digest,
-                    .metric_count = sim->summaries.count,
-                    .stats = progress.stats};
+    *result = (mw_result){.time = sim->launched ? fmax(sim->common.time, progress.watermark.time)
+                                                : sim->common.time,
+                          .reason = sim->reason,
+                          .events = progress.stats.processed - progress.stats.rolled_back,
+                          .digest = sim->digest,
+                          .metric_count = sim->summaries.count,
+                          .stats = progress.stats};
 }
 
 mw_status mw_sim_metric(const mw_sim *sim, size_t index, mw_summary *summary) {

@@ -1,6 +1,6 @@
 /* Getting at the earliest events of a queue, whatever order it gives them in. */
-#ifndef MW_CORE_SUPPORT_DIG_H
-#define MW_CORE_SUPPORT_DIG_H
+#ifndef MW_CORE_SUPPORT_POP_BEFORE_H
+#define MW_CORE_SUPPORT_POP_BEFORE_H
 
 #include "keys.h"
 #include "payload.h"
@@ -20,8 +20,8 @@ static inline mw_key mw_least_key(mw_queue *queue) {
 
 /* Moves an event that is before `limit`, if there is any, to `event`. `passed` is scratch space.
  * If memory runs out, the queue is marked as failed. */
-static inline bool mw_dig(mw_queue *queue, const mw_key *limit, mw_event_list *passed,
-                          mw_event *event) {
+static inline bool mw_pop_before(mw_queue *queue, const mw_key *limit, mw_event_list *passed,
+                                 mw_event *event) {
     mw_key least = mw_least_key(queue);
     if (!mw_key_less(&least, limit)) return false;
     bool found = false;

@@ -1,25 +1,25 @@
 /* Lets one thread sleep until another has news for it, at the cost of a load when it is awake.
  * The news must be stored before the ring and read by `ready`, both with sequential consistency. */
-#ifndef MW_CORE_SUPPORT_DOORBELL_H
-#define MW_CORE_SUPPORT_DOORBELL_H
+#ifndef MW_CORE_SUPPORT_WAKEUP_H
+#define MW_CORE_SUPPORT_WAKEUP_H
 
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
 
-typedef struct mw_doorbell {
+typedef struct mw_wakeup {
     atomic_uint sleeping;
-} mw_doorbell;
+} mw_wakeup;
 
 typedef bool mw_ready(void *argument);
 
-void mw_doorbell_ring(mw_doorbell *bell);
+void mw_wakeup_signal(mw_wakeup *wakeup);
 /* Returns when `ready` holds, or rung, or after `timeout` nanoseconds if that is not negative. */
-void mw_doorbell_sleep(mw_doorbell *bell, mw_ready *ready, void *argument, int64_t timeout);
+void mw_wakeup_sleep(mw_wakeup *wakeup, mw_ready *ready, void *argument, int64_t timeout);
 
 /* Spins for news before a sleep, for less long each time that spinning was in vain, so that a
- * thread without a core of its own soon gives way. Returns whether `ready` held. `patience` starts
+ * thread without a core of its own soon gives way. Returns whether `ready` held. `spin_time` starts
  * at 0 and is kept by the caller. */
-bool mw_doorbell_spin(mw_ready *ready, void *argument, int64_t *patience);
+bool mw_wakeup_spin(mw_ready *ready, void *argument, int64_t *spin_time);
 
 #endif

@@ -33,7 +33,7 @@ static void post(mw_outbox *outbox, uint32_t receiver) {
     mw_batch *batch = outbox->open[receiver];
     batch->next = NULL;
     while (!atomic_compare_exchange_weak(&inbox->newest, &batch->next, batch)) continue;
-    mw_doorbell_ring(&inbox->bell);
+    mw_wakeup_signal(&inbox->wakeup);
 }
 
 mw_batch *mw_outbox_open(mw_outbox *outbox, uint32_t receiver) {

@@ -7,8 +7,8 @@
 #ifndef MW_CORE_TRANSPORT_MAILBOX_H
 #define MW_CORE_TRANSPORT_MAILBOX_H
 
-#include "core/support/wakeup.h"
 #include "core/support/vector.h"
+#include "core/support/wakeup.h"
 #include "queues/event.h"
 
 enum { MW_BATCH_EVENTS = 63 };
@@ -23,8 +23,8 @@ typedef struct mw_batch {
 /* Any thread may post; only the owner takes. */
 typedef struct mw_inbox {
     _Alignas(MW_CACHE_LINE) _Atomic(mw_batch *) newest;
-    mw_doorbell bell;
-    atomic_bool poked; /* the owner should publish its progress and look for an interrupt */
+    mw_wakeup wakeup;
+    atomic_bool must_poll; /* the owner should publish its progress and look for an interrupt */
 } mw_inbox;
 
 /* One thread's unposted batches. */

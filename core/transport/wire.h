@@ -15,14 +15,14 @@ enum { MW_PACKET_BYTES = 1 << 15 };
 
 typedef enum mw_packet_kind {
     MW_PACKET_EVENTS, /* events and anti-messages; the detail is their colour */
-    MW_PACKET_WAVE,   /* part of a reduction; the detail is its step */
-    MW_PACKET_ALARM,  /* a rank has aborted, and why */
+    MW_PACKET_REDUCE, /* part of a reduction; the detail is its step */
+    MW_PACKET_ABORT,  /* a rank has aborted, and why */
     /* These pass between the controlling threads. */
     MW_PACKET_LINES,
     MW_PACKET_TALLIES,
-    MW_PACKET_BULLETIN,
-    MW_PACKET_RECEIPT,
-    MW_PACKET_VERDICT,
+    MW_PACKET_PROGRESS,
+    MW_PACKET_ACK,
+    MW_PACKET_RESULT,
     MW_PACKET_KINDS
 } mw_packet_kind;
 

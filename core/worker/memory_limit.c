@@ -1,16 +1,15 @@
-#include "cluster.h"
-#include "core/scheduler/pool_worker.h"
+#include "memory_limit.h"
 
 #include <stdio.h>
 #include <unistd.h>
 
 /* Enough GVT rounds for every rollback to be done, and its anti-messages heard. */
-enum { MOST_STRIKES = 8 };
+enum { MOST_OVERRUNS = 8 };
 enum { LONGEST_INTERVAL = 256 };
 
 typedef struct usage {
     int64_t events, state, history, garbage;
-    uint32_t strikes; /* the fewest of any worker */
+    uint32_t overruns; /* the fewest of any worker */
 } usage;
 
 static uint64_t group_limit(const char *path) {
@@ -32,21 +31,21 @@ uint64_t mw_automatic_memory_limit(void) {
     return bytes / 4 * 3;
 }
 
-bool mw_meter_admits_lps(mw_sim *sim) {
-    uint32_t ranks = sim->config.network ? sim->config.network->ranks : 1;
-    size_t each = sim->config.timewarp ? sizeof(mw_lp) : offsetof(mw_lp, tip.key.origin);
-    if (sim->scheduler->plan) each += sizeof(mw_desk);
-    if (sim->world.lp_count / ranks * each <= sim->memory_limit) return true;
+bool mw_memory_admits_lps(mw_common *common) {
+    uint32_t ranks = common->config.network ? common->config.network->ranks : 1;
+    size_t each = common->engine->optimistic ? sizeof(mw_lp) : offsetof(mw_lp, tip.key.origin);
+    each += common->engine->lp_size;
+    if (common->world.lp_count / ranks * each <= common->memory_limit) return true;
     char message[128];
     (void)snprintf(message, sizeof message, "%u LPs need more than the memory_limit of %.1fM",
-                   sim->world.lp_count, (double)sim->memory_limit / (1 << 20));
-    mw_sim_set_error(sim, message);
+                   common->world.lp_count, (double)common->memory_limit / (1 << 20));
+    mw_set_error(common, message);
     return false;
 }
 
-static size_t lp_bytes(const mw_sim *sim) {
-    const mw_world *world = &sim->world;
-    size_t bytes = world->slot_count * (world->stride + (sim->sharing ? sizeof(mw_desk) : 0));
+static size_t lp_bytes(const mw_common *common) {
+    const mw_world *world = &common->world;
+    size_t bytes = world->slot_count * (world->stride + common->engine->lp_size);
     for (size_t i = 0; i < world->groups.count; i++) {
         const mw_lp_group *group = &world->groups.at[i];
         if (group->states) bytes += group->slot_count * mw_state_stride(group->state_size);
@@ -58,26 +57,27 @@ static void store(_Atomic int64_t *field, size_t value) {
     atomic_store_explicit(field, (int64_t)value, memory_order_relaxed);
 }
 
-void mw_meter_publish(mw_worker *worker) {
-    mw_meter *meter = &worker->meter;
-    if (!worker->queue) return;
-    meter->payloads_read = meter->payloads;
-    store(&meter->events, worker->queue->count * sizeof(mw_event) + (size_t)meter->payloads);
-    store(&meter->state, meter->kept + meter->stowed);
-    store(&meter->history, mw_log_bytes(&worker->log));
-    store(&meter->garbage, meter->heap - meter->kept);
+void mw_memory_publish(mw_worker *worker) {
+    mw_memory_use *memory = &worker->memory;
+    if (!worker->pending.queue) return;
+    memory->payloads_published = memory->payloads;
+    store(&memory->events,
+          worker->pending.queue->count * sizeof(mw_event) + (size_t)memory->payloads);
+    store(&memory->state, memory->kept + memory->saved_states);
+    store(&memory->history, mw_log_bytes(&worker->history.log));
+    store(&memory->garbage, memory->heap - memory->kept);
 }
 
-static usage add_up(const mw_sim *sim) {
-    usage total = {.state = (int64_t)lp_bytes(sim), .strikes = UINT32_MAX};
-    for (uint32_t i = 0; i < sim->config.threads; i++) {
-        mw_meter *meter = &sim->workers[i]->meter;
-        total.events += atomic_load_explicit(&meter->events, memory_order_relaxed);
-        total.state += atomic_load_explicit(&meter->state, memory_order_relaxed);
-        total.history += atomic_load_explicit(&meter->history, memory_order_relaxed);
-        total.garbage += atomic_load_explicit(&meter->garbage, memory_order_relaxed);
-        uint32_t strikes = atomic_load_explicit(&meter->strikes, memory_order_relaxed);
-        if (strikes < total.strikes) total.strikes = strikes;
+static usage add_up(const mw_common *common) {
+    usage total = {.state = (int64_t)lp_bytes(common), .overruns = UINT32_MAX};
+    for (uint32_t i = 0; i < common->config.threads; i++) {
+        mw_memory_use *memory = &common->workers[i]->memory;
+        total.events += atomic_load_explicit(&memory->events, memory_order_relaxed);
+        total.state += atomic_load_explicit(&memory->state, memory_order_relaxed);
+        total.history += atomic_load_explicit(&memory->history, memory_order_relaxed);
+        total.garbage += atomic_load_explicit(&memory->garbage, memory_order_relaxed);
+        uint32_t overruns = atomic_load_explicit(&memory->overruns, memory_order_relaxed);
+        if (overruns < total.overruns) total.overruns = overruns;
     }
     if (total.events < 0) total.events = 0;
     return total;
@@ -89,76 +89,79 @@ static void give_up(mw_worker *worker, const usage *total, double time) {
     (void)snprintf(message, sizeof message,
                    "the model needs more than the memory_limit of %.1fM%s by time %.9g: %.1fM for "
                    "pending events and %.1fM for state",
-                   (double)worker->sim->memory_limit / unit,
-                   worker->sim->config.memory_limit ? "" : " (3/4 of the machine's memory)", time,
-                   (double)total->events / unit, (double)total->state / unit);
-    mw_sim_abort(worker->sim, message);
+                   (double)worker->common->memory_limit / unit,
+                   worker->common->config.memory_limit ? "" : " (3/4 of the machine's memory)",
+                   time, (double)total->events / unit, (double)total->state / unit);
+    mw_abort(worker->common, message);
     worker->stage = mw_worker_done;
 }
 
 /* What is needed leaves out the history and whatever may be garbage. */
-static void judge(mw_worker *worker, const usage *total) {
-    mw_meter *meter = &worker->meter;
+static void count_overrun(mw_worker *worker, const usage *total, double time) {
+    mw_memory_use *memory = &worker->memory;
     bool optimistic = worker->mode == MW_LOGGED;
-    uint32_t strikes = atomic_load_explicit(&meter->strikes, memory_order_relaxed);
-    if ((uint64_t)(total->events + total->state) <= worker->sim->memory_limit)
-        strikes = 0;
+    uint32_t overruns = atomic_load_explicit(&memory->overruns, memory_order_relaxed);
+    if ((uint64_t)(total->events + total->state) <= worker->common->memory_limit)
+        overruns = 0;
     else if (!optimistic)
-        strikes += MOST_STRIKES / 2;
-    else if (meter->struck_in != worker->optimism.rounds && mw_log_live(&worker->log) <= 1)
-        strikes++;
-    meter->struck_in = worker->optimism.rounds;
-    atomic_store_explicit(&meter->strikes, strikes, memory_order_relaxed);
-    if ((optimistic && total->strikes < strikes ? total->strikes : strikes) >= MOST_STRIKES)
-        give_up(worker, total, optimistic ? worker->optimism.gvt.time : worker->context.now);
+        overruns += MOST_OVERRUNS / 2;
+    else if (memory->checked_in != worker->stats.gvt_rounds &&
+             mw_log_live(&worker->history.log) <= 1)
+        overruns++;
+    memory->checked_in = worker->stats.gvt_rounds;
+    atomic_store_explicit(&memory->overruns, overruns, memory_order_relaxed);
+    if ((optimistic && total->overruns < overruns ? total->overruns : overruns) >= MOST_OVERRUNS)
+        give_up(worker, total, time);
 }
 
-mw_step mw_meter_read(mw_worker *worker) {
-    mw_meter *meter = &worker->meter;
-    const mw_sim *sim = worker->sim;
-    mw_meter_publish(worker);
-    usage total = add_up(sim);
-    uint64_t limit = sim->memory_limit;
+mw_step mw_memory_check(mw_worker *worker, double time) {
+    mw_memory_use *memory = &worker->memory;
+    const mw_common *common = worker->common;
+    mw_memory_publish(worker);
+    usage total = add_up(common);
+    uint64_t limit = common->memory_limit;
     uint64_t bytes = (uint64_t)(total.events + total.state + total.history + total.garbage);
     if (bytes > worker->stats.counted_memory) worker->stats.counted_memory = bytes;
-    mw_pressure before = meter->pressure;
-    meter->pressure = bytes > limit ? MW_OVER_LIMIT : bytes > limit / 4 * 3 ? MW_TIGHT : MW_EASY;
-    if (meter->pressure > before) worker->optimism.credit = 0;
-    meter->due = false;
-    /* The faster memory grows, the sooner the next reading. */
-    bool urgent = bytes > limit || bytes > meter->last_bytes + limit / 64;
-    meter->interval = (urgent ? meter->interval / 4 : meter->interval * 2) + 1;
-    if (meter->interval > LONGEST_INTERVAL) meter->interval = LONGEST_INTERVAL;
-    meter->countdown = meter->interval;
-    meter->last_bytes = bytes;
-    judge(worker, &total);
-    if (!sim->config.weighs || worker->stage == mw_worker_done) return MW_AGAIN;
-    meter->collecting =
+    mw_pressure before = memory->pressure;
+    memory->pressure = bytes > limit ? MW_OVER_LIMIT : bytes > limit / 4 * 3 ? MW_TIGHT : MW_AMPLE;
+    if (memory->pressure > before) worker->credit = 0;
+    memory->due = false;
+    /* The faster memory grows, the sooner the next check. */
+    bool urgent = bytes > limit || bytes > memory->last_bytes + limit / 64;
+    memory->interval = (urgent ? memory->interval / 4 : memory->interval * 2) + 1;
+    if (memory->interval > LONGEST_INTERVAL) memory->interval = LONGEST_INTERVAL;
+    memory->countdown = memory->interval;
+    memory->last_bytes = bytes;
+    count_overrun(worker, &total, time);
+    if (!common->config.weighs || worker->stage == mw_worker_done) return MW_AGAIN;
+    memory->collecting =
         bytes - (uint64_t)total.history > limit ||
-        (meter->pressure && meter->heap - meter->kept > limit / 16 / sim->config.threads);
-    worker->context.count = meter->collecting;
-    meter->weighing = true;
-    meter->mode = (int)worker->mode;
+        (memory->pressure && memory->heap - memory->kept > limit / 16 / common->config.threads);
+    worker->context.count = memory->collecting;
+    memory->weighing = true;
+    memory->mode = (int)worker->mode;
     worker->mode = MW_INERT;
     return MW_WEIGH;
 }
 
 void mw_weigh(mw_context *context, size_t bytes) {
     mw_worker *worker = (mw_worker *)context;
-    mw_meter *meter = &worker->meter;
-    if (!meter->weighing) return;
-    worker->mode = (mw_mode)meter->mode;
-    meter->heap = bytes;
-    if (meter->collecting || bytes < meter->kept) meter->kept = bytes;
-    meter->weighing = false;
-    mw_meter_publish(worker);
+    mw_memory_use *memory = &worker->memory;
+    if (!memory->weighing) return;
+    worker->mode = (mw_mode)memory->mode;
+    memory->heap = bytes;
+    if (memory->collecting || bytes < memory->kept) memory->kept = bytes;
+    memory->weighing = false;
+    mw_memory_publish(worker);
 }
 
-void mw_meter_add_payload(mw_worker *worker, size_t size) {
-    mw_meter *meter = &worker->meter;
-    meter->payloads += (int64_t)size;
-    if (meter->payloads - meter->payloads_read < (int64_t)(worker->sim->memory_limit / 64)) return;
-    meter->countdown = 0;
-    meter->due = true;
-    worker->optimism.credit = 0;
+void mw_memory_add_payload(mw_worker *worker, size_t size) {
+    mw_memory_use *memory = &worker->memory;
+    memory->payloads += (int64_t)size;
+    if (memory->payloads - memory->payloads_published <
+        (int64_t)(worker->common->memory_limit / 64))
+        return;
+    memory->countdown = 0;
+    memory->due = true;
+    worker->credit = 0;
 }

@@ -1,7 +1,7 @@
 /* Fetches what the default queue's sorted events will need, in stages: an event, then its LP, then
  * the state that the LP points to. */
-#ifndef MW_CORE_ENGINE_PREFETCH_H
-#define MW_CORE_ENGINE_PREFETCH_H
+#ifndef MW_CORE_WORKER_PREFETCH_H
+#define MW_CORE_WORKER_PREFETCH_H
 
 #include "core/lp/world.h"
 #include "queues/default.h"

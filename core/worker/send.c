@@ -1,9 +1,12 @@
 /* A handler's sends and timers. */
-#include "worker.h"
+#include "memory_limit.h"
+#include "messages.h"
+#include "pending.h"
+#include "step.h"
 
 /* Checks a send and gives it its key. Whatever the mode, a send that passes takes a sequence. */
-MW_INLINE mw_status address(mw_worker *worker, int32_t to, double delay, int32_t name,
-                            mw_key *key) {
+MW_INLINE mw_status make_key(mw_worker *worker, int32_t to, double delay, int32_t name,
+                             mw_key *key) {
     if (MW_UNLIKELY(worker->mode >= MW_PROBING))
         return worker->mode == MW_PROBING ? MW_FINISHING : MW_FAILED;
     if (MW_UNLIKELY((uint32_t)to - 1 >= worker->world.lp_count)) return MW_BAD_TARGET;
@@ -13,35 +16,35 @@ MW_INLINE mw_status address(mw_worker *worker, int32_t to, double delay, int32_t
     double now = worker->context.now, time = now + delay;
     uint64_t origin = mw_time_bits(now);
     if (time == now) {
-        uint64_t depth = mw_key_depth(&worker->event->key) + 1;
+        uint64_t depth = mw_key_depth(&worker->focus.event->key) + 1;
         if (MW_UNLIKELY(depth > MW_MAX_DEPTH)) return MW_TOO_DEEP;
         origin = MW_ZERO_DELAY + depth;
     }
-    uint32_t sequence = (uint32_t)worker->core->sent;
+    uint32_t sequence = (uint32_t)worker->focus.core->sent;
     if (MW_UNLIKELY(sequence == UINT32_MAX)) return MW_TOO_DEEP;
-    worker->core->sent++;
+    worker->focus.core->sent++;
     *key = (mw_key){time, origin, (uint32_t)worker->context.id, sequence};
     return MW_OK;
 }
 
 MW_INLINE uint32_t owner_of(const mw_worker *worker, uint32_t id) {
-    bool in_block = id - worker->block_first < worker->block_count;
-    return in_block ? worker->address : mw_world_owner(&worker->world, id);
+    bool in_block = id - worker->messages.block_first < worker->messages.block_count;
+    return in_block ? worker->messages.address : mw_world_owner(&worker->world, id);
 }
 
-/* There is room in the log. */
-MW_INLINE void log_send(mw_worker *worker, const mw_key *key, uint32_t to, uint32_t owner) {
-    mw_log_note(&worker->log, worker->record, MW_SENT, to)->key = *key;
+/* `entry` is a new one for the send. */
+MW_INLINE void log_send(mw_worker *worker, mw_entry *entry, const mw_key *key, uint32_t owner) {
+    entry->key = *key;
     worker->stats.sent++;
-    if (owner != worker->address) worker->stats.sent_remote++;
+    if (owner != worker->messages.address) worker->stats.sent_remote++;
 }
 
-/* False if memory ran out. */
+/* False, with the simulation aborted, if memory ran out. */
 MW_INLINE bool log_if_due(mw_worker *worker, const mw_key *key, uint32_t to, uint32_t owner) {
     if (worker->mode != MW_LOGGED) return true;
-    if (!mw_log_make_room(&worker->log, sizeof(mw_entry))) return false;
-    log_send(worker, key, to, owner);
-    return true;
+    mw_entry *entry = mw_step_note(worker, MW_SENT, to);
+    if (entry) log_send(worker, entry, key, owner);
+    return entry != NULL;
 }
 
 /* Takes over the event's blob. */
@@ -49,12 +52,12 @@ static mw_status route(mw_worker *worker, const mw_event *event) {
     uint32_t owner = owner_of(worker, event->target);
     if (!log_if_due(worker, &event->key, event->target, owner)) {
         mw_event_release(NULL, event);
-        return mw_out_of_memory(worker);
+        return MW_NO_MEMORY;
     }
-    if (owner == worker->address)
-        mw_worker_push(worker, event);
+    if (owner == worker->messages.address)
+        mw_pending_push(worker, event);
     else
-        mw_worker_post(worker, owner, event);
+        mw_post(worker, owner, event);
     return worker->mode == MW_INERT ? MW_NO_MEMORY : MW_OK;
 }
 
@@ -81,12 +84,11 @@ MW_INLINE mw_status send_numbers(mw_worker *worker, int32_t to, double delay, in
                                  uint8_t flags, mw_key *key, int32_t count, double a, double b,
                                  double c, double d) {
     if (MW_UNLIKELY((uint32_t)count > 4)) return MW_INVALID;
-    mw_status status = address(worker, to, delay, name, key);
+    mw_status status = make_key(worker, to, delay, name, key);
     if (MW_UNLIKELY(status != MW_OK || worker->mode == MW_MUTED)) return status;
-    if (worker->default_queue && owner_of(worker, (uint32_t)to) == worker->address) {
-        if (!log_if_due(worker, key, (uint32_t)to, worker->address))
-            return mw_out_of_memory(worker);
-        mw_event *slot = mw_default_reserve((mw_default *)worker->queue, key);
+    if (worker->pending.is_default && owner_of(worker, (uint32_t)to) == worker->messages.address) {
+        if (!log_if_due(worker, key, (uint32_t)to, worker->messages.address)) return MW_NO_MEMORY;
+        mw_event *slot = mw_default_reserve(mw_pending_default(worker), key);
         if (MW_UNLIKELY(!slot)) return mw_out_of_memory(worker);
         fill(slot, key, to, name, flags, count, a, b, c, d);
         return MW_OK;
@@ -99,7 +101,7 @@ MW_INLINE mw_status send_numbers(mw_worker *worker, int32_t to, double delay, in
 static mw_status send_bytes(mw_worker *worker, int32_t to, double delay, int32_t name,
                             uint8_t flags, mw_key *key, const void *bytes, size_t size) {
     if (size > MW_MAX_PAYLOAD) return MW_TOO_LARGE;
-    mw_status status = address(worker, to, delay, name, key);
+    mw_status status = make_key(worker, to, delay, name, key);
     if (status != MW_OK || worker->mode == MW_MUTED) return status;
     mw_event event = {*key, (uint32_t)to, (uint16_t)name, 0, flags | MW_HAS_BYTES, {{0}}};
     if (size <= sizeof event.payload) {
@@ -112,10 +114,10 @@ static mw_status send_bytes(mw_worker *worker, int32_t to, double delay, int32_t
     blob->hash = mw_hash_bytes(bytes, size);
     event.flags |= MW_HAS_BLOB;
     event.payload.blob = blob;
-    if (mw_world_owner(&worker->world, event.target) < worker->sim->config.threads)
-        mw_meter_add_payload(worker, size);
-    if (!atomic_load_explicit(&worker->sim->has_blobs, memory_order_relaxed))
-        atomic_store(&worker->sim->has_blobs, true);
+    if (mw_world_owner(&worker->world, event.target) < worker->common->config.threads)
+        mw_memory_add_payload(worker, size);
+    if (!atomic_load_explicit(&worker->common->has_blobs, memory_order_relaxed))
+        atomic_store(&worker->common->has_blobs, true);
     return route(worker, &event);
 }
 
@@ -128,12 +130,14 @@ MW_OUTLINE static mw_status send_unusual(mw_worker *worker, int32_t to, double d
 /* A slot for a logged send, with its entry made; NULL, with nothing changed, if that needs a call.
  */
 MW_INLINE mw_event *reserve_logged(mw_worker *worker, const mw_key *key, uint32_t to) {
-    if (MW_UNLIKELY(!mw_log_has_room(&worker->log, sizeof(mw_entry)))) return NULL;
+    mw_history *history = &worker->history;
+    if (MW_UNLIKELY(!mw_log_has_room(&history->log, sizeof(mw_entry)))) return NULL;
     uint32_t owner = owner_of(worker, to);
-    mw_event *slot = owner == worker->address
-                         ? mw_default_reserve_usual((mw_default *)worker->queue, key->time)
-                         : mw_outbox_reserve_usual(&worker->outbox, owner, key);
-    if (MW_LIKELY(slot)) log_send(worker, key, to, owner);
+    mw_event *slot = owner == worker->messages.address
+                         ? mw_default_reserve_usual(mw_pending_default(worker), key->time)
+                         : mw_outbox_reserve_usual(&worker->messages.outbox, owner, key);
+    if (MW_LIKELY(slot))
+        log_send(worker, mw_log_note(&history->log, history->record, MW_SENT, to), key, owner);
     return slot;
 }
 
@@ -142,7 +146,7 @@ MW_INLINE mw_status send_usual(mw_worker *worker, bool logged, int32_t to, doubl
                                int32_t event, int32_t count, double a, double b, double c,
                                double d) {
     double now = worker->context.now;
-    mw_lp_core *core = worker->core;
+    mw_lp_core *core = worker->focus.core;
     mw_key key = {now + delay, mw_time_bits(now), (uint32_t)worker->context.id,
                   (uint32_t)core->sent};
     mw_event *slot = NULL;
@@ -150,7 +154,7 @@ MW_INLINE mw_status send_usual(mw_worker *worker, bool logged, int32_t to, doubl
                   (uint32_t)to - 1 < worker->world.lp_count &&
                   mw_world_handles(&worker->world, (uint32_t)to, (uint32_t)event)))
         slot = logged ? reserve_logged(worker, &key, (uint32_t)to)
-                      : mw_default_reserve_usual((mw_default *)worker->queue, key.time);
+                      : mw_default_reserve_usual(mw_pending_default(worker), key.time);
     if (MW_UNLIKELY(!slot)) return send_unusual(worker, to, delay, event, count, a, b, c, d);
     core->sent++;
     fill(slot, &key, to, event, 0, count, a, b, c, d);
@@ -159,7 +163,7 @@ MW_INLINE mw_status send_usual(mw_worker *worker, bool logged, int32_t to, doubl
 
 MW_OUTLINE static mw_status send_logged(mw_worker *worker, int32_t to, double delay, int32_t event,
                                         int32_t count, double a, double b, double c, double d) {
-    if (MW_UNLIKELY(worker->mode != MW_LOGGED || !worker->default_queue))
+    if (MW_UNLIKELY(worker->mode != MW_LOGGED || !worker->pending.is_default))
         return send_unusual(worker, to, delay, event, count, a, b, c, d);
     return send_usual(worker, true, to, delay, event, count, a, b, c, d);
 }
@@ -167,7 +171,7 @@ MW_OUTLINE static mw_status send_logged(mw_worker *worker, int32_t to, double de
 mw_status mw_send(mw_context *context, int32_t to, double delay, int32_t event, int32_t count,
                   double a, double b, double c, double d) {
     mw_worker *worker = (mw_worker *)context;
-    if (worker->mode != MW_DIRECT || !worker->sole_default)
+    if (worker->mode != MW_DIRECT || !worker->pending.is_sole_default)
         return send_logged(worker, to, delay, event, count, a, b, c, d);
     return send_usual(worker, false, to, delay, event, count, a, b, c, d);
 }
@@ -181,12 +185,12 @@ mw_status mw_send_bytes(mw_context *context, int32_t to, double delay, int32_t e
 /* Makes the event just sent, if it was, a pending timer. */
 static double arm(mw_worker *worker, mw_status status, const mw_key *key) {
     if (status != MW_OK) return -status;
-    mw_timer timer = {worker->core->sent, key->time, key->origin};
+    mw_timer timer = {worker->focus.core->sent, key->time, key->origin};
     if (worker->mode == MW_MUTED) return (double)timer.handle;
-    mw_lp_extras *extras = mw_lp_need_extras(worker->lp);
+    mw_lp_extras *extras = mw_lp_need_extras(worker->focus.lp);
     if (!extras || !mw_timers_add(&extras->timers, &timer)) return -mw_out_of_memory(worker);
     if (worker->mode == MW_LOGGED) {
-        mw_entry *entry = mw_worker_note(worker, MW_TIMER_SET, 0);
+        mw_entry *entry = mw_step_note(worker, MW_TIMER_SET, 0);
         if (!entry) return -MW_NO_MEMORY;
         entry->timer = timer;
     }
@@ -216,17 +220,17 @@ bool mw_cancel(mw_context *context, double handle) {
     if (worker->mode == MW_INERT || !(handle >= 1 && handle <= 0x1p53) || handle != floor(handle))
         return false;
     if (worker->mode == MW_MUTED) {
-        mw_coasting *coasting = &worker->coasting;
-        return coasting->answers.count && coasting->answers.at[--coasting->answers.count];
+        mw_history *history = &worker->history;
+        return history->answers.count && history->answers.at[--history->answers.count];
     }
-    mw_lp_extras *extras = worker->lp->extras;
+    mw_lp_extras *extras = worker->focus.lp->extras;
     mw_timer timer = {0};
     bool pending = extras && mw_timers_remove(&extras->timers, (uint64_t)handle, &timer);
     /* Finishing only asks. There is room, since the timer has just left. */
     if (worker->mode == MW_PROBING) return pending && mw_timers_add(&extras->timers, &timer);
-    worker->cancelled_timers += pending;
+    worker->pending.cancelled_timers += pending;
     if (worker->mode == MW_LOGGED) {
-        mw_entry *entry = mw_worker_note(worker, pending ? MW_TIMER_CANCELLED : MW_TIMER_MISSED, 0);
+        mw_entry *entry = mw_step_note(worker, pending ? MW_TIMER_CANCELLED : MW_TIMER_MISSED, 0);
         if (entry) entry->timer = timer;
     }
     return pending;

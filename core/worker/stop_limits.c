@@ -1,64 +1,60 @@
-/* Stops and errors that limit a worker: its own, and with pools those of its rank's other threads.
- */
-#include "core/scheduler/pool_worker.h"
+#include "stop_limits.h"
 
-static void heed(mw_worker *worker, const mw_hold *holds) {
-    for (; holds; holds = holds->next) mw_key_lower(&worker->limit, &holds->limit);
+#include <stdlib.h>
+
+static void lower_to(mw_stops *stops, const mw_stop_limit *list) {
+    for (; list; list = list->next) mw_key_lower(&stops->limit, &list->key);
 }
 
-void mw_worker_limit(mw_worker *worker) {
-    worker->limit = worker->sim->bound;
-    worker->optimism.credit = 0;
-    heed(worker, worker->holds);
-    if (!worker->sharer) return;
-    mw_sharing *sharing = worker->sim->sharing;
-    pthread_mutex_lock(&sharing->hold_lock);
-    worker->sharer->hold_news = atomic_load(&sharing->hold_news);
-    heed(worker, sharing->holds);
-    pthread_mutex_unlock(&sharing->hold_lock);
+void mw_stops_update(mw_stops *stops, const mw_key *bound) {
+    stops->limit = *bound;
+    lower_to(stops, stops->list);
+    if (!stops->shared) return;
+    pthread_mutex_lock(&stops->shared->lock);
+    stops->version = atomic_load(&stops->shared->version);
+    lower_to(stops, stops->shared->list);
+    pthread_mutex_unlock(&stops->shared->lock);
 }
 
-static mw_hold **open_list(mw_worker *worker) {
-    if (!worker->sharer) return &worker->holds;
-    pthread_mutex_lock(&worker->sim->sharing->hold_lock);
-    return &worker->sim->sharing->holds;
+static mw_stop_limit **open_list(mw_stops *stops) {
+    if (!stops->shared) return &stops->list;
+    pthread_mutex_lock(&stops->shared->lock);
+    return &stops->shared->list;
 }
 
-static void close_list(mw_worker *worker) {
-    if (!worker->sharer) return;
-    atomic_fetch_add(&worker->sim->sharing->hold_news, 1);
-    pthread_mutex_unlock(&worker->sim->sharing->hold_lock);
+static void close_list(mw_stops *stops) {
+    if (!stops->shared) return;
+    atomic_fetch_add(&stops->shared->version, 1);
+    pthread_mutex_unlock(&stops->shared->lock);
 }
 
-void mw_hold_add(mw_worker *worker, mw_hold *hold) {
-    mw_hold **list = open_list(worker);
-    hold->next = *list;
-    *list = hold;
-    mw_key_lower(&worker->limit, &hold->limit);
-    worker->optimism.credit = 0;
-    close_list(worker);
+void mw_stops_add(mw_stops *stops, mw_stop_limit *stop) {
+    mw_stop_limit **list = open_list(stops);
+    stop->next = *list;
+    *list = stop;
+    mw_key_lower(&stops->limit, &stop->key);
+    close_list(stops);
 }
 
-void mw_hold_release(mw_worker *worker, mw_hold *hold) {
-    mw_hold **link = open_list(worker);
-    while (*link != hold) link = &(*link)->next;
-    *link = hold->next;
-    close_list(worker);
-    free(hold);
-    mw_worker_limit(worker);
+void mw_stops_remove(mw_stops *stops, mw_stop_limit *stop) {
+    mw_stop_limit **link = open_list(stops);
+    while (*link != stop) link = &(*link)->next;
+    *link = stop->next;
+    close_list(stops);
+    free(stop);
 }
 
-void mw_holds_adopt(mw_worker *worker) {
-    mw_hold **shared = open_list(worker), **end = &worker->holds;
+void mw_stops_adopt(mw_stops *stops) {
+    mw_stop_limit **shared = open_list(stops), **end = &stops->list;
     while (*end) end = &(*end)->next;
     *end = *shared;
     *shared = NULL;
-    close_list(worker);
+    close_list(stops);
 }
 
-void mw_holds_free(mw_hold *holds) {
-    for (mw_hold *next; holds; holds = next) {
-        next = holds->next;
-        free(holds);
+void mw_stop_limits_free(mw_stop_limit *list) {
+    for (mw_stop_limit *next; list; list = next) {
+        next = list->next;
+        free(list);
     }
 }

@@ -1,5 +1,5 @@
 /* An array with the key of one head event for each of its members, kept either in no order or as a
- * binary heap. A member's record begins with its seat, which tells where its entry is. */
+ * binary heap. A member's record begins with its head_index, which tells where its entry is. */
 #ifndef MW_QUEUES_PARTS_HEADS_H
 #define MW_QUEUES_PARTS_HEADS_H
 
@@ -7,11 +7,11 @@
 
 /* An index from 1, so that siblings in the heap share a cache line; 0 for a member with no entry.
  */
-typedef uint32_t mw_seat;
+typedef uint32_t mw_head_index;
 
 typedef struct mw_head {
     mw_key key;
-    mw_seat *seat;
+    mw_head_index *head_index;
 } mw_head;
 
 typedef struct mw_heads {
@@ -21,7 +21,7 @@ typedef struct mw_heads {
 
 static inline void mw_heads_place(mw_heads *heads, size_t index, const mw_head *head) {
     heads->items[index] = *head;
-    *head->seat = (mw_seat)index;
+    *head->head_index = (mw_head_index)index;
 }
 
 /* Adds an unfilled entry at the end. */
@@ -36,13 +36,14 @@ static inline bool mw_heads_extend(mw_store *store, mw_heads *heads) {
 }
 
 /* In no order: adds or changes a member's entry, or removes it if `key` is NULL. */
-static inline void mw_heads_set(mw_store *store, mw_heads *heads, mw_seat *seat,
+static inline void mw_heads_set(mw_store *store, mw_heads *heads, mw_head_index *head_index,
                                 const mw_key *key) {
-    if (key && (*seat || mw_heads_extend(store, heads))) {
-        mw_heads_place(heads, *seat ? *seat : heads->count, &(mw_head){*key, seat});
-    } else if (*seat) {
-        mw_heads_place(heads, *seat, &heads->items[heads->count--]);
-        *seat = 0;
+    if (key && (*head_index || mw_heads_extend(store, heads))) {
+        mw_heads_place(heads, *head_index ? *head_index : heads->count,
+                       &(mw_head){*key, head_index});
+    } else if (*head_index) {
+        mw_heads_place(heads, *head_index, &heads->items[heads->count--]);
+        *head_index = 0;
     }
 }
 
@@ -60,13 +61,13 @@ static inline const mw_head *mw_heads_scan(mw_order order, const mw_heads *heads
 
 /* As a heap: the same as `mw_heads_set`. An entry never passes an equal one on its way up, so the
  * root keeps its place among ties. */
-static inline void mw_heads_schedule(mw_order order, mw_heads *heads, mw_seat *seat,
+static inline void mw_heads_schedule(mw_order order, mw_heads *heads, mw_head_index *head_index,
                                      const mw_key *key) {
-    size_t hole = *seat;
+    size_t hole = *head_index;
     if (!hole && !(key && mw_heads_extend(order.store, heads))) return;
     mw_head *items = heads->items;
-    mw_head moved = key ? (mw_head){*key, seat} : items[heads->count--];
-    if (!key) *seat = 0;
+    mw_head moved = key ? (mw_head){*key, head_index} : items[heads->count--];
+    if (!key) *head_index = 0;
     size_t count = heads->count;
     if (hole > count) return;
     if (!hole) {

@@ -9,7 +9,7 @@
 #include "tiers.h"
 
 typedef struct ladder_lp {
-    mw_lp lp; /* its seat is 1 while it has a current entry */
+    mw_lp_tier lp; /* its head_index is 1 while it has a current entry */
     uint64_t stamp;
 } ladder_lp;
 
@@ -26,7 +26,7 @@ typedef struct ladder_ticket {
 } ladder_ticket;
 
 /* NULL if the entry is stale. */
-static inline mw_lp *entry_owner(const mw_event *entry) {
+static inline mw_lp_tier *entry_owner(const mw_event *entry) {
     ladder_ticket ticket;
     memcpy(&ticket, entry->payload.bytes, sizeof ticket);
     return ticket.stamp == ticket.owner->stamp ? &ticket.owner->lp : NULL;
@@ -46,30 +46,30 @@ static MW_OUT_OF_LINE void drop_stale_entries(mw_order order) {
     self->stale = 0;
     for (size_t id = 0; id < self->tiers.lps.size && !order.store->queue.failed; id++) {
         ladder_lp *owner = self->tiers.lps.records[id];
-        if (owner && owner->lp.seat)
+        if (owner && owner->lp.head_index)
             add_entry(order, owner, &tiers_head(&self->tiers, &owner->lp)->key);
     }
 }
 
-static inline void schedule_set(mw_order order, mw_lp *lp, const mw_key *key) {
+static inline void schedule_set(mw_order order, mw_lp_tier *lp, const mw_key *key) {
     ladder_tiers *self = (ladder_tiers *)order.store;
     const mw_bottom *bottom = &self->ladder.bottom;
-    if (lp->seat && bottom->count && entry_owner(mw_bottom_first(bottom)) == lp)
+    if (lp->head_index && bottom->count && entry_owner(mw_bottom_first(bottom)) == lp)
         mw_ladder_pop(order, &self->ladder);
     else
-        self->stale += lp->seat;
+        self->stale += lp->head_index;
     ((ladder_lp *)lp)->stamp++;
-    lp->seat = key != NULL;
+    lp->head_index = key != NULL;
     if (self->stale > 4 * self->tiers.lps.size + 256)
         drop_stale_entries(order);
     else if (key)
         add_entry(order, (ladder_lp *)lp, key);
 }
 
-static inline mw_lp *schedule_first(mw_order order) {
+static inline mw_lp_tier *schedule_first(mw_order order) {
     ladder_tiers *self = (ladder_tiers *)order.store;
     for (const mw_event *entry; (entry = mw_ladder_peek(order, &self->ladder)); self->stale--) {
-        mw_lp *owner = entry_owner(entry);
+        mw_lp_tier *owner = entry_owner(entry);
         if (owner) return owner;
         mw_ladder_pop(order, &self->ladder);
     }
@@ -82,7 +82,7 @@ static void track_current_entry(void *queue, const mw_event *entry) {
 }
 
 /* The entry of `first` is at the front of Bottom, so the least is in Bottom too. */
-static inline mw_lp *schedule_least(mw_order order, mw_lp *first) {
+static inline mw_lp_tier *schedule_least(mw_order order, mw_lp_tier *first) {
     ladder_tiers *self = (ladder_tiers *)order.store;
     mw_bottom *bottom = &self->ladder.bottom;
     bool unsorted = bottom->kind == MW_BOTTOM_UNSORTED;
@@ -91,7 +91,7 @@ static inline mw_lp *schedule_least(mw_order order, mw_lp *first) {
         bottom->least = *mw_bottom_first(bottom);
         mw_bottom_each(bottom, track_current_entry, self);
     }
-    mw_lp *least = entry_owner(&bottom->least);
+    mw_lp_tier *least = entry_owner(&bottom->least);
     /* An event that was offered and left is too late to run, and must not hold up the rest. */
     if (unsorted && self->tiers.next && least != first)
         mw_run_sort(mw_whole(order), &bottom->events, bottom->first);

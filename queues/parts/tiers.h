@@ -11,10 +11,10 @@
 #include "options.h"
 
 /* The start of the schedule's record of an LP. */
-typedef struct mw_lp {
-    mw_seat seat; /* the schedule's to use */
+typedef struct mw_lp_tier {
+    mw_head_index head_index; /* the schedule's to use */
     mw_input input;
-} mw_lp;
+} mw_lp_tier;
 
 /* The start of the queue. */
 typedef struct mw_tiers {
@@ -22,28 +22,28 @@ typedef struct mw_tiers {
     mw_directory lps;
     mw_input_kind input;
     mw_compare compare; /* of the schedule */
-    mw_lp *next;        /* the LP that `peek` offers, until the schedule changes */
+    mw_lp_tier *next;   /* the LP that `peek` offers, until the schedule changes */
     bool next_is_least;
     mw_key gvt;
 } mw_tiers;
 
 /* The LP's head event now has this key; NULL if it has none left. It had another, or none. */
-static inline void schedule_set(mw_order order, mw_lp *lp, const mw_key *key);
+static inline void schedule_set(mw_order order, mw_lp_tier *lp, const mw_key *key);
 /* The LP to run next, of at least one. NULL if memory ran out. */
-static inline mw_lp *schedule_first(mw_order order);
+static inline mw_lp_tier *schedule_first(mw_order order);
 /* Given `first`, the LP whose head has the least whole key. */
-static inline mw_lp *schedule_least(mw_order order, mw_lp *first);
+static inline mw_lp_tier *schedule_least(mw_order order, mw_lp_tier *first);
 
 static inline mw_order tiers_order(mw_queue *queue) {
     mw_tiers *tiers = (mw_tiers *)queue;
     return (mw_order){&tiers->store, tiers->compare};
 }
 
-static inline const mw_event *tiers_head(const mw_tiers *tiers, const mw_lp *lp) {
+static inline const mw_event *tiers_head(const mw_tiers *tiers, const mw_lp_tier *lp) {
     return mw_input_head(tiers->input, &lp->input);
 }
 
-static inline void tiers_reschedule(mw_order order, mw_lp *lp) {
+static inline void tiers_reschedule(mw_order order, mw_lp_tier *lp) {
     mw_tiers *tiers = (mw_tiers *)order.store;
     const mw_event *head = tiers_head(tiers, lp);
     tiers->next = NULL;
@@ -53,7 +53,7 @@ static inline void tiers_reschedule(mw_order order, mw_lp *lp) {
 
 static inline bool tiers_push(mw_order order, const mw_event *event) {
     mw_tiers *tiers = (mw_tiers *)order.store;
-    mw_lp *lp = mw_directory_get(order.store, &tiers->lps, event->target);
+    mw_lp_tier *lp = mw_directory_get(order.store, &tiers->lps, event->target);
     if (!lp || !mw_input_push(mw_whole(order), tiers->input, &lp->input, &tiers->gvt, event))
         return false;
     tiers->store.queue.count++;
@@ -79,7 +79,7 @@ static bool tiers_minimum(mw_queue *queue, mw_key *key) {
     mw_tiers *tiers = (mw_tiers *)queue;
     if (!queue->count || queue->failed) return false;
     if (!tiers->next_is_least) {
-        mw_lp *first = tiers->next ? tiers->next : schedule_first(tiers_order(queue));
+        mw_lp_tier *first = tiers->next ? tiers->next : schedule_first(tiers_order(queue));
         if (!first) return false;
         tiers->next = schedule_least(tiers_order(queue), first);
         tiers->next_is_least = true;
@@ -93,7 +93,7 @@ static inline size_t tiers_remove(mw_queue *queue, uint32_t target, mw_sieve *si
                                   const mw_key *key, mw_event *removed) {
     mw_tiers *tiers = (mw_tiers *)queue;
     mw_order order = tiers_order(queue);
-    mw_lp *lp = tiers->lps.records[target];
+    mw_lp_tier *lp = tiers->lps.records[target];
     const mw_event *head = lp ? tiers_head(tiers, lp) : NULL;
     if (!head) return 0;
     mw_key before = head->key;
@@ -120,7 +120,7 @@ static size_t tiers_cancel_range(mw_queue *queue, const mw_range *range, mw_even
 static void tiers_each(const mw_queue *queue, mw_event_visitor *visit, void *argument) {
     const mw_tiers *tiers = (const mw_tiers *)queue;
     for (size_t id = 0; id < tiers->lps.size; id++) {
-        const mw_lp *lp = tiers->lps.records[id];
+        const mw_lp_tier *lp = tiers->lps.records[id];
         if (lp) mw_input_each(tiers->input, &lp->input, visit, argument);
     }
 }

@@ -6,7 +6,7 @@
 #include "tiers.h"
 
 typedef struct tree_lp {
-    mw_lp lp; /* its seat is 1 while it is in the tree */
+    mw_lp_tier lp; /* its head_index is 1 while it is in the tree */
     mw_branch branch;
     mw_key key;
 } tree_lp;
@@ -19,26 +19,26 @@ typedef struct tree_tiers {
 static inline void tree_balance(mw_tree *tree, mw_branch *added);
 static inline void tree_remove(mw_tree *tree, mw_branch *branch);
 
-static inline mw_lp *tree_owner(mw_branch *branch) {
-    return (mw_lp *)((char *)branch - offsetof(tree_lp, branch));
+static inline mw_lp_tier *tree_owner(mw_branch *branch) {
+    return (mw_lp_tier *)((char *)branch - offsetof(tree_lp, branch));
 }
 
-static inline void schedule_set(mw_order order, mw_lp *lp, const mw_key *key) {
+static inline void schedule_set(mw_order order, mw_lp_tier *lp, const mw_key *key) {
     mw_tree *tree = &((tree_tiers *)order.store)->tree;
     tree_lp *node = (tree_lp *)lp;
-    if (lp->seat) tree_remove(tree, &node->branch);
-    lp->seat = key != NULL;
+    if (lp->head_index) tree_remove(tree, &node->branch);
+    lp->head_index = key != NULL;
     if (!key) return;
     node->key = *key;
     mw_tree_link(order, tree, &node->branch);
     tree_balance(tree, &node->branch);
 }
 
-static inline mw_lp *schedule_first(mw_order order) {
+static inline mw_lp_tier *schedule_first(mw_order order) {
     return tree_owner(((tree_tiers *)order.store)->tree.first);
 }
 
-static inline mw_lp *schedule_least(mw_order order, mw_lp *first) {
+static inline mw_lp_tier *schedule_least(mw_order order, mw_lp_tier *first) {
     mw_branch *least = &((tree_lp *)first)->branch;
     double time = mw_branch_key(least)->time;
     for (mw_branch *at = least; (at = mw_branch_next(at)) && mw_branch_key(at)->time == time;)

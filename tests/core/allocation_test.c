@@ -1,6 +1,6 @@
 /* Whichever allocation fails, a run ends with "out of memory" or with the right answer, and leaks
  * nothing. The build links this test with the allocator wrapped. */
-#include "core/scheduler/scheduler.h"
+#include "core/scheduler/registry.h"
 #include "kernel_model.h"
 #include "queues/queue.h"
 #include "tests/ranks/fake_network.h"

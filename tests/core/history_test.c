@@ -4,7 +4,7 @@
 #include "tests/check.h"
 
 enum { STEP, LATE, STEPS = 600000, FAR = 1000000000 };
-/* A commit lets 8,192 records linger, in 64 stretches that may each keep three chunks of 64 kB. */
+/* A commit lets 8,192 records linger, in 64 segments that may each keep three chunks of 64 kB. */
 enum { MOST_BYTES = 13 << 20 };
 
 typedef struct rally {

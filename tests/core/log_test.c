@@ -49,23 +49,23 @@ static bool holds(const mw_log *log, const void *address) {
     return false;
 }
 
-static void check_stretch(const mw_log *log, const mw_stretch *stretch, const ledger *book) {
+static void check_segment(const mw_log *log, const mw_segment *segment, const ledger *book) {
     uint32_t count = 0;
-    for (const mw_record *record = stretch->newest; record; record = record->older, count++) {
+    for (const mw_record *record = segment->newest; record; record = record->older, count++) {
         const mw_key *key = &record->event.key;
-        CHECK(!mw_key_less(&stretch->latest->event.key, key));
-        CHECK(stretch == &log->open ||
-              (!mw_key_less(&stretch->last, key) && !mw_key_less(key, &stretch->first)));
-        CHECK(!mw_serial_before(book->base[key->sequence], stretch->base));
+        CHECK(!mw_key_less(&segment->latest->event.key, key));
+        CHECK(segment == &log->open ||
+              (!mw_key_less(&segment->last, key) && !mw_key_less(key, &segment->first)));
+        CHECK(!mw_serial_before(book->base[key->sequence], segment->base));
         if (key->sequence % 7 == 0)
-            CHECK(stretch->has_effects && !mw_key_less(key, &stretch->first_effect));
+            CHECK(segment->has_effects && !mw_key_less(key, &segment->first_effect));
         const mw_record *saved = book->saved[key->sequence];
         CHECK(holds(log, record) && holds(log, saved));
         const unsigned char *state = saved->checkpoint;
         CHECK(saved->checkpoint_size > MW_MAX_LOGGED_STATE || holds(log, state));
         CHECK(state[saved->checkpoint_size - 1] == saved->event.key.sequence % 251);
     }
-    CHECK(count == stretch->count);
+    CHECK(count == segment->count);
 }
 
 static void check_visit(void *argument, const mw_record *record) {
@@ -78,11 +78,11 @@ static void check_visit(void *argument, const mw_record *record) {
 
 static void collect(mw_log *log, ledger *book, mw_random *random) {
     for (size_t i = 0; i < log->sealed.count; i++)
-        if (mw_random_unit(random) < 0.5) mw_stretch_sift(&log->sealed.at[i], is_after_gvt, book);
-    mw_stretch_sift(&log->open, is_after_gvt, book);
+        if (mw_random_unit(random) < 0.5) mw_segment_filter(&log->sealed.at[i], is_after_gvt, book);
+    mw_segment_filter(&log->open, is_after_gvt, book);
     mw_log_sweep(log);
-    for (size_t i = 0; i < log->sealed.count; i++) check_stretch(log, &log->sealed.at[i], book);
-    check_stretch(log, &log->open, book);
+    for (size_t i = 0; i < log->sealed.count; i++) check_segment(log, &log->sealed.at[i], book);
+    check_segment(log, &log->open, book);
     book->visited = 0;
     book->last_visited = STEPS;
     mw_log_visit(log, check_visit, book);

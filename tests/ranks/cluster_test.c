@@ -1,5 +1,5 @@
 /* The kernel on several ranks over a slow network, against the sequential engine. */
-#include "core/worker/common.h"
+#include "core/simulation/simulation.h"
 #include "fake_network.h"
 #include "tests/core/kernel_model.h"
 
@@ -71,11 +71,12 @@ static void test_a_failed_send_ends_every_rank(void) {
     }
 }
 
-/* A damaged batch, vote, output or metric fails every rank, and none goes on to a wrong answer. */
+/* A damaged batch, all-reduce, output or metric fails every rank, and none goes on to a wrong
+ * answer. */
 static void test_a_cut_packet_fails_the_run(void) {
     wanted = (mw_config){.seed = 4};
     legs = 1;
-    static const mw_packet_kind kinds[] = {MW_PACKET_EVENTS, MW_PACKET_WAVE, MW_PACKET_LINES,
+    static const mw_packet_kind kinds[] = {MW_PACKET_EVENTS, MW_PACKET_REDUCE, MW_PACKET_LINES,
                                            MW_PACKET_TALLIES};
     for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
         for (uint64_t send = 1; send <= 8; send++) {
@@ -91,6 +92,31 @@ static void test_a_cut_packet_fails_the_run(void) {
     }
 }
 
+/* A rank that cannot read how a phase ended fails, and so do the others if a phase follows. */
+static void test_a_cut_control_packet_ends_every_rank(bool cuts_header) {
+    enum { RANKS = 5, PHASES = 3 };
+    wanted = (mw_config){.seed = 4};
+    legs = 1;
+    model_answer expected = model_run(&wanted, END_TIME, legs);
+    static const mw_packet_kind kinds[] = {MW_PACKET_RESULT, MW_PACKET_PROGRESS, MW_PACKET_ACK};
+    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
+        for (uint64_t send = 1; send <= (uint64_t)PHASES * (RANKS - 1); send++) {
+            fake_job *job = fake_job_create(RANKS, send, 0);
+            job->cut_kind = kinds[i];
+            job->cut_send = send;
+            job->cuts_header = cuts_header;
+            fake_job_run(job, run_rank);
+            bool cut = !job->cut_send;
+            fake_job_destroy(job);
+            int failed = 0;
+            for (int rank = 0; rank < RANKS; rank++) failed += answers[rank].status == MW_FAILED;
+            CHECK(cut || kinds[i] == MW_PACKET_ACK);
+            CHECK((failed > 0) == cut);
+            CHECK(failed == RANKS || model_agrees(&expected, answers));
+        }
+    }
+}
+
 static void *count_own_lps(void *argument) {
     char error[128];
     mw_network *network = argument;
@@ -101,7 +127,7 @@ static void *count_own_lps(void *argument) {
     model model = {0};
     model_answer answer = {0};
     model_phase(sim, MW_PHASE_INIT, 0, &model, &answer);
-    CHECK(answer.status == MW_OK && sim->world.slot_count == LP_COUNT / 3);
+    CHECK(answer.status == MW_OK && sim->common.world.slot_count == LP_COUNT / 3);
     for (int32_t id = 1; id <= LP_COUNT; id++)
         CHECK((mw_sim_state(sim, id) != NULL) == (owners[id - 1] == network->rank));
     mw_sim_destroy(sim);
@@ -119,6 +145,8 @@ int main(int argc, char **argv) {
     test_one_answer(argc > 1 ? strtoull(argv[1], NULL, 10) : 60);
     test_a_failed_send_ends_every_rank();
     test_a_cut_packet_fails_the_run();
+    test_a_cut_control_packet_ends_every_rank(false);
+    test_a_cut_control_packet_ends_every_rank(true);
     test_a_rank_holds_only_its_own_lps();
     return 0;
 }

@@ -30,9 +30,11 @@ typedef struct fake_rank {
 typedef struct fake_job {
     pthread_mutex_t lock;
     mw_random random;
-    uint64_t most_delay;   /* nanoseconds; events take up to four times as long, to outlast waves */
+    uint64_t
+        most_delay; /* nanoseconds; events take up to four times as long, to outlast all-reduces */
     uint64_t failing_send; /* counts down to one that fails; 0 for none */
     uint64_t cut_send;     /* counts packets of `cut_kind` down to one that loses its last byte */
+    bool cuts_header;      /* or all but its first */
     mw_packet_kind cut_kind;
     fake_rank ranks[FAKE_MOST_RANKS];
 } fake_job;
@@ -52,10 +54,10 @@ static inline const char *fake_send(mw_network *network, const mw_packet *packet
     } else {
         uint64_t most = job->most_delay * (header.kind == MW_PACKET_EVENTS ? 4 : 1);
         bool cut = header.kind == job->cut_kind && job->cut_send && !--job->cut_send;
-        *item =
-            (fake_packet){NULL,
-                          mw_nanoseconds() + (int64_t)(mw_random_bits(&job->random) % (most + 1)),
-                          {network->rank, packet->size - cut, packet->bytes}};
+        *item = (fake_packet){
+            NULL,
+            mw_nanoseconds() + (int64_t)(mw_random_bits(&job->random) % (most + 1)),
+            {network->rank, cut && job->cuts_header ? 1 : packet->size - cut, packet->bytes}};
         fake_channel *channel = &job->ranks[packet->rank].from[network->rank];
         *(channel->first ? &channel->last->next : &channel->first) = item;
         channel->last = item;

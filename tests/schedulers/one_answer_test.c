@@ -1,6 +1,6 @@
 /* Every scheduler, with every queue that it takes, gives the sequential engine's answer, alone and
  * on ranks. An argument multiplies the seeds. */
-#include "core/scheduler/scheduler.h"
+#include "core/scheduler/registry.h"
 #include "tests/core/kernel_model.h"
 #include "tests/ranks/fake_network.h"
 

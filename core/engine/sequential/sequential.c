@@ -1,10 +1,22 @@
 /* The sequential engine: each event is final as it is handled, and no state is saved. */
-#include "core/partition/partition.h"
-#include "core/worker/worker.h"
+#include "core/graph/traffic.h"
+#include "core/worker/memory_limit.h"
+#include "core/worker/messages.h"
+#include "core/worker/pending.h"
+#include "core/worker/step.h"
 
 enum { COLLECT_EVERY = 4096 };
 
-static mw_stage next_metered;
+typedef struct sequential {
+    mw_worker worker;
+    mw_key frontier; /* the latest key handled */
+} sequential;
+
+static mw_stage next_checking_memory;
+
+static mw_key *frontier(mw_worker *worker) {
+    return &((sequential *)worker)->frontier;
+}
 
 /* The least key that an event of the same time and depth could have. */
 static mw_key wave_of(const mw_key *key) {
@@ -12,36 +24,37 @@ static mw_key wave_of(const mw_key *key) {
 }
 
 MW_OUTLINE static void release_event(mw_worker *worker) {
-    worker->meter.payloads -= (int64_t)mw_event_blob_size(&worker->own);
+    worker->memory.payloads -= (int64_t)mw_event_blob_size(&worker->own);
     mw_event_release(NULL, &worker->own);
     worker->own.flags = 0;
 }
 
 static mw_step conclude(mw_worker *worker) {
-    if (worker->queue->failed) mw_out_of_memory(worker);
-    if (worker->interrupted) {
+    if (worker->pending.queue->failed) mw_out_of_memory(worker);
+    if (worker->status.interrupted) {
         mw_worker_limit(worker);
-        mw_key least = mw_worker_minimum(worker);
-        worker->interrupted = mw_key_less(&least, &worker->limit);
+        mw_key least = mw_pending_minimum(worker);
+        worker->status.interrupted = mw_key_less(&least, &worker->stops.limit);
     }
-    worker->last_time = worker->context.now;
+    worker->status.last_time = worker->context.now;
     return mw_worker_done(worker);
 }
 
-static mw_step attend(mw_worker *worker) {
-    atomic_store(&worker->inbox->poked, false);
-    if (mw_sim_aborted(worker->sim)) return mw_worker_done(worker);
+static mw_step poll(mw_worker *worker) {
+    atomic_store(&worker->messages.inbox->must_poll, false);
+    if (mw_is_aborted(worker->common)) return mw_worker_done(worker);
     mw_key watermark = wave_of(&worker->own.key);
     mw_worker_publish(worker, &watermark);
-    if (atomic_load(&worker->sim->interrupt) && !worker->interrupted) {
+    if (atomic_load(&worker->common->interrupt) && !worker->status.interrupted) {
         /* The events up to the latest key handled make a committed point, whatever the queue. */
-        if (mw_key_less(&worker->frontier, &worker->own.key)) worker->frontier = worker->own.key;
-        mw_key end = mw_key_after(&worker->frontier);
-        mw_key_lower(&worker->limit, &end);
-        worker->interrupted = true;
+        if (mw_key_less(frontier(worker), &worker->own.key)) *frontier(worker) = worker->own.key;
+        mw_key end = mw_key_after(frontier(worker));
+        mw_key_lower(&worker->stops.limit, &end);
+        worker->status.interrupted = true;
     }
-    mw_step step = mw_meter_read(worker);
-    if (worker->meter.pressure && worker->stage != mw_worker_done) worker->stage = next_metered;
+    mw_step step = mw_memory_check(worker, worker->context.now);
+    if (worker->memory.pressure && worker->stage != mw_worker_done)
+        worker->stage = next_checking_memory;
     return step;
 }
 
@@ -53,39 +66,35 @@ MW_INLINE mw_step handle(mw_worker *worker, bool plain) {
     lp->tip.key.time = event->key.time;
     mw_timer timer;
     if (!plain && MW_UNLIKELY(event->flags & MW_IS_TIMER) &&
-        !mw_worker_fire(worker, lp, &event->key, &timer))
+        !mw_pending_fire(worker, lp, &event->key, &timer))
         return MW_AGAIN;
     worker->stats.processed++;
-    mw_worker_focus(worker, event, lp, &lp->core);
-    return mw_worker_show(worker, event, &lp->core, plain);
+    mw_step_focus(worker, event, lp, &lp->core);
+    return mw_step_show(worker, event, &lp->core, plain);
 }
 
 /* Moves the next event before the limit to `own`. */
 MW_INLINE bool take(mw_worker *worker, bool inlined) {
     if (MW_UNLIKELY(worker->own.flags & MW_HAS_BLOB)) release_event(worker);
-    const mw_event *event = mw_worker_peek(worker, inlined);
-    if (MW_UNLIKELY(!event || !mw_key_less(&event->key, &worker->limit)))
-        return !inlined && mw_worker_dig(worker, &worker->limit, &worker->own);
+    const mw_event *event = mw_pending_peek(worker, inlined);
+    if (MW_UNLIKELY(!event || !mw_key_less(&event->key, &worker->stops.limit)))
+        return !inlined && mw_pending_pop_before(worker, &worker->stops.limit, &worker->own);
     worker->own = *event;
-    mw_worker_pop(worker, event, inlined);
+    mw_pending_pop(worker, event, inlined);
     return true;
 }
 
-static bool is_poked(const mw_worker *worker) {
-    return atomic_load_explicit(&worker->inbox->poked, memory_order_relaxed);
-}
-
 MW_OUTLINE static mw_step next_unusual(mw_worker *worker) {
-    if (MW_UNLIKELY(is_poked(worker))) return attend(worker);
+    if (MW_UNLIKELY(mw_must_poll(worker))) return poll(worker);
     return MW_LIKELY(take(worker, true)) ? handle(worker, false) : conclude(worker);
 }
 
 /* The usual event needs no call, and so no registers saved. */
 static mw_step next_default(mw_worker *worker) {
-    mw_default *queue = (mw_default *)worker->queue;
+    mw_default *queue = mw_pending_default(worker);
     const mw_event *event = mw_default_peek_usual(queue);
-    if (MW_UNLIKELY(!event || !(event->key.time < worker->limit.time) ||
-                    (event->flags | worker->own.flags) || is_poked(worker)))
+    if (MW_UNLIKELY(!event || !(event->key.time < worker->stops.limit.time) ||
+                    (event->flags | worker->own.flags) || mw_must_poll(worker)))
         return next_unusual(worker);
     worker->own = *event;
     mw_default_pop_usual(queue);
@@ -94,39 +103,58 @@ static mw_step next_default(mw_worker *worker) {
 }
 
 static mw_step next_general(mw_worker *worker) {
-    if (is_poked(worker)) return attend(worker);
+    if (mw_must_poll(worker)) return poll(worker);
     if (!take(worker, false)) return conclude(worker);
     const mw_event *event = &worker->own;
-    mw_queue *queue = worker->queue;
-    if (mw_key_less(&worker->frontier, &event->key)) worker->frontier = event->key;
+    mw_queue *queue = worker->pending.queue;
+    if (mw_key_less(frontier(worker), &event->key)) *frontier(worker) = event->key;
     if (queue->type->collect && worker->stats.processed % COLLECT_EVERY == 0 && !queue->failed) {
         mw_key wave = wave_of(&event->key);
         queue->type->collect(queue, &wave);
     }
     mw_step step = handle(worker, false);
-    if (step == MW_EVENT && worker->sim->config.traffic)
-        mw_traffic_add(worker->sim->config.traffic, event->key.sender, event->target);
+    if (step == MW_EVENT && worker->common->config.traffic)
+        mw_traffic_add(worker->common->config.traffic, event->key.sender, event->target);
     return step;
 }
 
 static bool is_plain(const mw_worker *worker) {
-    return worker->default_queue && !worker->sim->config.traffic;
+    return worker->pending.is_default && !worker->common->config.traffic;
 }
 
-/* The other two stages read the meter only when they are poked. */
-static mw_step next_metered(mw_worker *worker) {
-    if (MW_LIKELY(worker->meter.countdown--))
+/* The other two stages check the memory only when they are asked to poll. */
+static mw_step next_checking_memory(mw_worker *worker) {
+    if (MW_LIKELY(worker->memory.countdown--))
         return is_plain(worker) ? next_default(worker) : next_general(worker);
-    return mw_meter_read(worker);
+    return mw_memory_check(worker, worker->context.now);
 }
 
-mw_step mw_start_sequential(mw_worker *worker) {
+static mw_step start(mw_worker *worker) {
     worker->stage = is_plain(worker) ? next_default : next_general;
-    if (worker->sim->config.memory_limit) worker->stage = next_metered;
-    worker->meter.countdown = 0;
+    if (worker->common->config.memory_limit) worker->stage = next_checking_memory;
+    worker->memory.countdown = 0;
     worker->mode = MW_DIRECT;
-    worker->interrupted = false;
-    worker->own.key = worker->frontier = mw_key_before_all();
-    worker->context.now = worker->last_time;
+    worker->status.interrupted = false;
+    worker->own.key = *frontier(worker) = mw_key_before_all();
+    worker->context.now = worker->status.last_time;
     return MW_AGAIN;
 }
+
+static bool is_wanted(const mw_config *config) {
+    return !config->timewarp && config->threads == 1 && !config->network;
+}
+
+static const char *refusal(const mw_config *config) {
+    if (config->window > 0 || config->checkpoint_period || config->gvt_period || config->chaos ||
+        config->sync_gvt || config->cancel_range)
+        return "window, checkpoint_period, gvt_period, sync_gvt, cancel_range and chaos need Time "
+               "Warp";
+    return NULL;
+}
+
+const mw_engine mw_sequential_engine = {
+    .worker_size = sizeof(sequential),
+    .is_wanted = is_wanted,
+    .refusal = refusal,
+    .start = start,
+};

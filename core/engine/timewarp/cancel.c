@@ -1,25 +1,31 @@
 #include "cancel.h"
 
+#include "core/worker/messages.h"
+
 /* Takes over the blob. */
-static void send_anti(mw_worker *worker, const mw_event *anti) {
+static void send_anti(mw_timewarp *self, const mw_event *anti) {
+    mw_worker *worker = &self->worker;
     uint32_t owner = mw_world_owner(&worker->world, anti->target);
     worker->stats.anti_messages++;
-    if (owner != worker->address) {
-        mw_worker_post(worker, owner, anti);
-    } else if (worker->sharer) {
-        mw_worker_push(worker, anti);
-    } else if (!MW_PUSH(worker->optimism.antis, *anti)) {
-        mw_event_release(NULL, anti);
-        mw_out_of_memory(worker);
-    }
+    if (owner != worker->messages.address)
+        mw_post(worker, owner, anti);
+    else
+        self->scheduler->deliver_anti(self, anti);
 }
 
-void mw_retract(mw_worker *worker, const mw_key *key, uint32_t target) {
+void mw_keep_anti(mw_timewarp *self, const mw_event *anti) {
+    if (MW_PUSH(self->cancellations.antis, *anti)) return;
+    mw_event_release(NULL, anti);
+    mw_out_of_memory(&self->worker);
+}
+
+void mw_retract(mw_timewarp *self, const mw_key *key, uint32_t target) {
+    mw_worker *worker = &self->worker;
     worker->stats.sent--;
-    worker->stats.sent_remote -= mw_world_owner(&worker->world, target) != worker->address;
-    if (!worker->sim->config.cancel_range)
-        send_anti(worker, &(mw_event){.key = *key, .target = target, .flags = MW_IS_ANTI});
-    else if (!MW_PUSH(worker->optimism.retractions, ((mw_retraction){*key, target})))
+    worker->stats.sent_remote -= mw_world_owner(&worker->world, target) != worker->messages.address;
+    if (!worker->common->config.cancel_range)
+        send_anti(self, &(mw_event){.key = *key, .target = target, .flags = MW_IS_ANTI});
+    else if (!MW_PUSH(self->cancellations.retractions, ((mw_retraction){*key, target})))
         mw_out_of_memory(worker);
 }
 
@@ -41,10 +47,10 @@ static mw_blob *list_keys(const mw_retraction *sends, size_t count) {
 }
 
 /* `sends` have one target, and are in the order sent. */
-static void retract_range(mw_worker *worker, const mw_retraction *sends, size_t count) {
+static void retract_range(mw_timewarp *self, const mw_retraction *sends, size_t count) {
     mw_event anti = {.key = sends->key, .target = sends->target, .flags = MW_IS_ANTI};
     for (size_t i = 1; i < count; i++) mw_key_lower(&anti.key, &sends[i].key);
-    if (!worker->default_queue) {
+    if (!self->worker.pending.is_default) {
         mw_range_payload range = {mw_key_send_time(&sends->key), sends->key.sequence,
                                   (uint32_t)count};
         anti.flags |= MW_IS_RANGE;
@@ -54,33 +60,33 @@ static void retract_range(mw_worker *worker, const mw_retraction *sends, size_t 
         anti.flags |= MW_IS_RANGE | MW_HAS_BLOB;
         anti.payload.blob = list_keys(sends, count);
         if (!anti.payload.blob) {
-            mw_out_of_memory(worker);
+            mw_out_of_memory(&self->worker);
             return;
         }
     }
-    send_anti(worker, &anti);
+    send_anti(self, &anti);
 }
 
-void mw_retract_ranges(mw_worker *worker) {
-    mw_retraction *sends = worker->optimism.retractions.at;
-    size_t count = worker->optimism.retractions.count;
-    worker->optimism.retractions.count = 0;
+void mw_retract_ranges(mw_timewarp *self) {
+    mw_retraction *sends = self->cancellations.retractions.at;
+    size_t count = self->cancellations.retractions.count;
+    self->cancellations.retractions.count = 0;
     qsort(sends, count, sizeof *sends, by_target_then_send);
     for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && sends[end].target == sends[first].target) end++;
-        retract_range(worker, sends + first, end - first);
+        retract_range(self, sends + first, end - first);
     }
 }
 
 static void discard(void *worker, const mw_event *event) {
-    ((mw_worker *)worker)->meter.payloads -= (int64_t)mw_event_blob_size(event);
+    ((mw_worker *)worker)->memory.payloads -= (int64_t)mw_event_blob_size(event);
     mw_event_release(NULL, event);
 }
 
 /* Each of these three returns whether the queue held just what it should. */
 static bool remove_one(mw_worker *worker, const mw_key *key, uint32_t target) {
     mw_event event;
-    bool found = worker->queue->type->cancel(worker->queue, key, target, &event);
+    bool found = worker->pending.queue->type->cancel(worker->pending.queue, key, target, &event);
     if (found) discard(worker, &event);
     return found;
 }
@@ -95,7 +101,7 @@ static bool remove_listed(mw_worker *worker, const mw_blob *list, uint32_t targe
 }
 
 static bool remove_range(mw_worker *worker, const mw_event *anti) {
-    mw_queue *queue = worker->queue;
+    mw_queue *queue = worker->pending.queue;
     mw_range_payload sent;
     memcpy(&sent, &anti->payload, sizeof sent);
     mw_range range = {sent.send_time, anti->key.sender, sent.sequence, anti->target};
@@ -109,11 +115,11 @@ static bool remove_events(mw_worker *worker, const mw_event *anti) {
 }
 
 void mw_annihilate(mw_worker *worker, const mw_event *anti) {
-    mw_queue *queue = worker->queue;
+    mw_queue *queue = worker->pending.queue;
     bool found = !queue->failed && remove_events(worker, anti);
     mw_event_release(NULL, anti);
     if (queue->failed)
         mw_out_of_memory(worker);
     else if (!found)
-        mw_sim_abort(worker->sim, "kernel fault: an anti-message found no event");
+        mw_abort(worker->common, "kernel fault: an anti-message found no event");
 }

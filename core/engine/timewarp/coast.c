@@ -1,24 +1,12 @@
-/* Coasting forward: restoring a checkpoint and replaying events, muted, up to a rollback's point.
- * The rollback has restored all of the LP but the model's state, so the replay has a core of its
- * own, which must end as the record says it did. */
-#include "rollback.h"
+#include "coast.h"
 
-#include <stdio.h>
-
-void mw_diverge(mw_worker *worker, const char *detail) {
-    char message[1024];
-    (void)snprintf(
-        message, sizeof message,
-        "LP %d behaved differently when replayed to time %.17g, so its handlers depend on "
-        "something outside its state, such as an upvalue that they change (%s)",
-        worker->context.id, worker->context.now, detail);
-    mw_sim_abort(worker->sim, message);
-    worker->stage = mw_worker_done;
-}
+#include "core/worker/actions.h"
+#include "core/worker/step.h"
 
 /* Plans the replay and restores its checkpoint, or has the model do so. */
-static mw_step restore(mw_worker *worker, const mw_record *goal) {
-    mw_coasting *coasting = &worker->coasting;
+static mw_step restore(mw_timewarp *self, const mw_record *goal) {
+    mw_worker *worker = &self->worker;
+    mw_coasting *coasting = &self->coasting;
     mw_lp *lp = mw_world_lp(&worker->world, goal->event.target);
     /* A deeper rollback has a goal of its own, and may have freed payloads on the way to this one.
      */
@@ -32,7 +20,7 @@ static mw_step restore(mw_worker *worker, const mw_record *goal) {
     }
     coasting->core = record->core;
     coasting->goal = goal;
-    mw_worker_focus(worker, &record->event, lp, &coasting->core);
+    mw_step_focus(worker, &record->event, lp, &coasting->core);
     if (worker->world.groups.at[lp->group].own_state) {
         worker->context.bytes = record->checkpoint;
         worker->context.size = record->checkpoint_size;
@@ -42,36 +30,38 @@ static mw_step restore(mw_worker *worker, const mw_record *goal) {
     return MW_AGAIN;
 }
 
-static mw_step replay(mw_worker *worker, const mw_record *record) {
-    mw_coasting *coasting = &worker->coasting;
+static mw_step replay(mw_timewarp *self, const mw_record *record) {
+    mw_worker *worker = &self->worker;
+    mw_coasting *coasting = &self->coasting;
     mw_core_advance(&coasting->core, record->tip.key.time, record->event.key.time);
     if (record->flags & MW_SKIPPED) return MW_AGAIN;
-    coasting->answers.count = 0;
+    worker->history.answers.count = 0;
     for (const mw_entry *entry = record->newest; entry; entry = entry->previous) {
         if (entry->type != MW_TIMER_CANCELLED && entry->type != MW_TIMER_MISSED) continue;
-        if (MW_PUSH(coasting->answers, entry->type == MW_TIMER_CANCELLED)) continue;
+        if (MW_PUSH(worker->history.answers, entry->type == MW_TIMER_CANCELLED)) continue;
         mw_out_of_memory(worker);
         return MW_AGAIN;
     }
     worker->stats.coasted++;
-    mw_worker_focus(worker, &record->event, worker->lp, &coasting->core);
-    return mw_worker_show(worker, &record->event, &coasting->core, false);
+    mw_step_focus(worker, &record->event, worker->focus.lp, &coasting->core);
+    return mw_step_show(worker, &record->event, &coasting->core, false);
 }
 
-mw_step mw_coast(mw_worker *worker) {
-    mw_coasting *coasting = &worker->coasting;
+mw_step mw_coast(mw_timewarp *self) {
+    mw_worker *worker = &self->worker;
+    mw_coasting *coasting = &self->coasting;
     mw_step step = MW_AGAIN;
     while (step == MW_AGAIN) {
-        if (mw_sim_aborted(worker->sim)) return mw_worker_done(worker);
+        if (mw_is_aborted(worker->common)) return mw_worker_done(worker);
         worker->mode = MW_MUTED;
         if (coasting->path.count) {
-            step = replay(worker, coasting->path.at[--coasting->path.count]);
+            step = replay(self, coasting->path.at[--coasting->path.count]);
         } else if (coasting->goal) {
             if (memcmp(&coasting->core, &coasting->goal->core, sizeof coasting->core) != 0)
                 mw_diverge(worker, "it drew or sent something else");
             coasting->goal = NULL;
         } else if (coasting->reached < coasting->goals.count) {
-            step = restore(worker, coasting->goals.at[coasting->reached++]);
+            step = restore(self, coasting->goals.at[coasting->reached++]);
         } else {
             coasting->reached = coasting->goals.count = 0;
             worker->mode = MW_LOGGED;

@@ -1,20 +1,17 @@
-/* Rollback and aggressive cancellation.
- *
- * Channels are FIFO and a worker cancels its own LPs' events before it goes on, so an anti-message
- * always finds its event, and finds it before any second send with the same key. */
 #include "rollback.h"
 
 #include "cancel.h"
-#include "core/scheduler/pool_worker.h"
+#include "core/worker/pending.h"
 
-static void undo_entry(mw_worker *worker, mw_lp *lp, const mw_entry *entry) {
+static void undo_entry(mw_timewarp *self, mw_lp *lp, const mw_entry *entry) {
+    mw_worker *worker = &self->worker;
     mw_timer unused;
     switch (entry->type) {
-    case MW_SENT: mw_retract(worker, &entry->key, entry->subject); break;
+    case MW_SENT: mw_retract(self, &entry->key, entry->subject); break;
     case MW_TIMER_SET: mw_timers_remove(&lp->extras->timers, entry->timer.handle, &unused); break;
     case MW_TIMER_CANCELLED:
     case MW_TIMER_FIRED:
-        worker->cancelled_timers -= entry->type == MW_TIMER_CANCELLED;
+        worker->pending.cancelled_timers -= entry->type == MW_TIMER_CANCELLED;
         mw_timers_add(&lp->extras->timers, &entry->timer);
         break;
     case MW_LEVEL_ADDED: lp->extras->levels.count--; break;
@@ -23,10 +20,13 @@ static void undo_entry(mw_worker *worker, mw_lp *lp, const mw_entry *entry) {
         lp->extras->levels.at[entry->subject].since = entry->level.since;
         break;
     case MW_WROTE: free(entry->line); break;
-    case MW_HELD: mw_hold_release(worker, entry->hold); break;
+    case MW_LIMITED:
+        mw_stops_remove(&worker->stops, entry->stop);
+        mw_worker_limit(worker);
+        break;
     case MW_TALLIED:
-        if (!mw_tally_retract(&worker->tallies, (int32_t)entry->subject, entry->sample.value,
-                              entry->sample.weight))
+        if (!mw_tally_retract(&worker->measurements.tallies, (int32_t)entry->subject,
+                              entry->sample.value, entry->sample.weight))
             mw_out_of_memory(worker);
         break;
     case MW_TIMER_MISSED:
@@ -34,38 +34,36 @@ static void undo_entry(mw_worker *worker, mw_lp *lp, const mw_entry *entry) {
     }
 }
 
-static void undo(mw_worker *worker, mw_lp *lp, mw_record *record) {
+static void undo(mw_timewarp *self, mw_lp *lp, mw_record *record) {
+    mw_worker *worker = &self->worker;
     for (const mw_entry *entry = record->newest; entry; entry = entry->previous)
-        undo_entry(worker, lp, entry);
-    mw_sharer *sharer = worker->sharer;
-    if (!sharer)
-        record->flags |= MW_UNDONE;
-    else if (!sharer->undone_count++)
-        sharer->undone = record;
-    worker->meter.payloads += (int64_t)mw_event_blob_size(&record->event);
+        undo_entry(self, lp, entry);
+    self->scheduler->undone(self, record);
+    worker->memory.payloads += (int64_t)mw_event_blob_size(&record->event);
     lp->core = record->core;
     lp->tip = record->tip;
     mw_event event = {0};
     mw_event_copy_used(&event, &record->event);
-    mw_worker_push(worker, &event);
-    if (record->flags & MW_SAMPLED) worker->sim->load[record->event.target - 1]--;
+    mw_pending_push(worker, &event);
+    if (record->flags & MW_SAMPLED) worker->common->load[record->event.target - 1]--;
     if (record->flags & MW_SKIPPED)
-        worker->cancelled_timers++;
+        worker->pending.cancelled_timers++;
     else
         worker->stats.rolled_back++;
-    if (worker->optimism.ahead) worker->optimism.ahead--;
+    if (self->throttle.ahead) self->throttle.ahead--;
 }
 
-static void roll_one(mw_worker *worker, mw_lp *lp, const mw_key *key) {
+static void roll_one(mw_timewarp *self, mw_lp *lp, const mw_key *key) {
+    mw_worker *worker = &self->worker;
     mw_record *earliest = NULL;
     while (!mw_key_less(&lp->tip.key, key)) {
         mw_record *record = lp->tip.record;
-        undo(worker, lp, record);
+        undo(self, lp, record);
         /* A record whose save failed ran no handler and has nothing to restore from. */
         if (!(record->flags & MW_UNSAVED)) earliest = record;
     }
-    if (worker->optimism.retractions.count) mw_retract_ranges(worker);
-    worker->optimism.news = true;
+    if (self->cancellations.retractions.count) mw_retract_ranges(self);
+    self->polling.news = true;
     if (!earliest) return;
     worker->stats.rollbacks++;
     const mw_lp_group *group = &worker->world.groups.at[lp->group];
@@ -75,69 +73,35 @@ static void roll_one(mw_worker *worker, mw_lp *lp, const mw_key *key) {
         return;
     }
     lp->tip.since = 0; /* the next rollback should not have to coast as far */
-    if (!MW_PUSH(worker->coasting.goals, earliest)) mw_out_of_memory(worker);
+    if (!MW_PUSH(self->coasting.goals, earliest)) mw_out_of_memory(worker);
 }
 
-static void annihilate(mw_worker *worker, const mw_event *anti) {
-    roll_one(worker, mw_world_lp(&worker->world, anti->target), &anti->key);
-    mw_annihilate(worker, anti);
+static void annihilate(mw_timewarp *self, const mw_event *anti) {
+    roll_one(self, mw_world_lp(&self->worker.world, anti->target), &anti->key);
+    mw_annihilate(&self->worker, anti);
 }
 
 /* Oldest first, since a later range of the same sender and target covers an earlier one. */
-static void cascade(mw_worker *worker) {
-    for (size_t i = 0; i < worker->optimism.antis.count; i++) {
-        mw_event anti = worker->optimism.antis.at[i];
-        annihilate(worker, &anti);
+static void cascade(mw_timewarp *self) {
+    for (size_t i = 0; i < self->cancellations.antis.count; i++) {
+        mw_event anti = self->cancellations.antis.at[i];
+        annihilate(self, &anti);
     }
-    worker->optimism.antis.count = 0;
+    self->cancellations.antis.count = 0;
 }
 
-void mw_rollback(mw_worker *worker, mw_lp *lp, const mw_key *key) {
-    roll_one(worker, lp, key);
-    cascade(worker);
+void mw_rollback(mw_timewarp *self, mw_lp *lp, const mw_key *key) {
+    roll_one(self, lp, key);
+    cascade(self);
 }
 
-void mw_take_back(mw_worker *worker, const mw_event *anti) {
-    annihilate(worker, anti);
-    cascade(worker);
+void mw_apply_anti(mw_timewarp *self, const mw_event *anti) {
+    annihilate(self, anti);
+    cascade(self);
 }
 
-/* An anti-message, or an event with a blob, which its sender has counted if it is on this rank. */
-static void receive_rare(mw_worker *worker, const mw_event *event) {
-    uint32_t sender = event->key.sender;
-    bool anti = event->flags & MW_IS_ANTI;
-    if (!anti && sender && mw_world_owner(&worker->world, sender) >= worker->sim->config.threads)
-        mw_meter_add_payload(worker, mw_event_blob_size(event));
-    if (anti && !worker->sharer)
-        mw_take_back(worker, event);
-    else
-        mw_worker_push(worker, event);
-}
-
-bool mw_receive(mw_worker *worker) {
-    mw_batch *batch = mw_inbox_take(worker->inbox);
-    bool any = batch != NULL;
-    for (; batch; batch = mw_outbox_recycle(&worker->outbox, batch)) {
-        for (const mw_event *event = batch->events; event != batch->events + batch->count;
-             event++) {
-            if (MW_LIKELY(!(event->flags & (MW_IS_ANTI | MW_HAS_BLOB))))
-                mw_worker_push(worker, event);
-            else
-                receive_rare(worker, event);
-        }
-    }
-    return any;
-}
-
-static bool all_settled(void *argument) {
-    mw_sim *sim = argument;
-    return atomic_load(&sim->gvt.settle.drained) || mw_sim_aborted(sim);
-}
-
-void mw_settle(mw_worker *worker) {
-    mw_sim *sim = worker->sim;
-    mw_outbox_flush(&worker->outbox);
-    if (mw_gvt_arrive(&sim->gvt, &sim->gvt.settle)) mw_sim_wake(sim);
-    while (!all_settled(sim)) mw_worker_wait(worker, all_settled, sim);
-    if (!mw_sim_aborted(sim)) mw_receive(worker);
+void mw_receive_anti(mw_worker *worker, const mw_event *anti) {
+    mw_timewarp *self = mw_timewarp_of(worker);
+    self->scheduler->deliver_anti(self, anti);
+    cascade(self);
 }

@@ -2,6 +2,9 @@
 #ifndef MW_TESTS_CORE_PARTITION_GRAPHS_H
 #define MW_TESTS_CORE_PARTITION_GRAPHS_H
 
+#include "core/graph/store.h"
+#include "core/graph/traffic.h"
+#include "core/partition/communities.h"
 #include "core/partition/partition.h"
 #include "core/random/generator.h"
 #include "tests/check.h"

@@ -1,19 +1,8 @@
-/* How a phase ended for some of the workers, in a form that can be combined and sent. */
-#ifndef MW_CORE_ENGINE_OUTCOME_H
-#define MW_CORE_ENGINE_OUTCOME_H
+/* How a phase ended, and the result. Runs on the controlling thread. */
+#ifndef MW_CORE_SIMULATION_RESULT_H
+#define MW_CORE_SIMULATION_RESULT_H
 
-#include "core/worker/common.h"
-
-typedef enum mw_ending { MW_UNHELD, MW_HELD_BY_STOP, MW_HELD_BY_ERROR } mw_ending;
-
-typedef struct mw_outcome {
-    int64_t ending;  /* an mw_ending */
-    mw_key limit;    /* of the earliest hold */
-    int64_t pending; /* events */
-    double last_time;
-    uint64_t digest;
-    const char *message; /* of an error; borrowed */
-} mw_outcome;
+#include "simulation.h"
 
 /* The outcome for this rank's workers, once their threads have ended. */
 mw_outcome mw_outcome_survey(const mw_sim *sim);
@@ -26,5 +15,10 @@ void mw_sim_conclude(mw_sim *sim, const mw_outcome *outcome, mw_tallies *totals)
 
 /* Takes the lesser watermark, and adds the counts. */
 void mw_progress_merge(mw_progress *progress, const mw_progress *other);
+
+/* Moves the output that the workers have published to `lines`, and returns their progress. */
+mw_progress mw_sim_collect(mw_sim *sim, mw_lines *lines);
+/* Takes over `lines`, and lets the output below the watermark be read. */
+void mw_sim_merge(mw_sim *sim, mw_lines *lines, const mw_key *watermark);
 
 #endif

@@ -1,0 +1,57 @@
+/* A simulation as its controlling thread sees it. No worker touches more of it than `common`, and
+ * the phase's body. */
+#ifndef MW_CORE_SIMULATION_SIMULATION_H
+#define MW_CORE_SIMULATION_SIMULATION_H
+
+#include "core/scheduler/scheduler.h"
+#include "core/worker/worker.h"
+
+typedef enum mw_ending { MW_NOT_ENDED, MW_ENDED_BY_STOP, MW_ENDED_BY_ERROR } mw_ending;
+
+/* How a phase ended for some of the workers, in a form that can be combined and sent. */
+typedef struct mw_outcome {
+    int64_t ending;  /* an mw_ending */
+    mw_key limit;    /* the earliest stop limit */
+    int64_t pending; /* events */
+    double last_time;
+    uint64_t digest;
+    const char *message; /* of an error; borrowed */
+} mw_outcome;
+
+typedef struct mw_subtree {
+    mw_progress progress;
+    mw_outcome outcome;
+    char *message; /* the outcome's */
+    bool owed_ack, ended;
+    bool garbled; /* one of its packets could not be read */
+} mw_subtree;
+
+/* result_tree.h */
+typedef struct mw_result_tree {
+    mw_subtree children[2];
+    mw_lines lines;     /* on their way up */
+    mw_tallies tallies; /* of the children's subtrees */
+    bool awaits_ack, concluded;
+    bool detached;     /* the ranks above will not wait for this one again */
+    bool owes_failure; /* to the parent, after a packet that could not be read */
+} mw_result_tree;
+
+struct mw_sim {
+    mw_common common;          /* first, so that a worker's thread can find the body */
+    MW_VECTOR(char *) strings; /* of the configuration */
+    const mw_scheduler *scheduler;
+
+    bool launched;
+    pthread_t *threads;
+    uint32_t started; /* of them */
+    mw_body *body;
+    void *argument;
+
+    mw_result_tree tree;
+    mw_merger merger;
+    mw_reason reason;
+    uint64_t digest;
+    MW_VECTOR(mw_summary) summaries;
+};
+
+#endif
