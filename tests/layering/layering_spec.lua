@@ -1,4 +1,5 @@
--- The layering of docs/architecture.md, as the `require` and `#include` lines have it.
+-- The layering of docs/architecture.md, as the `require` and `#include` lines have it, and as the
+-- linker sees it.
 local shell = require "tests.support.shell"
 
 local function files(folders, pattern)
@@ -48,7 +49,7 @@ end)
 describe("the Lua package", function()
   local function graph_of(unit)
     local graph = {}
-    link(graph, "moonwarp.crew", "moonwarp.worker", "the crew has its workers load moonwarp.worker")
+    link(graph, "moonwarp.host.workers", "moonwarp.worker", "the host has its workers load it")
     for path in files("lua", "*.lua") do
       local name = path:match("^lua/(.*)%.lua$"):gsub("/", ".")
       for target in required_by(path) do
@@ -84,7 +85,8 @@ end)
 describe("the C sources", function()
   local LAYERS = { queues = 1, core = 2, bindings = 3 }
 
-  -- The parts of queues are built on their event type, so they count as one folder with it.
+  -- The parts of queues are built on their event type, so they count as one folder with it. The
+  -- public header lies below every folder of the kernel.
   local function folder_of(path) return path:match "^queues" or path:match "^(.*)/" end
 
   local includes = {}
@@ -104,14 +106,72 @@ describe("the C sources", function()
     end
   end)
 
-  it("have no cycle between folders or files", function()
-    local folders, by_file = {}, {}
-    for _, include in ipairs(includes) do
-      local path, target, reason = unpack(include)
-      link(folders, folder_of(path), folder_of(target), reason)
-      link(by_file, path, target, reason)
+  -- A file also needs the file that defines a function it calls, whichever header declares that.
+  local function calls()
+    local build = os.getenv "MOONWARP_BUILD" or "build"
+    local commands = require("dkjson").decode(shell.read(build .. "/compile_commands.json"))
+    local root, sources, objects = shell.run("pwd -P").out:gsub("\n", "/"), {}, {}
+    for _, command in ipairs(commands) do
+      local path = command.file:sub(#root + 1)
+      if LAYERS[path:match "^%a+"] then
+        objects[#objects + 1] =
+          shell.quote(command.directory .. "/" .. command.command:match " %-o (%S+)")
+        sources[#objects] = path
+      end
     end
-    assert.is_nil(find_cycle(folders) or find_cycle(by_file))
+    local defined_in, used, index = {}, {}, 0
+    for line in
+      shell.run("nm --extern-only --portability " .. table.concat(objects, " ")).out:gmatch "[^\n]+"
+    do
+      local name, kind = line:match "^(mw_%S+) (%a)"
+      if line:find "%.o:$" then
+        index = index + 1
+      elseif kind == "U" then
+        used[#used + 1] = { sources[index], name }
+      elseif kind then
+        defined_in[name] = sources[index]
+      end
+    end
+    assert.are.equal(#objects, index)
+    local found = {}
+    for _, use in ipairs(used) do
+      local path, name = unpack(use)
+      local target = defined_in[name]
+      if target then
+        found[#found + 1] = { path, target, ("%s uses %s of %s"):format(path, name, target) }
+      end
+    end
+    assert.is_true(#found > 100)
+    return found
+  end
+
+  local function cycle_between(unit)
+    local graph = {}
+    for _, needs in ipairs { includes, calls() } do
+      for _, need in ipairs(needs) do
+        link(graph, unit(need[1]), unit(need[2]), need[3])
+      end
+    end
+    return find_cycle(graph)
+  end
+
+  it("have no cycle between files, each taken with its header", function()
+    assert.is_nil(cycle_between(function(path) return (path:gsub("%.[ch]$", "")) end))
+  end)
+
+  it("have no cycle between folders", function() assert.is_nil(cycle_between(folder_of)) end)
+
+  it("reach an engine only through the registry, but for the schedulers of Time Warp", function()
+    for _, needs in ipairs { includes, calls() } do
+      for _, need in ipairs(needs) do
+        local path, engine = need[1], need[2]:match "^core/engine/[^/]+"
+        local allowed = not need[2]:find "^core/engine/.*/"
+          or folder_of(path) == engine
+          or path == "core/engine/registry.c"
+          or (engine == "core/engine/timewarp" and folder_of(path) == "core/scheduler")
+        assert.is_true(allowed, need[3])
+      end
+    end
   end)
 
   it("keep Lua out of the kernel", function()
