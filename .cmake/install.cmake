@@ -57,6 +57,6 @@ install(CODE "
                   OUTPUT_FILE \"\$ENV{DESTDIR}\${page}\" COMMAND_ERROR_IS_FATAL ANY)
   list(APPEND CMAKE_INSTALL_MANIFEST_FILES \"\${page}\")")
 install(DIRECTORY docs examples DESTINATION share/doc/moonwarp)
-install(FILES README.md DESTINATION share/doc/moonwarp)
+install(FILES README.md CONTRIBUTING.md DESTINATION share/doc/moonwarp)
 
 include(.cmake/debian.cmake)
