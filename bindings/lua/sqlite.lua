@@ -1,4 +1,5 @@
 -- The little of SQLite that a result store needs. Values reach SQL only as bound parameters.
+-- The project's SQL keeps to what SQLite 3.8.2 understands.
 -- A connection belongs to the process that opened it: a forked child must leave it alone.
 
 local ffi = require "ffi"
@@ -29,17 +30,20 @@ int sqlite3_column_bytes(void *statement, int column);
 local found, lib = pcall(ffi.load, "libsqlite3.so.0")
 if not found then error("sweeps need SQLite (the Debian package libsqlite3-0): " .. lib, 0) end
 
-local OK, NO_MEMORY, ROW, DONE = 0, 7, 100, 101
+local OK, NO_MEMORY, READ_ONLY, CANNOT_OPEN, ROW, DONE = 0, 7, 8, 14, 100, 101
+local NO_SUCH_FILE = 2
 local INTEGER, FLOAT, NULL = 1, 2, 5
 local READ_WRITE, CREATE = 2, 4
 local TRANSIENT = ffi.cast("void *", -1)
 local BUSY_MILLISECONDS = 30000
+local PARTS = { "", "-wal", "-journal" } -- the files that hold a database's data, by suffix
 
 ---@class mw.Database
 ---@field private handle ffi.cdata*
 ---@field private name string
 ---@field private fail fun(format: string, ...)
 ---@field private statements table<string, ffi.cdata*>
+---@field private copy? string a temporary file that stands in for the one named
 local Database = {}
 Database.__index = Database
 
@@ -127,11 +131,19 @@ function Database:transaction(body)
   end
 end
 
+---@param copy string
+local function remove_copy(copy)
+  for _, suffix in ipairs(PARTS) do
+    os.remove(copy .. suffix)
+  end
+end
+
 function Database:close()
   for _, statement in pairs(self.statements) do
     lib.sqlite3_finalize(statement)
   end
   lib.sqlite3_close_v2(self.handle)
+  if self.copy then remove_copy(self.copy) end
   self.statements, self.handle = {}, nil
 end
 
@@ -155,6 +167,48 @@ function sqlite.open(path, create, fail)
   end
   lib.sqlite3_busy_timeout(database.handle, BUSY_MILLISECONDS)
   return database
+end
+
+--- Copies a file, if there is one.
+---@param from string
+---@param to string
+local function copy_file(from, to)
+  local source, problem, code = io.open(from, "rb")
+  if not source and code == NO_SUCH_FILE then return end
+  if not source then error(problem, 0) end
+  local function check(done, why) return done or error(why, 0) end
+  local target = check(io.open(to, "wb"))
+  for block in source:lines(2 ^ 20) do
+    check(target:write(block))
+  end
+  source:close()
+  check(target:close())
+end
+
+--- A writer that was killed leaves a log, and to read through it SQLite must write beside the file.
+--- Where it may not, this opens a temporary copy of both. To open the file as immutable instead
+--- would pass over all that is in the log.
+---@param path string
+---@param fail fun(format: string, ...)
+---@return mw.Database
+function sqlite.open_to_read(path, fail)
+  local database = sqlite.open(path, false, fail)
+  local status = lib.sqlite3_exec(database.handle, "PRAGMA schema_version", nil, nil, nil)
+  if status ~= READ_ONLY and status ~= CANNOT_OPEN then return database end
+  database:close()
+  local original, copy = require("moonwarp_bindings.posix").real_path(path), os.tmpname()
+  local copied, result = pcall(function()
+    for _, suffix in ipairs(PARTS) do
+      copy_file(original .. suffix, copy .. suffix)
+    end
+    return sqlite.open(copy, false, fail)
+  end)
+  if not copied then
+    remove_copy(copy)
+    fail("%s can be read here only from a copy, which failed: %s", path, result)
+  end
+  result.name, result.copy = path, copy
+  return result
 end
 
 return sqlite

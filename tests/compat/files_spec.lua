@@ -7,6 +7,7 @@ local shell = require "tests.support.shell"
 
 local FILES, PROGRAMS = "tests/compat/files/", "tests/compat/programs/"
 local POST = PROGRAMS .. "post.lua"
+local LATER_RELEASE = "tests/experiment/later_release.lua"
 
 local function succeed(words)
   local done = shell.command(words)
@@ -92,13 +93,15 @@ for name, growth in pairs {
       assert.are.equal(shell.read(FILES .. name .. ".sqlite"), shell.read(store))
     end)
 
-    it("keeps its runs when it is extended", function()
+    it("keeps its runs, and repeats none, when a later release extends it", function()
       local before = stored_runs(store, growth.runs)
       assert.are.equal(growth.runs, count_runs(store))
       local folder = shell.scratch "experiment"
       shell.run(("mkdir %s && cp %s %s"):format(folder, POST, folder))
       local source = shell.read(PROGRAMS .. "post_" .. name .. ".lua"):gsub(growth[1], growth[2])
       local done = shell.command {
+        "script",
+        LATER_RELEASE,
         "sweep",
         shell.write_to(folder .. "/larger.lua", source),
         "--store",
@@ -114,8 +117,8 @@ for name, growth in pairs {
       end
       released.check("stores", name .. " extended", answers)
 
-      -- A run is used again only by the same version, and a model's hash covers its bytecode.
-      if mw.version == "0.1.0" and jit.version == "LuaJIT 2.1.0-beta3" then
+      -- A model's hash covers its bytecode.
+      if jit.version == "LuaJIT 2.1.0-beta3" then
         assert.are.equal(growth.runs + growth.added, count_runs(store))
       else
         assert.is_true(count_runs(store) >= growth.runs + growth.added)

@@ -1,3 +1,4 @@
+local shell = require "tests.support.shell"
 local support = require "tests.experiment.support"
 
 describe("a store", function()
@@ -28,6 +29,41 @@ describe("a store", function()
       end
     end)
   end)
+
+  it("serves a later release, unless it holds a timing study", function()
+    local later = "moonwarp script " .. shell.root .. "/tests/experiment/later_release.lua"
+    for timing, expected in pairs { [false] = "^moonwarp: 1 run", [true] = "changed.* 3 runs" } do
+      folder:experiment("replications = 2, timing = " .. tostring(timing))
+      folder:run "rm -f e.db; moonwarp sweep e.lua"
+      folder:experiment("replications = 3, timing = " .. tostring(timing))
+      assert.matches(expected, select(2, folder:run(later .. " sweep e.lua")))
+    end
+  end)
+
+  for state, script in pairs {
+    ["with its log and the log's index"] = "cp e.db* kept",
+    ["with its log alone"] = "cp e.db e.db-wal kept",
+    ["in write-ahead mode without a log"] = "cp e.db kept",
+  } do
+    it("is read in a read-only folder, " .. state, function()
+      folder:experiment "replications = 2"
+      folder:run "moonwarp sweep e.lua; mkdir kept"
+      local writer = require("moonwarp_bindings.sqlite").open(folder:path "e.db", false, error)
+      writer:execute "PRAGMA journal_mode = WAL; DELETE FROM runs WHERE seed = 2"
+      folder:run(script)
+      writer:close()
+      -- Root ignores permissions until it gives up the right to.
+      local status, out, err = folder:shell [[chmod -R a-w kept
+        [ $(id -u) = 0 ] && plain="setpriv --bounding-set -dac_override"
+        $plain moonwarp report kept/e.db && $plain moonwarp report kept/e.db --html e.html
+        status=$?; chmod -R u+w kept; exit $status]]
+      assert.equal(0, status, err)
+      local counts = folder:read "kept/e.db-wal" and "1 ok, 0 failed, 1 missing" or "2 ok"
+      assert.matches(counts, out)
+      assert.matches(counts, folder:read "e.html")
+      assert.matches("no page: cannot write kept/e.html", err)
+    end)
+  end
 
   it("waits for another writer", function()
     folder:experiment ""

@@ -1,6 +1,6 @@
 -- Hashes a model or a run's settings, so that a store can tell which rows are still valid.
 -- Equal values hash alike in every process, which `string.dump` does not promise: it writes
--- constant tables in hash order. Moonwarp's own code counts by name; its version covers it.
+-- constant tables in hash order. Moonwarp's own code counts by name, which outlasts a release.
 
 local bit = require "bit"
 local user_code = require "moonwarp.util.user_code"
@@ -33,8 +33,8 @@ local function built_in_name(value)
   return first
 end
 
---- Moonwarp's functions count by the line of their definition. A model may keep a public one in a
---- local, so those keep the line that they had in version 0.1.0, wherever they are now.
+--- A model may keep a public function in a local. Version 0.1.0 knew such a function by the line of
+--- its definition, so its functions keep those numbers. Later ones count by name.
 local RELEASED_LINES = {
   moonwarp = {
     experiment = 13,
@@ -64,11 +64,11 @@ local RELEASED_LINES = {
 }
 
 ---@param value function
----@return integer?
-local function released_line(value)
+---@return integer|string|nil
+local function public_name(value)
   for module, lines in pairs(RELEASED_LINES) do
-    for name, line in pairs(lines) do
-      if rawget(package.loaded[module] or {}, name) == value then return line end
+    for name, exported in next, package.loaded[module] or {} do
+      if rawequal(exported, value) then return lines[name] or module .. "." .. name end
     end
   end
 end
@@ -167,7 +167,7 @@ local function add_function(walk, value)
   local info = debug.getinfo(value, "Su")
   local dumped, bytes = pcall(string.dump, value)
   if not dumped or info.what == "C" or user_code.is_internal(info.source) then
-    return add(walk, inspect.funcinfo(value).ffid or released_line(value) or info.linedefined)
+    return add(walk, inspect.funcinfo(value).ffid or public_name(value) or info.linedefined)
   end
   add_code(walk, load(bytes), getfenv(value)) -- a copy, since the JIT patches code that has run
   for i = 1, info.nups do

@@ -17,6 +17,13 @@ local tables = require "moonwarp.util.tables"
 
 local planner = {}
 
+--- Every release gives the answers of the first, so a run's hash names that one. Times are no
+--- answers: a timing study's hash names the release that measured them.
+local FIRST_VERSION = "0.1.0"
+
+--- Options that name one file or folder, which every run would overwrite or start from.
+local SINGLE_RUN_OPTIONS = { "log", "trace", "report", "save", "resume" }
+
 ---@class mw.Setup
 ---@field params table<string, any>
 ---@field options table<string, any>
@@ -79,6 +86,20 @@ local function find_model(experiment, file)
   return model, type(given) == "string" and given or model.path
 end
 
+--- The first release's fields are hashed by position, and any later one by name if it is set.
+---@param model mw.Model
+---@return string
+local function hash_of(model)
+  local code = { file = model.path and fingerprint.file(model.path) }
+  local positions = { name = 1, params = 2, presets = 3, end_time = 4, setup = 5, partition = 6 }
+  for field, value in pairs(model) do
+    if value and field ~= "help" and field ~= "path" then
+      code[positions[field] or field] = value
+    end
+  end
+  return fingerprint.of(code, models.search_path(model))
+end
+
 --- The run options that every point shares, and the first seed.
 ---@param experiment mw.Experiment
 ---@return table<string, any>
@@ -123,9 +144,10 @@ end
 ---@param plan mw.Plan
 ---@param setup mw.Setup
 local function complete(plan, setup)
-  local file = setup.options.log and "log" or setup.options.trace and "trace"
-  if file then
-    errors.usage("a sweep takes no %s option, since every run would overwrite the file", file)
+  for _, name in ipairs(SINGLE_RUN_OPTIONS) do
+    if setup.options[name] then
+      errors.usage("a sweep takes no %s option, since all runs would share the one file", name)
+    end
   end
   for name, value in pairs(setup.options) do
     options.check(name, value)
@@ -137,7 +159,7 @@ local function complete(plan, setup)
   find_inputs(plan, { setup.all_params, setup.options }, inputs, {})
   setup.configuration = fingerprint.of {
     d.model_hash,
-    d.version,
+    d.timing and d.version or FIRST_VERSION,
     d.timing or false,
     setup.all_params,
     setup.options,
@@ -228,9 +250,6 @@ function planner.make(source, quick)
   if quick then experiment = config.quick(experiment) end
   local model, word = find_model(experiment, file)
   local shared, seed = shared_options(experiment)
-  local code =
-    { model.name, model.params, model.presets, model.end_time, model.setup, model.partition }
-  code.file = model.path and fingerprint.file(model.path)
 
   local plan =
     { experiment = experiment, model = model, setups = {}, inputs = {}, cores_per_run = 1 }
@@ -240,7 +259,7 @@ function planner.make(source, quick)
     directory = posix.real_path ".",
     quick = quick,
     model = model.name,
-    model_hash = fingerprint.of(code, models.search_path(model)),
+    model_hash = hash_of(model),
     version = require "moonwarp.version",
     design = experiment.design,
     replications = experiment.replications,

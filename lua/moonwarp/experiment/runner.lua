@@ -94,8 +94,9 @@ local function fill(sweep, store)
   local jobs, stored = missing_jobs(plan, store, settings.retry)
   local foreign = store:count_foreign(description)
   if foreign > 0 then
-    local message = "the model or Moonwarp has changed since %s in %s: kept there, but not used"
-    say(message, plural(foreign, "run"), settings.store)
+    local changed = description.timing and "the model or Moonwarp" or "the model"
+    local message = "%s has changed since %s in %s: kept there, but not used"
+    say(message, changed, plural(foreign, "run"), settings.store)
   end
   -- Times from different machines do not compare, so a timing study stays on rank 0.
   local slots = channel and not description.timing and sweep.size or 0

@@ -1,6 +1,6 @@
 -- The SQLite file that holds finished runs, and the description of the latest experiment that
 -- used it. Runs are never deleted: a run belongs to an experiment if its configuration (a hash of
--- the model, the product version and the settings) and its seed are the experiment's.
+-- the model and the settings) and its seed are the experiment's.
 
 local axes = require "moonwarp.experiment.axes"
 local errors = require "moonwarp.util.errors"
@@ -97,7 +97,12 @@ local store = {}
 ---@param body fun(store: mw.Store): T
 ---@return T
 function store.with(path, writing, body)
-  local opened, database = pcall(sqlite.open, path, writing, errors.fail)
+  local opened, database = pcall(
+    function()
+      return writing and sqlite.open(path, true, errors.fail)
+        or sqlite.open_to_read(path, errors.fail)
+    end
+  )
   if not opened then errors.usage("%s", database) end
   local known, empty = pcall(identify, database, path, writing)
   if not known then
@@ -147,9 +152,9 @@ end
 function Store:record(description, job, outcome)
   local database = self.database
   database:transaction(function()
-    local id = database:query(
+    database:query(
       [[REPLACE INTO runs (configuration, seed, model, model_hash, version, params, options, status,
-        error, reason, digest) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id]],
+        error, reason, digest) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)]],
       job.setup.configuration,
       job.seed,
       description.model,
@@ -161,7 +166,8 @@ function Store:record(description, job, outcome)
       outcome.error,
       outcome.reason,
       outcome.digest
-    )[1].id
+    )
+    local id = database:query("SELECT last_insert_rowid() AS id")[1].id
     for _, m in ipairs(outcome.measures or {}) do
       local sql = "INSERT INTO measures VALUES (?, ?, ?, ?, ?)"
       database:query(sql, id, m.section, m.name, m.field, m.value)
@@ -189,12 +195,14 @@ function Store:measures(id)
   return measures
 end
 
---- How many runs came from another model, an earlier state of this one, or another version.
+--- How many runs came from another model or an earlier state of this one or, for a timing study,
+--- from another version.
 ---@param description mw.Study
 ---@return integer
 function Store:count_foreign(description)
   local sql = "SELECT count(*) AS n FROM runs WHERE model_hash <> ? OR version <> ?"
-  return self.database:query(sql, description.model_hash, description.version)[1].n
+  local version = description.timing and description.version or nil -- NULL differs from nothing
+  return self.database:query(sql, description.model_hash, version)[1].n
 end
 
 return store

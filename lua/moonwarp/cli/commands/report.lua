@@ -56,9 +56,22 @@ local function choices_of(data, args)
   return choices
 end
 
+--- A store may lie where nothing can be written, and its tables are still wanted.
+---@param args table
+---@return string? path
+---@return string? obstacle why there will be no page
+local function page_of(args)
+  if args.html then return args.html end
+  local path = args.store:gsub("%.db$", "") .. ".html"
+  local writable, obstacle = pcall(destinations.check, { ["the page"] = path })
+  if writable then return path end
+  return nil, obstacle
+end
+
 function report.run(args)
   local data, paths = read(args.store), export_arguments.read(args)
-  paths.html = args.html or args.store:gsub("%.db$", "") .. ".html"
+  local page, obstacle = page_of(args)
+  paths.html = page
   local file = data.description.file
   if file and not file:find "^/" then file = data.description.directory .. "/" .. file end
   local inputs = destinations.inputs { store = args.store, experiment = file }
@@ -71,6 +84,10 @@ function report.run(args)
   if not export_arguments.uses_stdout(paths) then
     io.stdout:write(require "moonwarp.experiment.report.text"(sections))
     io.stdout:flush()
+  end
+  if obstacle then
+    io.stderr:write("moonwarp: no page: ", obstacle, "; --html FILE puts it elsewhere\n")
+    return 0
   end
   destinations.write(paths.html, require "moonwarp.experiment.report.html"(sections))
   if paths.html ~= "-" then io.stderr:write("moonwarp: wrote ", paths.html, "\n") end
