@@ -6,16 +6,12 @@ static uint32_t sequence_of(uint64_t handle) {
     return (uint32_t)(handle - 1);
 }
 
-static uint32_t home(const mw_timers *timers, uint32_t sequence) {
-    return (uint32_t)((uint64_t)(sequence * 0x9e3779b9U) * timers->capacity >> 32);
-}
-
 static uint32_t after(const mw_timers *timers, uint32_t slot) {
     return (slot + 1) & (timers->capacity - 1);
 }
 
 static void place(mw_timers *timers, const mw_timer *timer) {
-    uint32_t slot = home(timers, sequence_of(timer->handle));
+    uint32_t slot = mw_timers_home(timers, sequence_of(timer->handle));
     while (timers->slots[slot].handle) slot = after(timers, slot);
     timers->slots[slot] = *timer;
     timers->count++;
@@ -41,7 +37,8 @@ static void vacate(mw_timers *timers, uint32_t hole, mw_timer *removed) {
     uint32_t mask = timers->capacity - 1;
     *removed = slots[hole];
     for (uint32_t slot = after(timers, hole); slots[slot].handle; slot = after(timers, slot)) {
-        uint32_t displaced = (slot - home(timers, sequence_of(slots[slot].handle))) & mask;
+        uint32_t displaced =
+            (slot - mw_timers_home(timers, sequence_of(slots[slot].handle))) & mask;
         if (displaced < ((slot - hole) & mask)) continue;
         slots[hole] = slots[slot];
         hole = slot;
@@ -52,7 +49,7 @@ static void vacate(mw_timers *timers, uint32_t hole, mw_timer *removed) {
 
 bool mw_timers_remove(mw_timers *timers, uint64_t handle, mw_timer *removed) {
     if (!timers->count) return false;
-    uint32_t slot = home(timers, sequence_of(handle));
+    uint32_t slot = mw_timers_home(timers, sequence_of(handle));
     for (; timers->slots[slot].handle; slot = after(timers, slot)) {
         if (timers->slots[slot].handle != handle) continue;
         vacate(timers, slot, removed);
@@ -63,7 +60,7 @@ bool mw_timers_remove(mw_timers *timers, uint64_t handle, mw_timer *removed) {
 
 bool mw_timers_fire(mw_timers *timers, const mw_key *key, mw_timer *removed) {
     if (!timers->count) return false;
-    uint32_t slot = home(timers, key->sequence);
+    uint32_t slot = mw_timers_home(timers, key->sequence);
     for (; timers->slots[slot].handle; slot = after(timers, slot)) {
         const mw_timer *timer = &timers->slots[slot];
         if (sequence_of(timer->handle) != key->sequence || timer->time != key->time ||

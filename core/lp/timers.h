@@ -22,4 +22,13 @@ bool mw_timers_add(mw_timers *timers, const mw_timer *timer);
 bool mw_timers_remove(mw_timers *timers, uint64_t handle, mw_timer *removed);
 bool mw_timers_fire(mw_timers *timers, const mw_key *key, mw_timer *removed);
 
+/* Where the search for a sequence starts. */
+static inline uint32_t mw_timers_home(const mw_timers *timers, uint32_t sequence) {
+    return (uint32_t)((uint64_t)(sequence * 0x9e3779b9U) * timers->capacity >> 32);
+}
+
+static inline void mw_timers_prefetch(const mw_timers *timers, uint32_t sequence) {
+    if (timers->slots) __builtin_prefetch(&timers->slots[mw_timers_home(timers, sequence)], 1);
+}
+
 #endif

@@ -38,6 +38,24 @@ static inline mw_blob *mw_blob_copy(const void *bytes, size_t size) {
     return blob;
 }
 
+/* A memcpy of at most 32 bytes, without the call. */
+static inline void mw_copy_short(unsigned char *to, const unsigned char *from, size_t size) {
+    if (size >= 16) {
+        memcpy(to, from, 16);
+        memcpy(to + size - 16, from + size - 16, 16);
+    } else if (size >= 8) {
+        memcpy(to, from, 8);
+        memcpy(to + size - 8, from + size - 8, 8);
+    } else if (size >= 4) {
+        memcpy(to, from, 4);
+        memcpy(to + size - 4, from + size - 4, 4);
+    } else if (size) {
+        to[0] = from[0];
+        to[size / 2] = from[size / 2];
+        to[size - 1] = from[size - 1];
+    }
+}
+
 static inline mw_blob *mw_event_blob(const mw_event *event) {
     return event->flags & MW_HAS_BLOB ? event->payload.blob : NULL;
 }

@@ -3,6 +3,7 @@
 #define MW_CORE_WORKER_PENDING_H
 
 #include "prefetch.h"
+#include "prefetch_flagged.h"
 #include "worker.h"
 
 /* Gives the worker a queue, which it then owns. */
@@ -49,6 +50,7 @@ MW_INLINE void mw_pending_pop(mw_worker *worker, const mw_event *event, bool inl
     if (mw_default_is_fresh(queue, event)) mw_prefetch_first(&worker->world, queue);
     mw_default_pop(queue, event);
     mw_prefetch_ahead(&worker->world, queue);
+    mw_prefetch_flagged(&worker->world, queue);
 }
 
 /* Takes a due timer out of its LP's set; false if it was cancelled. */

@@ -61,6 +61,19 @@ static mw_status route(mw_worker *worker, const mw_event *event) {
     return worker->mode == MW_INERT ? MW_NO_MEMORY : MW_OK;
 }
 
+/* Whether the event can be built in its place in the worker's own queue. */
+MW_INLINE bool is_local_default(const mw_worker *worker, uint32_t to) {
+    return worker->pending.is_default && owner_of(worker, to) == worker->messages.address;
+}
+
+/* That place. NULL, with the simulation aborted, if memory ran out. */
+MW_INLINE mw_event *reserve_local(mw_worker *worker, const mw_key *key, uint32_t to) {
+    if (!log_if_due(worker, key, to, worker->messages.address)) return NULL;
+    mw_event *slot = mw_default_reserve(mw_pending_default(worker), key);
+    if (MW_UNLIKELY(!slot)) mw_out_of_memory(worker);
+    return slot;
+}
+
 /* The sign and payload of a NaN depend on how it was computed, and must not reach the digest. */
 static double canonical(double number) {
     return MW_UNLIKELY(number != number) ? NAN : number;
@@ -86,10 +99,9 @@ MW_INLINE mw_status send_numbers(mw_worker *worker, int32_t to, double delay, in
     if (MW_UNLIKELY((uint32_t)count > 4)) return MW_INVALID;
     mw_status status = make_key(worker, to, delay, name, key);
     if (MW_UNLIKELY(status != MW_OK || worker->mode == MW_MUTED)) return status;
-    if (worker->pending.is_default && owner_of(worker, (uint32_t)to) == worker->messages.address) {
-        if (!log_if_due(worker, key, (uint32_t)to, worker->messages.address)) return MW_NO_MEMORY;
-        mw_event *slot = mw_default_reserve(mw_pending_default(worker), key);
-        if (MW_UNLIKELY(!slot)) return mw_out_of_memory(worker);
+    if (is_local_default(worker, (uint32_t)to)) {
+        mw_event *slot = reserve_local(worker, key, (uint32_t)to);
+        if (MW_UNLIKELY(!slot)) return MW_NO_MEMORY;
         fill(slot, key, to, name, flags, count, a, b, c, d);
         return MW_OK;
     }
@@ -98,27 +110,50 @@ MW_INLINE mw_status send_numbers(mw_worker *worker, int32_t to, double delay, in
     return route(worker, &event);
 }
 
-static mw_status send_bytes(mw_worker *worker, int32_t to, double delay, int32_t name,
-                            uint8_t flags, mw_key *key, const void *bytes, size_t size) {
+/* An event's payload is hashed as whole words, so it is padded with zeros. */
+MW_INLINE void fill_bytes(mw_event *event, const mw_key *key, int32_t to, int32_t name,
+                          uint8_t flags, const void *bytes, size_t size, mw_blob *blob) {
+    *event = (mw_event){*key, (uint32_t)to, (uint16_t)name, 0, flags | MW_HAS_BYTES, {{0}}};
+    if (blob) {
+        event->flags |= MW_HAS_BLOB;
+        event->payload.blob = blob;
+        return;
+    }
+    event->size = (uint8_t)size;
+    mw_copy_short(event->payload.bytes, bytes, size);
+}
+
+static mw_blob *make_blob(mw_worker *worker, uint32_t to, const void *bytes, size_t size) {
+    mw_common *common = worker->common;
+    mw_blob *blob = mw_blob_copy(bytes, size);
+    if (!blob) return NULL;
+    blob->hash = mw_hash_bytes(bytes, size);
+    if (mw_world_owner(&worker->world, to) < common->config.threads)
+        mw_memory_add_payload(worker, size);
+    if (!atomic_load_explicit(&common->has_blobs, memory_order_relaxed))
+        atomic_store(&common->has_blobs, true);
+    return blob;
+}
+
+MW_INLINE mw_status send_bytes(mw_worker *worker, int32_t to, double delay, int32_t name,
+                               uint8_t flags, mw_key *key, const void *bytes, size_t size) {
     if (size > MW_MAX_PAYLOAD) return MW_TOO_LARGE;
     mw_status status = make_key(worker, to, delay, name, key);
     if (status != MW_OK || worker->mode == MW_MUTED) return status;
-    mw_event event = {*key, (uint32_t)to, (uint16_t)name, 0, flags | MW_HAS_BYTES, {{0}}};
-    if (size <= sizeof event.payload) {
-        event.size = (uint8_t)size;
-        if (size) memcpy(event.payload.bytes, bytes, size);
+    mw_event event, *slot;
+    bool fits = size <= sizeof event.payload;
+    mw_blob *blob = fits ? NULL : make_blob(worker, (uint32_t)to, bytes, size);
+    if (!fits && !blob) return mw_out_of_memory(worker);
+    if (!is_local_default(worker, (uint32_t)to)) {
+        fill_bytes(&event, key, to, name, flags, bytes, size, blob);
         return route(worker, &event);
     }
-    mw_blob *blob = mw_blob_copy(bytes, size);
-    if (!blob) return mw_out_of_memory(worker);
-    blob->hash = mw_hash_bytes(bytes, size);
-    event.flags |= MW_HAS_BLOB;
-    event.payload.blob = blob;
-    if (mw_world_owner(&worker->world, event.target) < worker->common->config.threads)
-        mw_memory_add_payload(worker, size);
-    if (!atomic_load_explicit(&worker->common->has_blobs, memory_order_relaxed))
-        atomic_store(&worker->common->has_blobs, true);
-    return route(worker, &event);
+    if ((slot = reserve_local(worker, key, (uint32_t)to))) {
+        fill_bytes(slot, key, to, name, flags, bytes, size, blob);
+        return MW_OK;
+    }
+    free(blob);
+    return MW_NO_MEMORY;
 }
 
 MW_OUTLINE static mw_status send_unusual(mw_worker *worker, int32_t to, double delay, int32_t event,
