@@ -7,6 +7,11 @@
 local Fifo = {}
 Fifo.__index = Fifo
 
+-- The JIT compiles a constant key for the place that it has in one table, and these two move about
+-- among the values. Being assigned apart from their declaration, they do not count as constants.
+local FIRST, LAST
+FIRST, LAST = "first", "last"
+
 local function check(self, method)
   if getmetatable(self) ~= Fifo then error(("use fifo:%s(...), with a colon"):format(method), 3) end
 end
@@ -23,22 +28,23 @@ end
 function Fifo:push(value)
   check(self, "push")
   if value == nil then error("fifo:push needs a value, not nil", 2) end
-  self.last = self.last + 1
-  self[self.last] = value
+  local last = self[LAST] + 1
+  self[LAST] = last
+  self[last] = value
 end
 
 --- Removes and returns the value at the front, or nil if there is none.
 ---@return any
 function Fifo:pop()
   check(self, "pop")
-  local first = self.first
+  local first = self[FIRST]
   local value = self[first]
   self[first] = nil
-  if first < self.last then
-    self.first = first + 1
+  if first < self[LAST] then
+    self[FIRST] = first + 1
   else
     -- Starting again keeps the values in the table's array part.
-    self.first, self.last = 1, 0
+    self[FIRST], self[LAST] = 1, 0
   end
   return value
 end
@@ -48,13 +54,13 @@ end
 ---@return any
 function Fifo:peek(place)
   check(self, "peek")
-  return self[self.first + (place or 1) - 1]
+  return self[self[FIRST] + (place or 1) - 1]
 end
 
 ---@return integer
 function Fifo:size()
   check(self, "size")
-  return self.last - self.first + 1
+  return self[LAST] - self[FIRST] + 1
 end
 
 return Fifo

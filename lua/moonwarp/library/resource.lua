@@ -1,14 +1,18 @@
 --- Identical servers with one line in front of them, which report their own statistics. A resource
 --- is a plain table whose metatable is this module, and belongs in the state of the LP that made
 --- it.
-local Fifo = require "moonwarp.library.fifo"
 local show = require("moonwarp.util.errors").show
 
 ---@class mw.Resource
 ---@field name string
 ---@field servers integer
 ---@field busy integer
----@field private line mw.Fifo of requests: their values, with `count`, `event` and `since`
+---@field private line any[] a ring of requests, each in `STRIDE` items: its event, its time, the
+--- number of its values, and the value or a list of them. Unlike a list of tables, it makes no
+--- garbage
+---@field private front integer the items before the oldest request
+---@field private length integer requests
+---@field private room integer items
 local Resource = {}
 Resource.__index = Resource
 
@@ -20,6 +24,38 @@ local metrics = setmetatable({}, {
     return known[name]
   end,
 })
+
+local STRIDE = 4
+
+--- Doubles the ring, which is full.
+local function grow(self)
+  local old, line, room = self.line, {}, math.max(self.room * 2, STRIDE)
+  for i = 1, room do
+    line[i] = i <= self.room and old[(self.front + i - 1) % self.room + 1]
+  end
+  self.line, self.front, self.room = line, 0, room
+end
+
+local function join_line(self, event, now, count, values)
+  if self.length * STRIDE == self.room then grow(self) end
+  local line, at = self.line, (self.front + self.length * STRIDE) % self.room
+  line[at + 1], line[at + 2], line[at + 3], line[at + 4] = event, now, count, values
+  self.length = self.length + 1
+end
+
+local function leave_line(self)
+  local line, at = self.line, self.front
+  local values = line[at + 4]
+  line[at + 4] = false
+  self.front, self.length = (at + STRIDE) % self.room, self.length - 1
+  return line[at + 1], line[at + 2], line[at + 3], values
+end
+
+--- `unpack` is not compiled.
+local function spread(values, from, count)
+  if from > count then return end
+  return values[from], spread(values, from + 1, count)
+end
 
 local function check(self, method, lp)
   if getmetatable(self) ~= Resource or type(lp) ~= "cdata" then
@@ -44,7 +80,9 @@ function Resource.new(lp, name, servers)
   end
   lp:level(metrics[name].line, 0)
   lp:level(metrics[name].utilization, 0)
-  return setmetatable({ name = name, servers = servers, busy = 0, line = Fifo.new() }, Resource)
+  local resource =
+    { name = name, servers = servers, busy = 0, line = {}, front = 0, length = 0, room = 0 }
+  return setmetatable(resource, Resource)
 end
 
 --- Asks for a server. Once one is taken for this request, the LP gets `event` with the values.
@@ -62,8 +100,9 @@ function Resource:request(lp, event, ...)
     lp:observe(names.wait, 0)
     lp:level(names.utilization, self.busy / self.servers)
   else
-    self.line:push { count = select("#", ...), event = event, since = lp.now, ... }
-    lp:level(names.line, self.line:size())
+    local count = select("#", ...)
+    join_line(self, event, lp.now, count, count > 1 and { ... } or (...))
+    lp:level(names.line, self.length)
   end
 end
 
@@ -72,11 +111,16 @@ end
 function Resource:release(lp)
   check(self, "release", lp)
   if self.busy == 0 then error(("no %s is busy, so none can be released"):format(self.name), 2) end
-  local names, request = metrics[self.name], self.line:pop()
-  if request then
-    lp:send(lp.id, 0, request.event, unpack(request, 1, request.count))
-    lp:observe(names.wait, lp.now - request.since)
-    lp:level(names.line, self.line:size())
+  local names = metrics[self.name]
+  if self.length > 0 then
+    local event, since, count, values = leave_line(self)
+    if count == 1 then
+      lp:send(lp.id, 0, event, values)
+    else
+      lp:send(lp.id, 0, event, spread(values, 1, count))
+    end
+    lp:observe(names.wait, lp.now - since)
+    lp:level(names.line, self.length)
   else
     self.busy = self.busy - 1
     lp:level(names.utilization, self.busy / self.servers)
@@ -87,7 +131,7 @@ end
 ---@return integer
 function Resource:waiting()
   if getmetatable(self) ~= Resource then error("use resource:waiting(), with a colon", 2) end
-  return self.line:size()
+  return self.length
 end
 
 return Resource
