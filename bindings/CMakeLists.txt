@@ -2,7 +2,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(LUAJIT REQUIRED IMPORTED_TARGET luajit)
 
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/queues/*.h
-     ${PROJECT_SOURCE_DIR}/core/*.h)
+     ${PROJECT_SOURCE_DIR}/core/*.h ${PROJECT_SOURCE_DIR}/bindings/*.h)
 set(declarations ${CMAKE_CURRENT_BINARY_DIR}/declarations.inc)
 add_custom_command(
   OUTPUT ${declarations}
@@ -25,7 +25,8 @@ set_source_files_properties(native/archive.c PROPERTIES OBJECT_DEPENDS ${archive
 
 # A Lua module takes the Lua API from the program that loads it, so it does not link LuaJIT.
 file(GLOB_RECURSE native_sources CONFIGURE_DEPENDS native/*.c)
-list(APPEND native_sources ${PROJECT_SOURCE_DIR}/core/support/vector.c)
+list(APPEND native_sources ${PROJECT_SOURCE_DIR}/core/support/vector.c
+     ${PROJECT_SOURCE_DIR}/queues/block_pool.c)
 add_library(moonwarp_native MODULE ${native_sources} ${declarations} ${archive})
 target_include_directories(moonwarp_native SYSTEM PRIVATE ${LUAJIT_INCLUDE_DIRS})
 target_include_directories(moonwarp_native PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

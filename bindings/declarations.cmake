@@ -1,6 +1,7 @@
 # Writes the FFI declarations to OUTPUT as the bytes of a C array: what the headers under ROOT hold
 # between their "ffi: begin" and "ffi: end" comments. Headers that others build on come first.
-file(GLOB_RECURSE others RELATIVE ${ROOT} ${ROOT}/queues/*.h ${ROOT}/core/*.h)
+file(GLOB_RECURSE others RELATIVE ${ROOT} ${ROOT}/queues/*.h ${ROOT}/core/*.h
+     ${ROOT}/bindings/*.h)
 set(headers queues/event.h queues/queue.h core/moonwarp.h ${others})
 list(REMOVE_DUPLICATES headers)
 

@@ -6,6 +6,7 @@
 #include "host.h"
 
 #include "core/moonwarp.h"
+#include "heap.h"
 #include "support/userdata.h"
 
 #include <lualib.h>
@@ -18,6 +19,7 @@ typedef struct worker_lua {
     struct host *host;
     mw_context *context;
     lua_State *state; /* the reply or the error is on top of its stack */
+    heap *heap;
     bool opened, failed;
 } worker_lua;
 
@@ -61,6 +63,9 @@ static void body(mw_context *context, void *argument) {
     worker_lua *worker = &((host *)argument)->workers[context->worker];
     worker->context = context;
     worker->failed = true;
+    if (!worker->heap) worker->heap = heap_create();
+    if (!worker->state && worker->heap) worker->state = lua_newstate(heap_reallocate, worker->heap);
+    /* A LuaJIT with 32-bit references takes no other allocator. */
     if (!worker->state) worker->state = luaL_newstate();
     if (!worker->state) return;
     lua_settop(worker->state, 0);
@@ -116,8 +121,10 @@ static int close_host(lua_State *L) {
     *handle = NULL;
     while (!mw_sim_wait(self->sim, 0.05)) mw_sim_interrupt(self->sim);
     /* A model's finalisers may still call the kernel. */
-    for (int i = 0; i < self->count; i++)
+    for (int i = 0; i < self->count; i++) {
         if (self->workers[i].state) lua_close(self->workers[i].state);
+        heap_destroy(self->workers[i].heap);
+    }
     mw_sim_destroy(self->sim);
     free(self->module);
     free(self->path);

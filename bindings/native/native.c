@@ -5,6 +5,7 @@
 #include "codec/codec.h"
 #include "codec/keys.h"
 #include "host.h"
+#include "objects/traversal.h"
 #include "pow.h"
 #include "system.h"
 
@@ -31,5 +32,6 @@ int luaopen_moonwarp_bindings_native(lua_State *L) {
     native_open_host(L);
     native_open_keys(L);
     native_open_system(L);
+    native_open_traversal(L);
     return 1;
 }

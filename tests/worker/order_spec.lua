@@ -48,3 +48,72 @@ describe("pairs and next", function()
     assert.are.equal("c", (ordered_next(t, "b")))
   end)
 end)
+
+describe("next on a large table", function()
+  local ordered_next = order.make_next(function() return 0 end)
+  local large, objects = {}, { [{}] = 1, [{}] = 2 }
+  for i = 1, 2000 do
+    large["k" .. i] = i
+  end
+
+  local function run(source, t)
+    local chunk = assert(loadstring("local t, list = ..., {} " .. source))
+    return setfenv(chunk, setmetatable({ next = ordered_next }, { __index = _G }))(t)
+  end
+
+  -- Objects have no order, so a call that passes with them as keys has not looked for the least.
+  it("needs no least key for a test of emptiness", function()
+    for _, source in ipairs {
+      "if next(t) then return true end",
+      "if next(t) ~= nil then return tostring(1) == '1' end",
+      "if not next(t) then return false end return true",
+      "return not (next(t) == nil)",
+      "while next(t) do return math.abs(1) == 1 end",
+      "for _ = 1, 3 do if next(t) then list[1] = true end end return list[1]",
+      "for _ in ipairs { 1, 2 } do\n if next(t) then list[1] = true end end return list[1]",
+      "local next = next\n if next(t) then return true end",
+      "local function first() return next(t) end\n if first() then return true end",
+    } do
+      assert.is_true(run(source, objects), source)
+      assert.is_true(run(source, large), source)
+    end
+  end)
+
+  it("gives the least key wherever that may be used", function()
+    for _, source in ipairs {
+      "return (next(t))",
+      "local k = next(t) if k then return k end",
+      "local k = next(t) if k == nil then return end return k",
+      "return next(t) or 5",
+      "list[1] = next(t) or 5 return list[1]",
+      "local k = next(t) if not k then return end return (function() return k end)()",
+      "local k = next(t) for i = 1, 3 do if i == 3 then return k end end",
+      "local k = next(t) for _, i in ipairs { 1, 2 } do if i == 2 then return k end end",
+      "local k repeat if k then return k end k = next(t) until false",
+      "local k ::again:: if k then return k end k = next(t) goto again",
+      "if next(t) then return (next(t)) end",
+      "return tostring(next(t) or 1)",
+      "return '' .. next(t)",
+      "return ({ next(t) })[1]",
+      "local _, v = next(t) return 'k' .. v",
+      "for k in next, t do return k end",
+      "local ok = pcall(function() list[1] = select(2, pcall(next, t)) end) return ok and list[1]",
+      "local p = setmetatable({}, { __index = function() return next(t) end })\n"
+        .. "local k = p.x if next(t) then\n return k end",
+    } do
+      assert.are.equal("k1", run(source, large), source)
+    end
+  end)
+
+  it("is false only for the key false", function()
+    local drained = { [false] = 1, [true] = 1 }
+    for _, value in ipairs { true, false } do
+      for i = 1, 2000 do
+        drained[i] = value or nil
+      end
+    end
+    assert.is_nil(run("if next(t) then return true end", drained))
+    assert.is_true(run("return next(t) ~= nil", drained))
+    assert.is_true(run("return next(t) == nil", {}))
+  end)
+end)

@@ -4,6 +4,8 @@
 #include "bindings/native/support/userdata.h"
 #include "decode.h"
 #include "encode.h"
+#include "encode_in_place.h"
+#include "payloads.h"
 
 #include <stdlib.h>
 
@@ -14,6 +16,15 @@ static codec *self(lua_State *L) {
 static int push_number(lua_State *L, double number) {
     lua_pushnumber(L, number);
     return 1;
+}
+
+/* Encodes the values from stack index `first` up, in place if there is just one, a table. */
+static bool encode_values(lua_State *L, codec *codec, int first, bool as_state) {
+    if (first == lua_gettop(L) && lua_istable(L, first)) {
+        raw_value table = raw_of_table(lua_topointer(L, first));
+        if (codec_encode_in_place(codec, &table, 1, as_state)) return true;
+    }
+    return codec_encode(L, codec, first, as_state);
 }
 
 /* The values follow their count, at stack index `at`, and any beyond it are dropped. A call with a
@@ -30,7 +41,7 @@ static int send(lua_State *L) {
     if (!encode_payload(L, codec, 4)) return 0;
     return push_number(L, mw_send_bytes(codec->context, (int32_t)lua_tointeger(L, 1),
                                         lua_tonumber(L, 2), (int32_t)lua_tointeger(L, 3),
-                                        codec->bytes.at, codec->bytes.count));
+                                        codec->out.start, writer_size(&codec->out)));
 }
 
 /* after(delay, event, count, ...) returns a handle, or minus a status. */
@@ -38,33 +49,37 @@ static int after(lua_State *L) {
     codec *codec = self(L);
     if (!encode_payload(L, codec, 3)) return 0;
     return push_number(L, mw_after_bytes(codec->context, lua_tonumber(L, 1),
-                                         (int32_t)lua_tointeger(L, 2), codec->bytes.at,
-                                         codec->bytes.count));
+                                         (int32_t)lua_tointeger(L, 2), codec->out.start,
+                                         writer_size(&codec->out)));
 }
 
 /* write(channel, ...) returns a status. */
 static int write_values(lua_State *L) {
     codec *codec = self(L);
     if (!codec_encode(L, codec, 2, false)) return 0;
-    return push_number(L, mw_write(codec->context, (int32_t)lua_tointeger(L, 1), codec->bytes.at,
-                                   codec->bytes.count));
+    return push_number(L, mw_write(codec->context, (int32_t)lua_tointeger(L, 1), codec->out.start,
+                                   writer_size(&codec->out)));
 }
 
 /* save(state) answers MW_SAVE, and returns a status. */
 static int save(lua_State *L) {
     codec *codec = self(L);
-    if (!codec_encode(L, codec, 1, true)) return 0;
-    return push_number(L, mw_save(codec->context, codec->bytes.at, codec->bytes.count));
+    if (!encode_values(L, codec, 1, true)) return 0;
+    return push_number(L, mw_save(codec->context, codec->out.start, writer_size(&codec->out)));
+}
+
+static int push_decoded(lua_State *L, const void *bytes, size_t size) {
+    lua_settop(L, 1);
+    int count = codec_decode(L, bytes, size);
+    lua_pushinteger(L, count);
+    lua_replace(L, 1);
+    return count + 1;
 }
 
 /* received() returns the count and the values of the step's bytes: a payload, or a state. */
 static int received(lua_State *L) {
     const mw_context *context = self(L)->context;
-    lua_settop(L, 1);
-    int count = codec_decode(L, context->bytes, context->size);
-    lua_pushinteger(L, count);
-    lua_replace(L, 1);
-    return count + 1;
+    return push_decoded(L, context->bytes, context->size);
 }
 
 /* locate(state) tells the kernel where the state of the LP in focus is, so that it can prefetch it.
@@ -78,14 +93,14 @@ static int locate(lua_State *L) {
 static int encode(lua_State *L) {
     codec *codec = self(L);
     luaL_checkany(L, 1);
-    if (!codec_encode(L, codec, 2, lua_toboolean(L, 1))) return 0;
-    lua_pushlstring(L, (const char *)codec->bytes.at, codec->bytes.count);
+    if (!encode_values(L, codec, 2, lua_toboolean(L, 1))) return 0;
+    lua_pushlstring(L, (const char *)codec->out.start, writer_size(&codec->out));
     return 1;
 }
 
 /* can_save(state) */
 static int can_save(lua_State *L) {
-    lua_pushboolean(L, codec_encode(L, self(L), 1, true));
+    lua_pushboolean(L, encode_values(L, self(L), 1, true));
     return 1;
 }
 
@@ -96,21 +111,45 @@ static int decode(lua_State *L) {
     return codec_decode(L, bytes, size);
 }
 
+/* template(shape) returns the count and the values of the shape's template. */
+static int template(lua_State *L) {
+    size_t size;
+    const unsigned char *bytes =
+        shapes_template(&self(L)->shapes, (size_t)luaL_checkinteger(L, 1), &size);
+    luaL_argcheck(L, bytes, 1, "no such shape");
+    return push_decoded(L, bytes, size);
+}
+
+/* index_constants() lets the codec read values in place, if it can. It must be called again after
+ * every change to the constants' numbers. */
+static int index_constants(lua_State *L) {
+    in_place *in_place = &self(L)->in_place;
+    free(in_place->index);
+    in_place->index = NULL;
+    in_place->numbers = layout_is_known(L) ? lua_topointer(L, CODEC_NUMBERS) : NULL;
+    return 0;
+}
+
 static int release(lua_State *L) {
     codec *codec = lua_touserdata(L, 1);
-    free(codec->bytes.at);
-    free(codec->hints.at);
+    writer_release(&codec->out);
+    key_sorter_release(&codec->in_place.sorter);
+    shapes_release(&codec->shapes);
     free(codec->keys.at);
-    free(codec->seen);
-    *codec = (struct codec){0};
+    free(codec->in_place.index);
+    *codec = (struct mw_lua_codec){0};
     return 0;
 }
 
 /* codec(numbers, constants [, context_address]) returns a table of functions. Those that reach the
- * kernel need the context. */
+ * kernel need the context. The fields `handle` and `arguments` are for payloads.h. */
 static int create(lua_State *L) {
-    static const luaL_Reg plain[] = {
-        {"encode", encode}, {"decode", decode}, {"can_save", can_save}, {NULL, NULL}};
+    static const luaL_Reg plain[] = {{"encode", encode},
+                                     {"decode", decode},
+                                     {"can_save", can_save},
+                                     {"template", template},
+                                     {"index_constants", index_constants},
+                                     {NULL, NULL}};
     static const luaL_Reg bound[] = {
         {"send", send}, {"after", after},       {"write", write_values},
         {"save", save}, {"received", received}, {"locate", locate},
@@ -119,7 +158,8 @@ static int create(lua_State *L) {
     luaL_checktype(L, 2, LUA_TTABLE);
     mw_context *context = lua_isnoneornil(L, 3) ? NULL : native_check_address(L, 3);
     lua_settop(L, 2);
-    *(codec *)native_new_collected(L, sizeof(codec), release) = (codec){.context = context};
+    codec *fresh = native_new_collected(L, sizeof *fresh, release);
+    *fresh = (codec){.context = context};
     lua_insert(L, 1);
     lua_newtable(L);
     lua_newtable(L);
@@ -127,6 +167,11 @@ static int create(lua_State *L) {
         for (int upvalue = 1; upvalue <= 4; upvalue++) lua_pushvalue(L, upvalue);
         luaL_setfuncs(L, set ? bound : plain, 4);
     }
+    lua_pushvalue(L, 1);
+    lua_setfield(L, -2, "handle");
+    lua_createtable(L, MW_LUA_ARGUMENTS, 0);
+    if (layout_is_known(L)) fresh->in_place.arguments = lua_topointer(L, -1);
+    lua_setfield(L, -2, "arguments");
     return 1;
 }
 

@@ -2,8 +2,11 @@
 #ifndef MW_BINDINGS_CODEC_STATE_H
 #define MW_BINDINGS_CODEC_STATE_H
 
+#include "bindings/native/objects/key_order.h"
 #include "core/moonwarp.h"
 #include "keys.h"
+#include "shapes.h"
+#include "writer.h"
 
 /* The upvalues of every function of a codec. */
 #define CODEC_SELF lua_upvalueindex(1)
@@ -11,19 +14,26 @@
 #define CODEC_CONSTANTS lua_upvalueindex(3) /* number, without its sign -> constant */
 #define CODEC_TABLES lua_upvalueindex(4)    /* the tables met, during one call */
 
-typedef struct codec_seen {
-    const void *table;
-    uint32_t position;
-    uint32_t stamp; /* the slot is empty unless this is the codec's */
-} codec_seen;
+typedef struct numbered_constant {
+    raw_value value; /* 0 in an empty slot */
+    int64_t number;
+} numbered_constant;
 
-typedef struct codec {
+/* What the encoder that reads in place needs. */
+typedef struct in_place {
+    const raw_table *numbers;   /* CODEC_NUMBERS; NULL if that encoder is not to be used */
+    const raw_table *arguments; /* through which values pass the FFI */
+    numbered_constant *index;   /* a hash table of `numbers`; NULL until it is needed */
+    size_t index_mask;
+    key_sorter sorter;
+} in_place;
+
+typedef struct mw_lua_codec {
     mw_context *context;
-    MW_VECTOR(unsigned char) bytes;
-    MW_VECTOR(size_t) hints; /* where each table's size hints are; 0 if it has none */
+    writer out;
     table_keys keys;
-    codec_seen *seen;
-    uint32_t seen_capacity, stamp;
+    in_place in_place;
+    shape_cache shapes;
 } codec;
 
 /* Lets the collector have the tables of the call that is ending. */

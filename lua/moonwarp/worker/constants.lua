@@ -113,6 +113,7 @@ function constants.register(roots, lp)
     end
   end
   walk()
+  runtime.codec.index_constants()
 end
 
 --- Says where in a value that the codec refused the trouble is; nil if there is none.

@@ -6,6 +6,7 @@ local dispatch = require "moonwarp.worker.dispatch"
 local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local lp = require "moonwarp.worker.lp"
+local payloads = require "moonwarp.worker.payloads"
 local runtime = require "moonwarp.worker.runtime"
 local aliasing = require "moonwarp.worker.aliasing"
 local status = require "moonwarp.worker.status"
@@ -37,11 +38,12 @@ end
 local migrated = {}
 
 local find_handler
+local find_decoder = payloads.decoder
 local mw_next, EVENT = C.mw_next, C.MW_EVENT
 
 --- Takes the next step, and returns a count, the handler, the state (or the LP's id) and the
---- numbers. All use of the FFI is here, so that it is compiled even when a handler keeps the loop
---- itself interpreted.
+--- numbers, or their decoder. All use of the FFI is here, so that it is compiled even when a
+--- handler keeps the loop itself interpreted.
 local function fetch()
   local step = mw_next(context)
   if step ~= EVENT then
@@ -51,7 +53,7 @@ local function fetch()
   local count = context.count
   local handler, state = find_handler()
   if count == 0 then return 0, handler, state end
-  if count < 0 then return ENCODED, handler, state end
+  if count < 0 then return ENCODED, handler, state, find_decoder() end
   local numbers = context.numbers
   if count == 1 then return 1, handler, state, numbers[0] end
   if count == 2 then return 2, handler, state, numbers[0], numbers[1] end
@@ -62,7 +64,7 @@ end
 local function handle_events()
   while true do
     local count, handler, state, a, b, c, d = fetch()
-    if count == ENCODED then
+    if count == ENCODED and not a then
       count, a, b, c, d = received()
     end
     if count == 0 then
@@ -75,6 +77,8 @@ local function handle_events()
       handler(lp, state, a, b, c)
     elseif count == 4 then
       handler(lp, state, a, b, c, d)
+    elseif count == ENCODED then
+      handler(lp, state, a())
     elseif count > 4 then
       handler(lp, state, select(2, received()))
     elseif count == SAVE then

@@ -1,21 +1,21 @@
 --- The `lp` that handlers get: one object a worker, a read-only view of the kernel's context.
-local constants = require "moonwarp.worker.constants"
 local draws = require "moonwarp.worker.draws"
 local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
+local payloads = require "moonwarp.worker.payloads"
 local runtime = require "moonwarp.worker.runtime"
 local status = require "moonwarp.worker.status"
 
 local C = require("moonwarp_bindings.kernel").C
 local context, codec, groups = runtime.context, runtime.codec, runtime.groups
-local event_numbers, encode_send, encode_after = runtime.event_numbers, codec.send, codec.after
+local send_few, after_few, pass_more = payloads.send_few, payloads.after_few, payloads.pass_more
 local rawequal, select, type, next, tobit = rawequal, select, type, next, bit.tobit
-local show, check, refuse_send, random = errors.show, status.check, status.refuse_send, draws.random
+local show, check, random = errors.show, status.check, draws.random
 
 local ROWS = require("moonwarp.protocol.channels").ROWS
 
--- In upvalues, these cost a trace no check of the library.
-local mw_send, mw_after, mw_measure = C.mw_send, C.mw_after, C.mw_measure
+-- In an upvalue, this costs a trace no check of the library.
+local mw_measure = C.mw_measure
 
 ---@class mw.LP
 ---@field id integer
@@ -39,45 +39,8 @@ local lp = ffi.cast(ffi.typeof("$ *", view), context)[0]
 
 local function misused(name) error(("use lp:%s(...), with a colon"):format(name), 0) end
 
---- Whether up to four values fit inside an event.
-local function are_numbers(count, a, b, c, d)
-  return count == 0
-    or type(a) == "number"
-      and (count < 2 or type(b) == "number")
-      and (count < 3 or type(c) == "number")
-      and (count < 4 or type(d) == "number")
-end
-
-local function refuse_payload(method, ...)
-  for i = 1, select("#", ...) do
-    local problem = constants.find_obstacle((select(i, ...)), "value " .. i, false)
-    if problem then error(("lp:%s: %s"):format(method, problem), 0) end
-  end
-end
-
-local function is_address(to, delay)
-  return type(to) == "number" and tobit(to) == to and type(delay) == "number"
-end
-
 -- The methods that take `...` hand over at once to functions that do not, because the JIT neither
 -- starts a trace in a function with `...` nor returns from one after a call to the codec.
-
-local function send_few(to, delay, name, count, a, b, c, d)
-  local event, code = event_numbers[name], nil
-  if event and is_address(to, delay) then
-    code = are_numbers(count, a, b, c, d)
-        and mw_send(context, to, delay, event, count, a or 0, b or 0, c or 0, d or 0)
-      or encode_send(to, delay, event, count, a, b, c, d)
-      or refuse_payload("send", a, b, c, d)
-  end
-  if code ~= 0 then refuse_send("send", code, to, delay, name) end
-end
-
-local function send_many(to, delay, name, count, ...)
-  local event = is_address(to, delay) and event_numbers[name]
-  local code = event and (encode_send(to, delay, event, count, ...) or refuse_payload("send", ...))
-  if code ~= 0 then refuse_send("send", code, to, delay, name) end
-end
 
 --- Sends the event `name` to LP `to`, to arrive after `delay`. The values are copied now.
 ---@param to integer
@@ -86,27 +49,10 @@ end
 function LP:send(to, delay, name, ...)
   if not rawequal(self, lp) then misused "send" end
   local count, a, b, c, d = select("#", ...), ...
-  if count > 4 then return send_many(to, delay, name, count, ...) end
-  return send_few(to, delay, name, count, a, b, c, d)
-end
-
-local function checked_handle(handle, delay, name)
-  if not handle or handle <= 0 then
-    refuse_send("after", handle and -handle, context.id, delay, name)
+  if count > 4 and not pass_more(count, ...) then
+    return payloads.send_many(to, delay, name, count, ...)
   end
-  return handle
-end
-
-local function after_few(delay, name, count, a, b, c, d)
-  local event = type(delay) == "number" and event_numbers[name]
-  local handle = event
-    and (
-      are_numbers(count, a, b, c, d)
-        and mw_after(context, delay, event, count, a or 0, b or 0, c or 0, d or 0)
-      or encode_after(delay, event, count, a, b, c, d)
-      or refuse_payload("after", a, b, c, d)
-    )
-  return (checked_handle(handle, delay, name))
+  return send_few(to, delay, name, count, a, b, c, d)
 end
 
 --- Sends an event to this LP, and returns a handle with which to cancel it.
@@ -116,10 +62,10 @@ end
 function LP:after(delay, name, ...)
   if not rawequal(self, lp) then misused "after" end
   local count, a, b, c, d = select("#", ...), ...
-  if count <= 4 then return after_few(delay, name, count, a, b, c, d) end
-  local event = type(delay) == "number" and event_numbers[name]
-  local handle = event and (encode_after(delay, event, count, ...) or refuse_payload("after", ...))
-  return checked_handle(handle, delay, name)
+  if count > 4 and not pass_more(count, ...) then
+    return payloads.after_many(delay, name, count, ...)
+  end
+  return after_few(delay, name, count, a, b, c, d)
 end
 
 --- Cancels an event from `after`, and returns whether it was still pending. No handle is 0 or nil.
@@ -177,6 +123,18 @@ function LP:neighbor(i)
   if index then return offset + index end
   local degree = topology:degree(context.index)
   error(("lp:neighbor needs a number from 1 to the degree, %d, not %s"):format(degree, show(i)), 0)
+end
+
+--- A value of the edge to neighbour `i`: the one called `name`, by default "weight".
+---@param i integer
+---@param name? string
+---@return number
+function LP:weight(i, name)
+  local topology = placed(self, "weight")
+  local value = topology:weight(context.index, i, name)
+  if value then return value end
+  local degree = topology:degree(context.index)
+  error(("lp:weight needs a number from 1 to the degree, %d, not %s"):format(degree, show(i)), 0)
 end
 
 --- The id of one of the LP's neighbours, drawn uniformly.

@@ -133,6 +133,7 @@ function reload.reload(request)
   local problem = mismatch(old_groups)
   if problem then return { problem = problem .. "; that takes a new simulation" } end
   inherit_numbers(old_roots, roots())
+  codec.index_constants()
   for id, bytes in next, saved do
     states[id] = codec.decode(bytes)
   end

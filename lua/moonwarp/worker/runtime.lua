@@ -17,7 +17,7 @@ require "moonwarp_bindings.kernel"
 
 ---@class mw.Runtime
 ---@field context ffi.cdata* this worker's `mw_context *`
----@field codec table<string, function> see bindings/native/codec.c
+---@field codec table<string, any> see bindings/native/codec/codec.c
 ---@field methods table<string, function> those of `lp`
 local runtime = {
   ---@type mw.WorkerGroup[] by the kernel's number plus 1

@@ -1,0 +1,138 @@
+#include "heap.h"
+
+#include "core/support/vector.h"
+#include "queues/block_pool.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { PAGE_BYTES = 1 << 15 };
+/* Sizes go up in steps of 16 bytes, and from FINE_LIMIT in steps of 128. Larger blocks are
+ * malloc's.
+ */
+enum { FINE_STEP = 16, FINE_LIMIT = 512, COARSE_STEP = 128, LARGEST = 3072 };
+enum { CLASSES = FINE_LIMIT / FINE_STEP + (LARGEST - FINE_LIMIT) / COARSE_STEP };
+
+typedef struct page {
+    _Alignas(MW_CACHE_LINE) void *free; /* each free block begins with the address of the next */
+    char *untouched, *end;
+    uint32_t used;
+    bool is_current;
+    struct page *next, **link; /* among the pages with room; `link` is NULL if it is not there */
+} page;
+
+typedef struct size_class {
+    page *current, *with_room;
+} size_class;
+
+struct heap {
+    size_class classes[CLASSES];
+    page full; /* current where there is no other, so that allocating need not ask */
+    mw_block_pool pages;
+};
+
+MW_INLINE size_t class_of(size_t size) {
+    if (MW_LIKELY(size <= FINE_LIMIT)) return (size - 1) / FINE_STEP;
+    return FINE_LIMIT / FINE_STEP + (size - FINE_LIMIT - 1) / COARSE_STEP;
+}
+
+MW_INLINE size_t block_size(size_t size) {
+    size_t step = size <= FINE_LIMIT ? FINE_STEP : COARSE_STEP;
+    return (size + step - 1) & -step;
+}
+
+heap *heap_create(void) {
+    heap *self = mw_cache_lines(1, sizeof *self);
+    if (!self) return NULL;
+    self->pages.block_size = PAGE_BYTES;
+    for (size_t i = 0; i < CLASSES; i++) self->classes[i].current = &self->full;
+    return self;
+}
+
+void heap_destroy(heap *self) {
+    if (self) mw_block_pool_release(&self->pages);
+    free(self);
+}
+
+static void unlink_page(page *own) {
+    *own->link = own->next;
+    if (own->next) own->next->link = own->link;
+    own->link = NULL;
+}
+
+MW_OUTLINE static page *turn_page(heap *self, size_class *class, size_t size) {
+    page *next = class->with_room;
+    if (next) {
+        unlink_page(next);
+    } else {
+        next = mw_block_take(&self->pages);
+        if (!next) return NULL;
+        *next = (page){.untouched = (char *)(next + 1)};
+        next->end = next->untouched + (PAGE_BYTES - sizeof *next) / size * size;
+    }
+    class->current->is_current = false;
+    next->is_current = true;
+    return class->current = next;
+}
+
+MW_INLINE void *allocate(heap *self, size_t size) {
+    if (MW_UNLIKELY(size > LARGEST)) return malloc(size);
+    size_class *class = &self->classes[class_of(size)];
+    page *own = class->current;
+    if (MW_UNLIKELY(!own->free && own->untouched == own->end)) {
+        own = turn_page(self, class, block_size(size));
+        if (!own) return NULL;
+    }
+    own->used++;
+    void *block = own->free;
+    if (block) {
+        own->free = *(void **)block;
+        __builtin_prefetch(own->free, 1);
+        return block;
+    }
+    block = own->untouched;
+    own->untouched += block_size(size);
+    return block;
+}
+
+MW_OUTLINE static void refile(heap *self, page *own, size_t size) {
+    if (own->link) unlink_page(own);
+    if (!own->used) {
+        mw_block_give(&self->pages, own);
+        return;
+    }
+    page **first = &self->classes[class_of(size)].with_room;
+    own->next = *first;
+    own->link = first;
+    if (own->next) own->next->link = &own->next;
+    *first = own;
+}
+
+MW_INLINE void release(heap *self, void *block, size_t size) {
+    if (MW_UNLIKELY(size > LARGEST)) {
+        free(block);
+        return;
+    }
+    page *own = (page *)((char *)block - (uintptr_t)block % PAGE_BYTES);
+    *(void **)block = own->free;
+    own->free = block;
+    if (MW_UNLIKELY(!--own->used || !own->link) && !own->is_current) refile(self, own, size);
+}
+
+MW_OUTLINE static void *resize(heap *self, void *block, size_t old_size, size_t size) {
+    if (old_size > LARGEST && size > LARGEST) return realloc(block, size);
+    if (block_size(old_size) == block_size(size)) return block;
+    void *moved = allocate(self, size);
+    if (!moved) return NULL;
+    memcpy(moved, block, size < old_size ? size : old_size);
+    release(self, block, old_size);
+    return moved;
+}
+
+void *heap_reallocate(void *self, void *block, size_t old_size, size_t size) {
+    if (!block) return size ? allocate(self, size) : NULL;
+    if (size) return resize(self, block, old_size, size);
+    release(self, block, old_size);
+    return NULL;
+}
