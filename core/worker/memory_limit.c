@@ -1,7 +1,8 @@
 #include "memory_limit.h"
 
+#include "machine_memory.h"
+
 #include <stdio.h>
-#include <unistd.h>
 
 /* Enough GVT rounds for every rollback to be done, and its anti-messages heard. */
 enum { MOST_OVERRUNS = 8 };
@@ -12,23 +13,24 @@ typedef struct usage {
     uint32_t overruns; /* the fewest of any worker */
 } usage;
 
-static uint64_t group_limit(const char *path) {
-    char text[32];
-    FILE *file = fopen(path, "re");
-    if (!file) return UINT64_MAX;
-    uint64_t bytes = fgets(text, sizeof text, file) ? strtoull(text, NULL, 10) : 0;
-    (void)fclose(file);
-    return bytes ? bytes : UINT64_MAX;
-}
+/* Room for words, with a path among them. */
+enum { LIMIT_TEXT = PATH_MAX + 96, MESSAGE = LIMIT_TEXT + 160 };
 
 uint64_t mw_automatic_memory_limit(void) {
-    long pages = sysconf(_SC_PHYS_PAGES);
-    const uint64_t limits[] = {group_limit("/sys/fs/cgroup/memory.max"),
-                               group_limit("/sys/fs/cgroup/memory/memory.limit_in_bytes")};
-    uint64_t bytes = pages > 0 ? (uint64_t)pages * (uint64_t)sysconf(_SC_PAGESIZE) : UINT64_MAX;
-    for (size_t i = 0; i < sizeof limits / sizeof *limits; i++)
-        if (limits[i] < bytes) bytes = limits[i];
-    return bytes / 4 * 3;
+    mw_machine_memory memory;
+    mw_find_machine_memory("", &memory);
+    return memory.bytes / 4 * 3;
+}
+
+/* The limit and, if it is the automatic one, where that came from. */
+static const char *describe_limit(const mw_common *common, char text[LIMIT_TEXT]) {
+    int length = snprintf(text, LIMIT_TEXT, "%.1fM", (double)common->memory_limit / (1 << 20));
+    if (common->config.memory_limit) return text;
+    mw_machine_memory memory;
+    mw_find_machine_memory("", &memory);
+    (void)snprintf(text + length, (size_t)(LIMIT_TEXT - length), " (3/4 of the %s%s)",
+                   *memory.file ? "control group's limit in " : "machine's memory", memory.file);
+    return text;
 }
 
 bool mw_memory_admits_lps(mw_common *common) {
@@ -36,9 +38,9 @@ bool mw_memory_admits_lps(mw_common *common) {
     size_t each = common->engine->optimistic ? sizeof(mw_lp) : offsetof(mw_lp, tip.key.origin);
     each += common->engine->lp_size;
     if (common->world.lp_count / ranks * each <= common->memory_limit) return true;
-    char message[128];
-    (void)snprintf(message, sizeof message, "%u LPs need more than the memory_limit of %.1fM",
-                   common->world.lp_count, (double)common->memory_limit / (1 << 20));
+    char message[MESSAGE], limit[LIMIT_TEXT];
+    (void)snprintf(message, sizeof message, "%u LPs need more than the memory_limit of %s",
+                   common->world.lp_count, describe_limit(common, limit));
     mw_set_error(common, message);
     return false;
 }
@@ -83,15 +85,14 @@ static usage add_up(const mw_common *common) {
     return total;
 }
 
-static void give_up(mw_worker *worker, const usage *total, double time) {
+MW_OUTLINE static void give_up(mw_worker *worker, const usage *total, double time) {
     const double unit = 1 << 20;
-    char message[256];
+    char message[MESSAGE], limit[LIMIT_TEXT];
     (void)snprintf(message, sizeof message,
-                   "the model needs more than the memory_limit of %.1fM%s by time %.9g: %.1fM for "
+                   "the model needs more than the memory_limit of %s by time %.9g: %.1fM for "
                    "pending events and %.1fM for state",
-                   (double)worker->common->memory_limit / unit,
-                   worker->common->config.memory_limit ? "" : " (3/4 of the machine's memory)",
-                   time, (double)total->events / unit, (double)total->state / unit);
+                   describe_limit(worker->common, limit), time, (double)total->events / unit,
+                   (double)total->state / unit);
     mw_abort(worker->common, message);
     worker->stage = mw_worker_done;
 }
