@@ -66,13 +66,21 @@ function Editor:complete(completer)
   return CC.REDISPLAY
 end
 
+--- Debian numbers the library 2. Its own sources, and so most other systems, number it 0.
+local function load_library()
+  for _, name in ipairs { "libedit.so.2", "libedit.so.0" } do
+    local found, library = pcall(ffi.load, name)
+    if found then return library end
+  end
+end
+
 --- The editor for standard input, or nil if libedit is not installed.
 ---@param completer mw.Completer
 ---@param history_path? string
 ---@return mw.Editor?
 function Editor.open(completer, history_path)
-  local found, library = pcall(ffi.load, "libedit.so.2")
-  if not found then return nil end
+  local library = load_library()
+  if not library then return nil end
   ffi.C.mw_setlocale(LC_CTYPE, "")
   local editor = library.el_init("moonwarp", io.stdin, io.stdout, io.stderr)
   local self = setmetatable({ library = library, editor = editor, path = history_path }, Editor)
