@@ -17,6 +17,7 @@ local Remote = {}
 Remote.__index = Remote
 
 local TICK, SECONDS_TO_END = 0.05, 10
+local PIECE_BYTES = 16384 -- a quarter of what a pipe holds
 
 -- Looked up now: as the Lua state closes, the namespace is finalised before any child is.
 local child_end = C.mw_child_end
@@ -110,6 +111,7 @@ function Remote.new(options)
   local self = { child = child, ranks = options.ranks, threads = options.threads, said = {} }
   self.sim = true
   self.frames = Frames.new(child.output, child.input, function(text) self:pass_on(text) end)
+  self.frames.piece_bytes = PIECE_BYTES
   setmetatable(self, Remote)
   local ok, problem = pcall(self.request, self, "open", Workers.settings(options))
   if not ok then
