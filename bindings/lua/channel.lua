@@ -1,5 +1,6 @@
 --- Strings between the ranks of the MPI job that this process was started in, FIFO for each pair.
 local ffi = require "ffi"
+local launch = require "moonwarp_bindings.launch"
 local C = require("moonwarp_bindings.kernel").C
 
 local channel = {
@@ -40,14 +41,7 @@ function Channel:close()
   self.network = nil
 end
 
---- The number of ranks, if mpirun or srun started this process. Does not touch MPI.
----@return integer?
-function channel.job_size()
-  local size = os.getenv "OMPI_COMM_WORLD_SIZE"
-    or os.getenv "PMI_SIZE"
-    or os.getenv "PMIX_RANK" and os.getenv "SLURM_STEP_NUM_TASKS"
-  return size and tonumber(size)
-end
+channel.job_size = launch.job_size
 
 --- A new channel. Every rank must call this.
 ---@return mw.Channel
@@ -55,6 +49,11 @@ function channel.connect()
   local message = ffi.new "char[512]"
   local network = C.mw_network_open(message, ffi.sizeof(message))
   if network == nil then check(message) end
+  -- Under the launcher of another MPI, Open MPI makes each process a job of its own.
+  if network.ranks ~= (launch.job_size() or network.ranks) then
+    C.mw_network_close(network)
+    error(launch.refusal "MPI does not see the other ranks", 0)
+  end
   local opened = { network = network, rank = network.rank, size = network.ranks }
   opened.packet = ffi.new "mw_packet"
   return setmetatable(opened, Channel)
@@ -63,6 +62,7 @@ end
 --- The same, but nil if there are no other ranks that run this code too.
 ---@return mw.Channel?
 function channel.open()
+  check(launch.obstacle())
   return (channel.job_size() or 1) > 1 and not channel.reserved and channel.connect() or nil
 end
 

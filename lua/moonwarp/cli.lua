@@ -1,6 +1,7 @@
 --- The command line. A command is a module in moonwarp.cli.commands.
 local argparse = require "argparse"
 local errors = require "moonwarp.util.errors"
+local launch = require "moonwarp_bindings.launch"
 
 ---@class mw.Command
 ---@field summary string
@@ -45,6 +46,21 @@ local function join_mpi_args(words)
   end
 end
 
+local DIVIDED_AMONG_RANKS = { run = true, script = true, sweep = true }
+
+--- A launcher starts every process with the same command, and they must not each do all of it.
+local function refuse_repetition(args)
+  if args.command == "list" then return end
+  local obstacle = launch.obstacle()
+  if DIVIDED_AMONG_RANKS[args.command] and not args.rerun then
+    if obstacle then errors.fail("%s", obstacle) end
+  elseif obstacle or (launch.job_size() or 1) > 1 then
+    local what = args.command .. (args.rerun and " --rerun" or "")
+    local reason = ("'%s' does not divide its work among ranks"):format(what)
+    errors.fail("%s", launch.refusal(reason, "Start it without mpirun or srun"))
+  end
+end
+
 local function dispatch(words)
   join_mpi_args(words)
   local ok, args = make_parser(words[1]):pparse(words)
@@ -52,6 +68,7 @@ local function dispatch(words)
     local known = words[1] and not args:find "^unknown command" and not words[1]:find "^%-"
     errors.usage("%s\nTry 'moonwarp %s--help'.", args, known and words[1] .. " " or "")
   end
+  refuse_repetition(args)
   args[args.command] = nil -- argparse's mark, which an option of the same name would read
   local status = load_command(args.command).run(args)
   local flushed, problem = io.stdout:flush()

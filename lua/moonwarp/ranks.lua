@@ -27,6 +27,14 @@ function ranks.join()
   joined = true
 end
 
+--- A channel to the other ranks of the job, if they run this code too.
+---@return mw.Channel?
+function ranks.channel()
+  local ok, opened = pcall(channel.open)
+  if not ok then errors.fail("%s", opened) end
+  return opened
+end
+
 --- The number of ranks in the job that has been joined, if one has.
 ---@return integer?
 function ranks.joined() return joined and channel.job_size() or nil end

@@ -4,6 +4,7 @@ local Workers = require "moonwarp.host.workers"
 local buffer = require "string.buffer"
 local channel = require "moonwarp_bindings.channel"
 local errors = require "moonwarp.util.errors"
+local launch = require "moonwarp_bindings.launch"
 local native = require "moonwarp_bindings.native"
 
 local C = require("moonwarp_bindings.kernel").C
@@ -150,10 +151,8 @@ function job.join()
   if link then return end
   local ok, connected = pcall(channel.connect)
   if not ok then errors.fail("%s", connected) end
-  if connected.size ~= channel.job_size() then
-    errors.fail "MPI does not see the other ranks; use Open MPI's mpirun, or srun --mpi=pmix"
-  end
   link, channel.reserved = connected, true
+  launch.release_children()
   for child = link.rank * 2 + 1, math.min(link.rank * 2 + 2, link.size - 1) do
     children[#children + 1], early[child] = child, {}
   end

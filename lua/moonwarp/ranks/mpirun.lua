@@ -1,5 +1,6 @@
 --- The command that starts a job, and what to say if it does not.
 local errors = require "moonwarp.util.errors"
+local launch = require "moonwarp_bindings.launch"
 local native = require "moonwarp_bindings.native"
 
 local mpirun = {}
@@ -86,6 +87,7 @@ function mpirun.command(options)
   if is_chosen(extra, { "^%-%-?np?$", "^%-c$" }, {}) then
     errors.usage "give the number of ranks as option ranks, not in mpi_args"
   end
+  if os.getenv(launch.INDEPENDENT) then add("-u", launch.INDEPENDENT) end
   local alone = not is_chosen(extra, unpack(network))
   for _, setting in ipairs(alone and quick_start or {}) do
     if not is_chosen(extra, setting.unless, { setting[1] }) then add(table.concat(setting, "=")) end
