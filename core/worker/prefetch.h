@@ -18,8 +18,9 @@ MW_INLINE void mw_prefetch_lp(const mw_world *world, const mw_sort_item *item) {
 
 MW_INLINE void mw_prefetch_state(const mw_world *world, const mw_sort_item *item) {
     mw_lp *lp = mw_world_lp(world, item->event->target);
-    const char *state = mw_world_state(world, lp);
-    if (world->groups.at[lp->group].own_state) memcpy(&state, state, sizeof state);
+    const void *inner = mw_world_state(world, lp);
+    const char *state = inner;
+    if (world->groups.at[lp->group].own_state) memcpy(&state, inner, sizeof state);
     for (size_t line = 0; line < 3; line++) __builtin_prefetch(state + line * MW_CACHE_LINE, 1);
 }
 
