@@ -113,10 +113,10 @@ static inline mw_lp_tier *schedule_first(mw_order order) {
 
 /* Walks the nodes that tie in time with the first; trees can be deep, so without recursion. */
 static inline mw_lp_tier *schedule_least(mw_order order, mw_lp_tier *first) {
-    node *roots = (node *)first, *least = roots;
+    node *roots = (node *)first;
     for (node *at = roots;;) {
         if (at->key.time == roots->key.time) {
-            if (mw_before(mw_whole(order), &at->key, &least->key)) least = at;
+            tiers_gather(order.store, &at->lp, &at->key);
             if (at->child) {
                 at = at->child;
                 continue;
@@ -124,7 +124,7 @@ static inline mw_lp_tier *schedule_least(mw_order order, mw_lp_tier *first) {
         }
         while (at->parent && at->right == at->parent->child) at = at->parent;
         at = at->right;
-        if (at == roots) return &least->lp;
+        if (at == roots) return NULL;
     }
 }
 

@@ -24,7 +24,11 @@ static mw_queue *create(const mw_queue_config *config, char *error, size_t error
     shape.splits = mw_options_flag(&options, "split");
     shape.rungs.style.kind = mw_ladder_read_buckets(&options);
     shape.bottom = (mw_bottom_kind)mw_options_choice(&options, "bottom", bottoms);
-    if (!wants_heads(&options)) return event_ladder_create(&options, shape);
+    if (!wants_heads(&options)) {
+        if (ladder_removes_lazily(&options))
+            mw_options_refuse(&options, "queue 'ladder' needs heads=true for removal=lazy");
+        return event_ladder_create(&options, shape);
+    }
     const mw_queue_type of_heads = {options.type->name, options.type->summary,
                                     options.type->options, .create = create, TIERS_METHODS};
     options.type = &of_heads;
@@ -38,6 +42,7 @@ static const mw_queue_option ladder_options[] = {
     {"bottom", "vector", "vector, list, heap or tree"},
     {"heads", "auto",
      "hold only each LP's next event; auto is true if input_queue or compare needs it"},
+    MW_REMOVAL_OPTION,
     {NULL, NULL, NULL},
 };
 

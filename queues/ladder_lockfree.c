@@ -10,6 +10,7 @@ typedef struct lockfree {
     mw_rungs rungs;
     mw_events bucket; /* on its way from a rung to Bottom */
     bool wants_least; /* the next `peek` follows a `minimum` */
+    bool locked;      /* threads take their lock for Bottom too */
     arena nodes;
     _Atomic double bottom_until; /* no time up to this belongs above Bottom */
     list_head bottom;
@@ -188,9 +189,11 @@ static mw_queue *create(const mw_queue_config *config, char *error, size_t error
     mw_options options = {&MW_QUEUE_TYPE(ladder_lockfree), config, error, error_size, false};
     mw_rungs_config shape = mw_ladder_read_options(&options).rungs;
     shape.style.kind = mw_ladder_read_buckets(&options);
+    bool locked = mw_options_flag(&options, "locked");
     if (options.failed) return NULL;
     lockfree *self = mw_store_create(options.type, sizeof *self, error, error_size);
     if (!self) return NULL;
+    self->locked = locked;
     shape.style.store = &self->store;
     mw_rungs_init(&self->rungs, &shape);
     restart_if_empty(self);
@@ -200,6 +203,7 @@ static mw_queue *create(const mw_queue_config *config, char *error, size_t error
 static const mw_queue_option lockfree_options[] = {
     MW_RUNGS_OPTIONS,
     MW_BUCKETS_OPTION,
+    {"locked", "false", "whether threads that share the queue take its lock for Bottom too"},
     {NULL, NULL, NULL},
 };
 
@@ -214,7 +218,7 @@ const mw_queue_type MW_QUEUE_TYPE(ladder_lockfree) = {
 
 #ifndef MW_COUNTING
 bool mw_is_lockfree(const mw_queue *queue) {
-    return queue->type->create == create;
+    return queue->type->create == create && !((const lockfree *)queue)->locked;
 }
 
 bool mw_lockfree_offer(mw_queue *queue, const mw_event *event) {

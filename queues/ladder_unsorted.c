@@ -18,6 +18,7 @@ static mw_queue *create(const mw_queue_config *config, char *error, size_t error
 static const mw_queue_option unsorted_options[] = {
     MW_RUNGS_OPTIONS,
     MW_BUCKETS_OPTION,
+    MW_REMOVAL_OPTION,
     {NULL, NULL, NULL},
 };
 

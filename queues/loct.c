@@ -3,7 +3,8 @@
  * A window of time is cut into equal buckets, each an unsorted list of the LPs whose head event is
  * in it; bitmaps find the first occupied one. Later heads wait in the overflow region, and heads
  * before the window join its first bucket. The directory of LPs is the lookup table. At each GVT,
- * blocks that have passed are reused at the window's far end, and rules R1 and R2 resize it. */
+ * blocks that have passed are reused at the window's far end, and rules R1 and R2 resize it
+ * (4.6, 5.1). The options `eager`, `fast_start` and `skip_ties` depart from the paper. */
 #include "parts/bitmap_blocks.h"
 #include "parts/tiers.h"
 
@@ -20,6 +21,7 @@ typedef struct element {
 typedef struct tuning {
     double width, tr, tp;
     uint32_t blocks, max_blocks, max_collisions;
+    bool eager, skip_ties;
 } tuning;
 
 /* What schedule operations have met since the rules were last applied. */
@@ -41,7 +43,7 @@ typedef struct loct {
     uint32_t min_index; /* this many blocks from the start are empty */
     observation seen;
     size_t since_refill; /* schedule operations since the overflow region was last gone through */
-    bool settled;        /* some observation has found the width about right */
+    bool settled;        /* R1 has its floor: always, or once the width has been about right */
 } loct;
 
 static inline uint32_t block_at(const loct *self, uint32_t index) {
@@ -145,8 +147,8 @@ static MW_OUT_OF_LINE bool apply_rules(loct *self, double origin) {
     size_t hits = seen.schedules - seen.overflows;
     bool stretch = p > now->tp, at_limit = now->blocks == now->max_blocks;
     uint32_t blocks = now->blocks;
-    if (seen.spread && seen.collisions > hits * now->max_collisions && !(stretch && at_limit)) {
-        /* R1. The initial width is only a guess, so damping starts once it is about right. */
+    bool crowded = seen.collisions > hits * now->max_collisions && (seen.spread || !now->skip_ties);
+    if (crowded && !(stretch && at_limit)) { /* R1 */
         double factor = (double)(hits * now->max_collisions) / (double)seen.collisions;
         width *= self->settled ? fmax(factor, 1 - now->tr) : factor;
     }
@@ -158,7 +160,7 @@ static MW_OUT_OF_LINE bool apply_rules(loct *self, double origin) {
     return true;
 }
 
-/* Rebuilding visits every LP, so an observation lasts until its scans have cost more than that. */
+/* Rebuilding visits every LP, so an eager observation lasts until its scans have cost more. */
 static inline size_t rebuild_cost(const loct *self) {
     return 4 * (self->in_window + self->overflow.count) + 64;
 }
@@ -191,7 +193,8 @@ static inline mw_lp_tier *schedule_first(mw_order order) {
     mw_lp_tier *first = &scan(order, seen)->lp;
     self->since_refill++;
     /* A window that fits very badly does not wait for GVT. */
-    if (seen->steps > rebuild_cost(self) + 4 * seen->schedules * self->tuning.max_collisions) {
+    if (self->tuning.eager &&
+        seen->steps > rebuild_cost(self) + 4 * seen->schedules * self->tuning.max_collisions) {
         double now = tiers_head(&self->tiers, first)->key.time;
         if (isinf(now))
             *seen = (observation){0};
@@ -210,7 +213,8 @@ static void collect(mw_queue *queue, const mw_key *gvt) {
     loct *self = (loct *)queue;
     tiers_collect(queue, gvt);
     if (isinf(gvt->time)) return;
-    if (self->seen.steps > rebuild_cost(self) && apply_rules(self, gvt->time)) return;
+    bool observed = self->seen.steps > (self->tuning.eager ? rebuild_cost(self) : 0);
+    if (observed && apply_rules(self, gvt->time)) return;
 
     uint32_t blocks = self->tuning.blocks, bucket, reusable = 0;
     uint64_t committed = locate(self, gvt->time, &bucket);
@@ -254,6 +258,9 @@ static mw_queue *create(const mw_queue_config *config, char *error, size_t error
     initial.max_collisions = mw_options_integer(&options, "max_collisions", 1, 1000000);
     initial.tr = mw_options_number(&options, "tr", 0, 1);
     initial.tp = mw_options_number(&options, "tp", 0, 1);
+    initial.eager = mw_options_flag(&options, "eager");
+    initial.skip_ties = mw_options_flag(&options, "skip_ties");
+    bool fast_start = mw_options_flag(&options, "fast_start");
     mw_bitmap_blocks shape = read_shape(&options, &initial);
     if (options.failed) return NULL;
 
@@ -262,7 +269,7 @@ static mw_queue *create(const mw_queue_config *config, char *error, size_t error
     self->tuning = initial;
     self->bitmaps = shape;
     self->buckets_per_unit = 1 / initial.width;
-    self->settled = initial.tr == 0;
+    self->settled = !fast_start;
     allocate_blocks(self, initial.blocks);
     return mw_store_finish(&self->tiers.store, error, error_size);
 }
@@ -276,6 +283,9 @@ static const mw_queue_option loct_options[] = {
     {"max_collisions", "50", "mean length of a scanned bucket above which buckets narrow (R1)"},
     {"tr", "0.1", "largest fraction by which R1 narrows them at once"},
     {"tp", "0.05", "share of scans of the overflow region above which the window widens (R2)"},
+    {"eager", "false", "apply R1 and R2 when scans have cost as much as resizing, not at each GVT"},
+    {"fast_start", "false", "let R1 ignore tr until the width is about right"},
+    {"skip_ties", "false", "skip R1 if each bucket scanned held a single time"},
     {NULL, NULL, NULL},
 };
 

@@ -1,11 +1,13 @@
 /* `multi-list`: every event is linked into two sorted lists, its receiver's mini-list and the main
  * list (Dahl, Chetlur and Wilsey, 3.3). Its neighbours in the first bound the search in the second.
- */
+ * The paper does not say which way a search runs; by default both run back from the later end. */
 #include "parts/compare.h"
 #include "parts/events.h"
+#include "parts/options.h"
 
 enum { MAIN, MINI };
 enum { EARLIER, LATER };
+typedef enum search { BACK, FORWARD, NEARER } search;
 
 typedef struct node {
     struct node *links[2][2]; /* by list and direction */
@@ -20,13 +22,19 @@ typedef struct multi_list {
     mw_store store;
     list main;
     list *minis; /* by target */
+    search search;
 } multi_list;
 
 extern const mw_queue_type MW_QUEUE_TYPE(multi_list);
 
 static mw_queue *create(const mw_queue_config *config, char *error, size_t error_size) {
-    multi_list *self = mw_store_create(&MW_QUEUE_TYPE(multi_list), sizeof *self, error, error_size);
+    static const char *const searches[] = {"back", "forward", "nearer", NULL};
+    mw_options options = {&MW_QUEUE_TYPE(multi_list), config, error, error_size, false};
+    search chosen = (search)mw_options_choice(&options, "search", searches);
+    if (options.failed) return NULL;
+    multi_list *self = mw_store_create(options.type, sizeof *self, error, error_size);
     if (!self) return NULL;
+    self->search = chosen;
     self->minis = mw_store_take_zeroed(&self->store, ((size_t)config->lp_count + 1) * sizeof(list));
     return mw_store_finish(&self->store, error, error_size);
 }
@@ -52,8 +60,11 @@ static inline void insert(mw_store *store, list *chain, int which, node *from, i
     *link_of(chain, which, next, !direction) = added;
 }
 
-/* Whether the new node is closer in time to `earlier` than to `later`. Neither is NULL. */
-static bool is_nearer_start(const node *earlier, const node *added, const node *later) {
+/* Whether to search on from `earlier` rather than back from `later`. Neither is NULL. */
+static bool goes_forward(multi_list *self, const node *earlier, const node *added,
+                         const node *later) {
+    if (self->search != NEARER) return self->search == FORWARD;
+    mw_count_comparison(&self->store);
     double time = added->event.key.time;
     return time - earlier->event.key.time < later->event.key.time - time;
 }
@@ -65,14 +76,14 @@ static bool push(mw_queue *queue, const mw_event *event) {
     added->event = *event;
 
     list *mini = &self->minis[event->target], *main = &self->main;
-    if (mini->ends[EARLIER] && is_nearer_start(mini->ends[EARLIER], added, mini->ends[LATER]))
+    if (mini->ends[EARLIER] && goes_forward(self, mini->ends[EARLIER], added, mini->ends[LATER]))
         insert(&self->store, mini, MINI, NULL, LATER, added);
     else
         insert(&self->store, mini, MINI, NULL, EARLIER, added);
 
     node *earlier = added->links[MINI][EARLIER], *later = added->links[MINI][LATER];
-    if (queue->count++ && is_nearer_start(earlier ? earlier : main->ends[EARLIER], added,
-                                          later ? later : main->ends[LATER]))
+    if (queue->count++ && goes_forward(self, earlier ? earlier : main->ends[EARLIER], added,
+                                       later ? later : main->ends[LATER]))
         insert(&self->store, main, MAIN, earlier, LATER, added);
     else
         insert(&self->store, main, MAIN, later, EARLIER, added);
@@ -127,8 +138,14 @@ static void each(const mw_queue *queue, mw_event_visitor *visit, void *argument)
     for (; at; at = at->links[MAIN][LATER]) visit(argument, &at->event);
 }
 
+static const mw_queue_option multi_list_options[] = {
+    {"search", "back", "back, forward, or nearer to start from the end that is nearer in time"},
+    {NULL, NULL, NULL},
+};
+
 const mw_queue_type MW_QUEUE_TYPE(multi_list) = {
     .name = "multi-list",
     .summary = "a sorted list for each LP, threaded through one sorted list of all events",
+    .options = multi_list_options,
     MW_PLAIN_METHODS,
 };

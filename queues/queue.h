@@ -61,8 +61,8 @@ struct mw_queue_type {
     const mw_event *(*peek)(mw_queue *queue);
     /* Removes the event that the call just before, a `peek`, returned. */
     void (*pop)(mw_queue *queue);
-    /* The exact least key, or false if empty. NULL for MW_ORDER_KEY, where `peek` tells. Under
-     * MW_ORDER_LOOSE, a `peek` just after it returns an event with that key. */
+    /* The exact least key, or false if empty. NULL for MW_ORDER_KEY, where `peek` tells. A `peek`
+     * just after it returns an event with that key. */
     bool (*minimum)(mw_queue *queue, mw_key *key);
     /* Moves the event with this key and target to `removed`; false if there is none. */
     bool (*cancel)(mw_queue *queue, const mw_key *key, uint32_t target, mw_event *removed);

@@ -2,10 +2,11 @@
  * and Higiro, 4.4). Simultaneous means of one time and depth.
  *
  * The heap changes only when an LP's first bucket does, so that bucket's events come out together.
- * A bucket is sorted once, when it is due. Its array is recycled through the store. */
+ * The paper takes a bucket whole and in no order. Here an LP's events have a total order, so a
+ * bucket is sorted once, when it is due. Its array is recycled through the store. */
 #include "parts/directory.h"
-#include "parts/heads.h"
 #include "parts/run.h"
+#include "parts/ties.h"
 
 typedef struct bucket {
     double time;
@@ -16,7 +17,7 @@ typedef struct bucket {
 } bucket;
 
 typedef struct lp {
-    mw_head_index head_index;
+    mw_head_index head_index, tie_index;
     uint32_t count, capacity;
     bucket *buckets; /* the earliest last; none is empty */
 } lp;
@@ -25,6 +26,7 @@ typedef struct three_tier_heap {
     mw_store store;
     mw_directory lps;
     mw_heads heap;
+    mw_ties ties;
 } three_tier_heap;
 
 extern const mw_queue_type MW_QUEUE_TYPE(three_tier_heap);
@@ -103,12 +105,13 @@ static bool push(mw_queue *queue, const mw_event *event) {
     } else {
         pushed = add_bucket(self, owner, index, event);
     }
-    queue->count += pushed;
-    return pushed;
+    if (!pushed) return false;
+    queue->count++;
+    mw_ties_note(mw_strict(&self->store), &self->ties, &owner->tie_index, &event->key);
+    return true;
 }
 
-static const mw_event *head_of(mw_store *store, const mw_head *entry) {
-    lp *owner = (lp *)entry->head_index;
+static const mw_event *head_of(mw_store *store, lp *owner) {
     bucket *due = &owner->buckets[owner->count - 1];
     if (!due->sorted) mw_run_sort(mw_strict(store), &due->events, due->first);
     due->sorted = true;
@@ -117,7 +120,8 @@ static const mw_event *head_of(mw_store *store, const mw_head *entry) {
 
 static const mw_event *peek(mw_queue *queue) {
     three_tier_heap *self = (three_tier_heap *)queue;
-    return queue->count && !queue->failed ? head_of(&self->store, &self->heap.items[1]) : NULL;
+    if (!queue->count || queue->failed) return NULL;
+    return head_of(&self->store, (lp *)self->heap.items[1].head_index);
 }
 
 static void pop(mw_queue *queue) {
@@ -128,21 +132,34 @@ static void pop(mw_queue *queue) {
     drop_if_empty(self, owner, owner->count - 1);
 }
 
-/* Lowers `least` to the head of any LP at or under `index` that is in the root's wave. */
-static MW_OUT_OF_LINE void lower_to_wave(three_tier_heap *self, size_t index, mw_key *least) {
-    const mw_head *items = self->heap.items;
-    if (index > self->heap.count || !mw_key_equal(&items[index].key, &items[1].key)) return;
-    const mw_key *key = &head_of(&self->store, &items[index])->key;
-    if (mw_before(mw_strict(&self->store), key, least)) *least = *key;
-    lower_to_wave(self, 2 * index, least);
-    lower_to_wave(self, 2 * index + 1, least);
+static lp *member_lp(mw_head_index *member) {
+    return (lp *)((char *)member - offsetof(lp, tie_index));
+}
+
+static const mw_key *member_head(mw_store *store, mw_head_index *member) {
+    lp *owner = member_lp(member);
+    return owner->count ? &head_of(store, owner)->key : NULL;
+}
+
+static void gather(mw_store *store, const mw_head *entry) {
+    lp *owner = (lp *)entry->head_index;
+    mw_ties_gather(mw_strict(store), &((three_tier_heap *)store)->ties, &owner->tie_index,
+                   &head_of(store, owner)->key);
 }
 
 static bool minimum(mw_queue *queue, mw_key *key) {
-    const mw_event *next = peek(queue);
-    if (!next) return false;
-    *key = next->key;
-    lower_to_wave((three_tier_heap *)queue, 1, key);
+    three_tier_heap *self = (three_tier_heap *)queue;
+    if (!queue->count || queue->failed) return false;
+    if (!mw_ties_least(mw_strict(&self->store), &self->ties, member_head))
+        mw_heads_each_tied(&self->store, &self->heap, 1, gather);
+    if (queue->failed) return false;
+    const mw_head *least = &self->ties.heap.items[1];
+    *key = least->key;
+    /* That LP is in the root's wave, so the two may change places. */
+    mw_head_index place = member_lp(least->head_index)->head_index;
+    mw_head root = self->heap.items[1];
+    mw_heads_place(&self->heap, 1, &self->heap.items[place]);
+    mw_heads_place(&self->heap, place, &root);
     return true;
 }
 

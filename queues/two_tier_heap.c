@@ -15,10 +15,14 @@ static inline mw_lp_tier *schedule_first(mw_order order) {
     return (mw_lp_tier *)((two_tier_heap *)order.store)->heap.items[1].head_index;
 }
 
+static void gather(mw_store *store, const mw_head *head) {
+    tiers_gather(store, (mw_lp_tier *)head->head_index, &head->key);
+}
+
 static inline mw_lp_tier *schedule_least(mw_order order, mw_lp_tier *first) {
-    const mw_heads *heap = &((two_tier_heap *)order.store)->heap;
-    return (mw_lp_tier *)mw_heads_least(order.store, heap, 1, &heap->items[first->head_index])
-        ->head_index;
+    (void)first;
+    mw_heads_each_tied(order.store, &((two_tier_heap *)order.store)->heap, 1, gather);
+    return NULL;
 }
 
 extern const mw_queue_type MW_QUEUE_TYPE(two_tier_heap);

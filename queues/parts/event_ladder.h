@@ -37,15 +37,9 @@ static void pop(mw_queue *queue) {
 
 static bool cancel(mw_queue *queue, const mw_key *key, uint32_t target, mw_event *removed) {
     event_ladder *self = (event_ladder *)queue;
-    mw_ladder *ladder = &self->ladder;
-    mw_rung *rung;
-    mw_bucket *bucket = mw_rungs_route(&ladder->rungs, key->time, &rung);
-    if (bucket ? !mw_bucket_cancel(&ladder->rungs.config.style, bucket, key, target, removed)
-               : !mw_bottom_cancel(mw_strict(&self->store), &ladder->bottom, key, target, removed))
-        return false;
-    if (bucket && rung) rung->count--;
-    queue->count = --ladder->count;
-    return true;
+    bool found = mw_ladder_cancel(mw_strict(&self->store), &self->ladder, key, target, removed);
+    queue->count -= found;
+    return found;
 }
 
 static size_t cancel_range(mw_queue *queue, const mw_range *range, mw_event_visitor *removed,

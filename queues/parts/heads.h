@@ -87,15 +87,15 @@ static inline void mw_heads_schedule(mw_order order, mw_heads *heads, mw_head_in
     mw_heads_place(heads, hole, &moved);
 }
 
-/* As a heap that may ignore all but time: the least whole key at or under `index` that has the
- * time of `least`, or else `least`. */
-static MW_OUT_OF_LINE const mw_head *mw_heads_least(mw_store *store, const mw_heads *heads,
-                                                    size_t index, const mw_head *least) {
-    if (index > heads->count || heads->items[index].key.time != least->key.time) return least;
-    const mw_head *head = &heads->items[index];
-    if (mw_before(mw_strict(store), &head->key, &least->key)) least = head;
-    least = mw_heads_least(store, heads, 2 * index, least);
-    return mw_heads_least(store, heads, 2 * index + 1, least);
+typedef void mw_head_visitor(mw_store *store, const mw_head *head);
+
+/* As a heap: shows the entries at or under `index` that have the time of the root. */
+static MW_OUT_OF_LINE void mw_heads_each_tied(mw_store *store, const mw_heads *heads, size_t index,
+                                              mw_head_visitor *visit) {
+    if (index > heads->count || heads->items[index].key.time != heads->items[1].key.time) return;
+    visit(store, &heads->items[index]);
+    mw_heads_each_tied(store, heads, 2 * index, visit);
+    mw_heads_each_tied(store, heads, 2 * index + 1, visit);
 }
 
 #endif

@@ -94,4 +94,17 @@ static inline void mw_ladder_pop(mw_order order, mw_ladder *ladder) {
     ladder->count--;
 }
 
+/* Searches the one bucket, or Top or Bottom, in which the event must be. */
+static inline bool mw_ladder_cancel(mw_order order, mw_ladder *ladder, const mw_key *key,
+                                    uint32_t target, mw_event *removed) {
+    mw_rung *rung;
+    mw_bucket *bucket = mw_rungs_route(&ladder->rungs, key->time, &rung);
+    if (bucket ? !mw_bucket_cancel(&ladder->rungs.config.style, bucket, key, target, removed)
+               : !mw_bottom_cancel(order, &ladder->bottom, key, target, removed))
+        return false;
+    if (bucket && rung) rung->count--;
+    ladder->count--;
+    return true;
+}
+
 #endif

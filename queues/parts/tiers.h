@@ -6,13 +6,14 @@
 #define MW_QUEUES_PARTS_TIERS_H
 
 #include "directory.h"
-#include "heads.h"
 #include "input.h"
 #include "options.h"
+#include "ties.h"
 
 /* The start of the schedule's record of an LP. */
 typedef struct mw_lp_tier {
     mw_head_index head_index; /* the schedule's to use */
+    mw_head_index tie_index;
     mw_input input;
 } mw_lp_tier;
 
@@ -25,13 +26,15 @@ typedef struct mw_tiers {
     mw_lp_tier *next;   /* the LP that `peek` offers, until the schedule changes */
     bool next_is_least;
     mw_key gvt;
+    mw_ties ties;
 } mw_tiers;
 
 /* The LP's head event now has this key; NULL if it has none left. It had another, or none. */
 static inline void schedule_set(mw_order order, mw_lp_tier *lp, const mw_key *key);
 /* The LP to run next, of at least one. NULL if memory ran out. */
 static inline mw_lp_tier *schedule_first(mw_order order);
-/* Given `first`, the LP whose head has the least whole key. */
+/* Given `first`, the LP whose head has the least whole key. Or NULL, after a call of `tiers_gather`
+ * for every LP with a head up to some time. */
 static inline mw_lp_tier *schedule_least(mw_order order, mw_lp_tier *first);
 
 static inline mw_order tiers_order(mw_queue *queue) {
@@ -46,9 +49,9 @@ static inline const mw_event *tiers_head(const mw_tiers *tiers, const mw_lp_tier
 static inline void tiers_reschedule(mw_order order, mw_lp_tier *lp) {
     mw_tiers *tiers = (mw_tiers *)order.store;
     const mw_event *head = tiers_head(tiers, lp);
+    schedule_set(order, lp, head ? &head->key : NULL);
     tiers->next = NULL;
     tiers->next_is_least = false;
-    schedule_set(order, lp, head ? &head->key : NULL);
 }
 
 static inline bool tiers_push(mw_order order, const mw_event *event) {
@@ -57,7 +60,9 @@ static inline bool tiers_push(mw_order order, const mw_event *event) {
     if (!lp || !mw_input_push(mw_whole(order), tiers->input, &lp->input, &tiers->gvt, event))
         return false;
     tiers->store.queue.count++;
-    if (mw_key_equal(&tiers_head(tiers, lp)->key, &event->key)) tiers_reschedule(order, lp);
+    if (!mw_key_equal(&tiers_head(tiers, lp)->key, &event->key)) return true;
+    tiers_reschedule(order, lp);
+    mw_ties_note(order, &tiers->ties, &lp->tie_index, &event->key);
     return true;
 }
 
@@ -75,15 +80,36 @@ static inline void tiers_pop(mw_order order) {
     tiers_reschedule(order, tiers->next);
 }
 
+static inline void tiers_gather(mw_store *store, mw_lp_tier *lp, const mw_key *head) {
+    mw_ties_gather(tiers_order(&store->queue), &((mw_tiers *)store)->ties, &lp->tie_index, head);
+}
+
+static inline mw_lp_tier *tiers_member(mw_head_index *member) {
+    return (mw_lp_tier *)((char *)member - offsetof(mw_lp_tier, tie_index));
+}
+
+static const mw_key *tiers_member_head(mw_store *store, mw_head_index *member) {
+    const mw_event *head = tiers_head((mw_tiers *)store, tiers_member(member));
+    return head ? &head->key : NULL;
+}
+
+/* NULL if memory ran out. */
+static mw_lp_tier *tiers_least(mw_order order) {
+    mw_tiers *tiers = (mw_tiers *)order.store;
+    mw_head_index *member = mw_ties_least(order, &tiers->ties, tiers_member_head);
+    if (member) return tiers_member(member);
+    mw_lp_tier *first = tiers->next ? tiers->next : schedule_first(order);
+    mw_lp_tier *least = first ? schedule_least(order, first) : NULL;
+    if (least || tiers->store.queue.failed) return least;
+    return tiers_member(tiers->ties.heap.items[1].head_index);
+}
+
 static bool tiers_minimum(mw_queue *queue, mw_key *key) {
     mw_tiers *tiers = (mw_tiers *)queue;
     if (!queue->count || queue->failed) return false;
-    if (!tiers->next_is_least) {
-        mw_lp_tier *first = tiers->next ? tiers->next : schedule_first(tiers_order(queue));
-        if (!first) return false;
-        tiers->next = schedule_least(tiers_order(queue), first);
-        tiers->next_is_least = true;
-    }
+    if (!tiers->next_is_least) tiers->next = tiers_least(tiers_order(queue));
+    if (!tiers->next) return false;
+    tiers->next_is_least = true;
     *key = tiers_head(tiers, tiers->next)->key;
     return true;
 }

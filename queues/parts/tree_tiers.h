@@ -39,11 +39,11 @@ static inline mw_lp_tier *schedule_first(mw_order order) {
 }
 
 static inline mw_lp_tier *schedule_least(mw_order order, mw_lp_tier *first) {
-    mw_branch *least = &((tree_lp *)first)->branch;
-    double time = mw_branch_key(least)->time;
-    for (mw_branch *at = least; (at = mw_branch_next(at)) && mw_branch_key(at)->time == time;)
-        if (mw_before(mw_whole(order), mw_branch_key(at), mw_branch_key(least))) least = at;
-    return tree_owner(least);
+    mw_branch *at = &((tree_lp *)first)->branch;
+    double time = mw_branch_key(at)->time;
+    for (; at && mw_branch_key(at)->time == time; at = mw_branch_next(at))
+        tiers_gather(order.store, tree_owner(at), mw_branch_key(at));
+    return NULL;
 }
 
 #endif

@@ -14,7 +14,11 @@ local variants = {
     { "threshold=4", "bottom=tree", "rungs=2" },
   },
   ["2t-ladder"] = { { "threshold=4", "sub_buckets=4" } },
-  loct = { { "arity=2", "blocks=2", "max_collisions=2" } },
+  ["ladder-unsorted"] = { { "removal=lazy" } },
+  loct = {
+    { "arity=2", "blocks=2", "max_collisions=2" },
+    { "max_collisions=2", "eager=true", "fast_start=true", "skip_ties=true" },
+  },
   splay = { { "count_comparisons=true" } },
 }
 

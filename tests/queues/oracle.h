@@ -135,7 +135,7 @@ static inline void oracle_minimum(oracle *self) {
     CHECK(found == (self->count > 0));
     if (!found) return;
     CHECK(mw_key_equal(&key, &oracle_at(self, self->count - 1)->key));
-    if (type->order == MW_ORDER_LOOSE) CHECK(mw_key_equal(&key, &type->peek(self->queue)->key));
+    CHECK(mw_key_equal(&key, &type->peek(self->queue)->key));
 }
 
 /* The event need not be there. */

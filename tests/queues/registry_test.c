@@ -35,6 +35,7 @@ static void check_listed_options(const mw_queue_type *type) {
 }
 
 static void test_listing(void) {
+    check_option_refused("ladder", "removal=lazy", "heads=true");
     CHECK(strcmp(mw_queue_type_at(0)->name, "default") == 0);
     const mw_queue_type *type;
     for (size_t i = 0; (type = mw_queue_type_at(i)); i++) {

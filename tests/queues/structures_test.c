@@ -73,10 +73,79 @@ static void test_costs(void) {
     CHECK(steady_cost("ladder", 1 << 16, NULL) < 8);
     CHECK(steady_cost("2t-ladder", 1 << 16, NULL) < 8);
     /* R1 narrows buckets that start far too wide; R2 widens a window far too short. */
-    CHECK(steady_cost("loct", 1 << 14, NULL) < 50);
+    CHECK(steady_cost("loct", 1 << 14, NULL) < 60);
     CHECK(steady_cost("loct", 1 << 14, "max_collisions=4") < 12);
     CHECK(steady_cost("loct", 1 << 10, "bucket_width=1e-9") < 50);
     CHECK(steady_cost("loct", 1 << 10, "tr=0") > steady_cost("loct", 1 << 10, NULL));
+}
+
+/* 1,024 LPs in the first bucket of a `loct`, whose width is 1, with heads `step` apart. */
+static holder crowded_loct(const char *option, double step) {
+    holder self = counted("loct", (mw_queue_config){.lp_count = 1024}, option);
+    for (uint32_t i = 0; i < 1024; i++) put(&self, i * step, 1, 1 + i);
+    return self;
+}
+
+/* The length of the first bucket, which is found by scanning it and is left as it was. */
+static uint64_t scan_bucket(holder *self) {
+    uint64_t before = self->queue->comparisons;
+    mw_event event = take(self);
+    uint64_t length = self->queue->comparisons - before + 1;
+    CHECK(self->queue->type->push(self->queue, &event));
+    return length;
+}
+
+static uint64_t bucket_after(const char *option, int scans, int gvts) {
+    holder self = crowded_loct(option, 1.0 / 1024);
+    for (int i = 0; i < scans; i++) {
+        scan_bucket(&self);
+        if (i < gvts) self.queue->type->collect(self.queue, &(mw_key){0});
+    }
+    uint64_t length = scan_bucket(&self);
+    finish(&self);
+    return length;
+}
+
+/* Whether R1, on seeing only equal times, narrows the bucket enough to part 0 from 0.95. */
+static bool narrows_on_ties(const char *option) {
+    holder self = crowded_loct(option, 0);
+    scan_bucket(&self);
+    self.queue->type->collect(self.queue, &(mw_key){0});
+    mw_event moved = take(&self);
+    put(&self, 0.95, 1, moved.target);
+    bool parted = scan_bucket(&self) == 1023;
+    finish(&self);
+    return parted;
+}
+
+static void test_loct_rules(void) {
+    CHECK(bucket_after(NULL, 100, 0) == 1024); /* only at GVT */
+    CHECK(bucket_after(NULL, 1, 1) == 922);    /* at every GVT, by a factor of 1 - tr */
+    CHECK(bucket_after(NULL, 2, 2) == 830);
+    CHECK(narrows_on_ties(NULL));
+
+    CHECK(bucket_after("eager=true", 100, 0) < 400);
+    CHECK(bucket_after("eager=true", 1, 1) == 1024);
+    CHECK(bucket_after("fast_start=true", 1, 1) == 50);
+    CHECK(!narrows_on_ties("skip_ties=true"));
+}
+
+static uint64_t multi_list_cost(const char *option, double time) {
+    holder self = counted("multi-list", (mw_queue_config){.lp_count = 101}, option);
+    for (uint32_t i = 1; i <= 100; i++) put(&self, i, 1, i);
+    self.queue->comparisons = 0;
+    put(&self, time, 1, 101);
+    uint64_t cost = self.queue->comparisons;
+    finish(&self);
+    return cost;
+}
+
+/* Choosing the end is a comparison too. */
+static void test_multi_list_searches(void) {
+    CHECK(multi_list_cost(NULL, 10.5) == 91 && multi_list_cost(NULL, 90.5) == 11);
+    CHECK(multi_list_cost("search=forward", 10.5) == 11);
+    CHECK(multi_list_cost("search=nearer", 10.5) == 12);
+    CHECK(multi_list_cost("search=nearer", 90.5) == 12);
 }
 
 static void test_ordinary_queues_do_not_count(void) {
@@ -166,16 +235,26 @@ static void test_rebucketing_infinity(void) {
     finish(&self);
 }
 
-/* An LP whose timer keeps becoming its head again leaves a stale entry each time. */
-static void test_stale_heads_are_dropped(void) {
-    holder self = counted("ladder", (mw_queue_config){.lp_count = 3}, "heads=true");
+/* Of 1,000 LPs, one has a timer that keeps becoming its head again. */
+static size_t memory_of_returning_head(const char *option, uint32_t returns) {
+    holder self = counted("ladder-unsorted", (mw_queue_config){1000, .optimistic = true}, option);
     for (uint32_t lp = 1; lp <= 3; lp++) put(&self, 1e9 * lp, 1, lp);
-    for (uint32_t i = 0; i < 50000; i++) {
+    for (uint32_t i = 0; i < returns; i++) {
         put(&self, i, 1, 3);
-        CHECK(take(&self).key.time == i);
+        mw_key least;
+        CHECK(self.queue->type->minimum(self.queue, &least) && take(&self).key.time == i);
     }
-    CHECK(take(&self).key.time == 1e9);
-    CHECK(finish(&self) < 500000);
+    CHECK(self.queue->count == 3);
+    return finish(&self);
+}
+
+/* Lazy removal leaves an entry each time, though not without end. The paper's search leaves none.
+ */
+static void test_removal_of_heads(void) {
+    size_t searched = memory_of_returning_head(NULL, 3000);
+    CHECK(searched == memory_of_returning_head(NULL, 10));
+    CHECK(memory_of_returning_head("removal=lazy", 3000) > searched + 3000 * sizeof(mw_event));
+    CHECK(memory_of_returning_head("removal=lazy", 100000) < 2000000);
 }
 
 static void test_idle_lps_are_cheap(void) {
@@ -192,6 +271,8 @@ static void test_idle_lps_are_cheap(void) {
 
 int main(void) {
     test_costs();
+    test_loct_rules();
+    test_multi_list_searches();
     test_ordinary_queues_do_not_count();
     test_three_tier_heap_yields_batches();
     test_unsorted_bottom();
@@ -201,7 +282,7 @@ int main(void) {
     CHECK(memory_of_sparse_rung("rebucket=true") + 1000000 <
           memory_of_sparse_rung("rebucket=false"));
     test_rebucketing_infinity();
-    test_stale_heads_are_dropped();
+    test_removal_of_heads();
     test_idle_lps_are_cheap();
     return 0;
 }

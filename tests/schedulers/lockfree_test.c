@@ -87,9 +87,18 @@ static void test_trial(trial *all, bool anchored) {
     pthread_mutex_destroy(&all->lock);
 }
 
+static void test_locked(void) {
+    const char *option = "locked=true";
+    const mw_queue_config config = {1, true, NULL, NULL, &option, 1};
+    mw_queue *queue = mw_queue_create("ladder-lockfree", &config, NULL, 0);
+    CHECK(queue && !mw_is_lockfree(queue));
+    queue->type->destroy(queue);
+}
+
 int main(void) {
     static trial trials[2];
     alarm(200);
+    test_locked();
     test_trial(&trials[0], false);
     test_trial(&trials[1], true);
     return 0;
