@@ -1,5 +1,5 @@
 -- Copies standard input to standard output as badly as its argument says. `overflow` repeats some
--- bytes whenever more than a pipe's 64 kB have piled up, as Open MPI 5 does. `alter` changes a word.
+-- bytes whenever more than a pipe's 64 kB have piled up, as Open MPI 5 does. `alter` edits a word.
 local ffi = require "ffi"
 
 ffi.cdef "long read(int, void *, size_t); int usleep(unsigned);"

@@ -2,10 +2,10 @@
 ---
 --- Those are meant for text, and mpirun may add its own. So a frame is sent as lines, each with a
 --- mark that gives the format's version, a kind, a checksum and a piece of the data. The bytes that
---- a terminal would alter are escaped. So is the colon, by which mpirun's tags can be told from data.
+--- a terminal would alter are escaped, and so is the colon, to tell mpirun's tags from data.
 ---
---- Open MPI 5 damages standard input once rank 0's pipe is full, at about 64 kB. So a long frame can
---- be cut into pieces, each of which waits until the one before is acknowledged.
+--- Open MPI 5 damages standard input once rank 0's pipe is full, at about 64 kB. So a long frame
+--- can be cut into pieces, each of which waits until the one before is acknowledged.
 local bit = require "bit"
 local buffer = require "string.buffer"
 local errors = require "moonwarp.util.errors"
