@@ -24,7 +24,19 @@ void mw_graph_destroy(mw_graph *graph) {
     free(graph->neighbors);
     free(graph->weights);
     free(graph->loads);
+    free(graph->values);
+    free(graph->lines);
+    free(graph->positions);
     free(graph);
+}
+
+uint32_t mw_graph_edge(const mw_graph *graph, uint32_t from, uint32_t to) {
+    const uint32_t *row = graph->neighbors + graph->rows[from];
+    uint32_t size = graph->rows[from + 1] - graph->rows[from];
+    if (size == 0) return 0;
+    uint32_t low = 0;
+    for (; size > 1; size -= size / 2) low += row[low + size / 2] <= to ? size / 2 : 0;
+    return row[low] == to ? low + 1 : 0;
 }
 
 /* Rows are filled by a counting sort, in three steps: `reserve` each entry, `open_rows`, and
@@ -44,16 +56,16 @@ static void append(mw_graph *graph, uint32_t node, uint32_t neighbor, double wei
     if (graph->weights) graph->weights[entry] = weight;
 }
 
-/* Reverses every edge, which leaves the rows ascending. */
-static mw_graph *transpose(const mw_graph *graph) {
+/* Reversing leaves the rows ascending. */
+mw_graph *mw_graph_transpose(const mw_graph *graph, const double *weights) {
     uint32_t entries = graph->rows[graph->count];
-    mw_graph *result = mw_graph_allocate(graph->count, entries, graph->weights, false);
+    mw_graph *result = mw_graph_allocate(graph->count, entries, weights, false);
     if (!result) return NULL;
     for (uint32_t entry = 0; entry < entries; entry++) reserve(result, graph->neighbors[entry]);
     open_rows(result);
     for (uint32_t node = 0; node < graph->count; node++) {
         for (uint32_t entry = graph->rows[node]; entry < graph->rows[node + 1]; entry++) {
-            append(result, graph->neighbors[entry], node, graph_weight(graph, entry));
+            append(result, graph->neighbors[entry], node, weights ? weights[entry] : 1);
         }
     }
     return result;
@@ -75,8 +87,8 @@ static void merge_repeats(mw_graph *graph) {
     }
 }
 
-mw_graph *mw_graph_create(uint32_t count, const uint32_t *ends, const double *weights,
-                          size_t edge_count, bool directed) {
+mw_graph *mw_graph_unmerged(uint32_t count, const uint32_t *ends, const double *weights,
+                            size_t edge_count, bool directed) {
     if (edge_count > MW_GRAPH_LIMIT) return NULL;
     for (size_t end = 0; end < 2 * edge_count; end++) {
         if (ends[end] >= count) return NULL;
@@ -97,8 +109,14 @@ mw_graph *mw_graph_create(uint32_t count, const uint32_t *ends, const double *we
         if (directed || from != to) append(reversed, to, from, weight);
         if (!directed && from != to) append(reversed, from, to, weight);
     }
-    mw_graph *graph = transpose(reversed);
+    mw_graph *graph = mw_graph_transpose(reversed, reversed->weights);
     mw_graph_destroy(reversed);
+    return graph;
+}
+
+mw_graph *mw_graph_create(uint32_t count, const uint32_t *ends, const double *weights,
+                          size_t edge_count, bool directed) {
+    mw_graph *graph = mw_graph_unmerged(count, ends, weights, edge_count, directed);
     if (graph) merge_repeats(graph);
     return graph;
 }

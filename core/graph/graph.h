@@ -20,6 +20,10 @@ typedef struct mw_graph {
     uint32_t *neighbors; /* ascending within a row, none twice */
     double *weights;     /* positive, one for each entry; NULL if all are 1 */
     double *loads;       /* positive, one for each node; NULL if all are 1 */
+    /* What a file or a model said about the graph. Each may be NULL. */
+    double *values;    /* column c of entry e is at c * rows[count] + e; NaN if it is missing */
+    uint32_t *lines;   /* with `values`: where each entry was written */
+    double *positions; /* x and y of each node; NaN if it has none */
 } mw_graph;
 
 /* Edge e joins ends[2e] and ends[2e + 1]. Repeated edges merge, adding their `weights` unless that
@@ -30,6 +34,8 @@ mw_graph *mw_graph_create(uint32_t count, const uint32_t *ends, const double *we
 /* The undirected form of a graph of event counts. A node's load is what it receives, at least 1. */
 mw_graph *mw_graph_undirected(const mw_graph *traffic);
 void mw_graph_destroy(mw_graph *graph);
+/* The place of `to` in the row of `from`, counted from 1, or 0 if there is no such edge. */
+uint32_t mw_graph_edge(const mw_graph *graph, uint32_t from, uint32_t to);
 /* ffi: end */
 #pragma GCC visibility pop
 
@@ -48,6 +54,12 @@ static inline void *graph_array(size_t count, size_t size) {
 
 /* Room for a graph, with empty rows. NULL if it is over the limit or memory ran out. */
 mw_graph *mw_graph_allocate(uint32_t count, size_t entries, bool weights, bool loads);
+
+/* As mw_graph_create, but repeated edges stay, side by side and in the order given. */
+mw_graph *mw_graph_unmerged(uint32_t count, const uint32_t *ends, const double *weights,
+                            size_t edge_count, bool directed);
+/* The graph with every edge reversed, and with `weights`, one for each entry, or none if NULL. */
+mw_graph *mw_graph_transpose(const mw_graph *graph, const double *weights);
 
 double mw_graph_total_load(const mw_graph *graph);
 double mw_graph_total_weight(const mw_graph *graph); /* of all entries */

@@ -7,8 +7,9 @@
 
 typedef struct entry {
     struct entry *next;
-    char *key;
     mw_stored_graph stored;
+    size_t key_size;
+    char bytes[]; /* the key, then the labels */
 } entry;
 
 struct mw_graph_store {
@@ -31,32 +32,22 @@ void mw_graph_store_unlock(mw_graph_store *store) {
     pthread_mutex_unlock(&store->lock);
 }
 
-const mw_stored_graph *mw_graph_store_find(const mw_graph_store *store, const char *key) {
+const mw_stored_graph *mw_graph_store_find(const mw_graph_store *store, const char *key,
+                                           size_t key_size) {
     for (const entry *item = store->first; item; item = item->next) {
-        if (strcmp(item->key, key) == 0) return &item->stored;
+        if (item->key_size == key_size && memcmp(item->bytes, key, key_size) == 0)
+            return &item->stored;
     }
     return NULL;
 }
 
-static void free_entry(entry *item) {
-    mw_graph_destroy(item->stored.graph);
-    free(item->stored.labels);
-    free(item->key);
-    free(item);
-}
-
-const mw_stored_graph *mw_graph_store_put(mw_graph_store *store, const char *key, mw_graph *graph,
-                                          const char *labels) {
-    entry *item = calloc(1, sizeof *item);
+const mw_stored_graph *mw_graph_store_put(mw_graph_store *store, const char *key, size_t key_size,
+                                          const mw_stored_graph *stored) {
+    entry *item = malloc(sizeof *item + key_size + stored->labels_size);
     if (!item) return NULL;
-    item->key = strdup(key);
-    item->stored.labels = strdup(labels);
-    if (!item->key || !item->stored.labels) {
-        free_entry(item);
-        return NULL;
-    }
-    item->stored.graph = graph;
-    item->next = store->first;
+    *item = (entry){.next = store->first, .stored = *stored, .key_size = key_size};
+    memcpy(item->bytes, key, key_size);
+    item->stored.labels = memcpy(item->bytes + key_size, stored->labels, stored->labels_size);
     store->first = item;
     return &item->stored;
 }
@@ -66,7 +57,9 @@ void mw_graph_store_destroy(mw_graph_store *store) {
     while (store->first) {
         entry *item = store->first;
         store->first = item->next;
-        free_entry(item);
+        mw_graph_destroy(item->stored.graph);
+        mw_routes_destroy(item->stored.routes);
+        free(item);
     }
     pthread_mutex_destroy(&store->lock);
     free(store);

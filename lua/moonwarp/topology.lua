@@ -6,6 +6,7 @@ local base = require "moonwarp.topology.base"
 local topologies = {
   barabasi_albert = require("moonwarp.topology.barabasi_albert").new,
   complete = require("moonwarp.topology.complete").new,
+  from_edges = require("moonwarp.topology.from_edges").new,
   from_file = require("moonwarp.topology.file").new,
   grid = require("moonwarp.topology.grid").new,
   ring = require("moonwarp.topology.ring").new,

@@ -1,32 +1,13 @@
 local mw = require "moonwarp"
 local mutator = require "tests.topology.mutate"
-local shell = require "tests.support.shell"
 local cache = require "moonwarp.topology.cache"
 
 local topology = mw.topology
 
 describe("from_file", function()
-  local path = shell.scratch "edges"
+  local files = require "tests.topology.files"()
+  local path, load, adjacency, refuses = files.path, files.load, files.adjacency, files.refuses
   after_each(function() cache.use() end)
-
-  local function load(content, options)
-    os.remove(path) -- truncating a file makes some file systems wait for the disk
-    return topology.from_file(shell.write_to(path, content), options)
-  end
-
-  local function adjacency(content, options)
-    local network, lists = load(content, options), {}
-    for index = 1, network.count do
-      lists[index] = network:neighbors(index)
-    end
-    return lists
-  end
-
-  local function refuses(expected, content, options)
-    local ok, message = pcall(load, content, options)
-    assert.is_false(ok)
-    assert.matches(path .. expected, message, 1, true)
-  end
 
   local KITE = { { 2, 3 }, { 1, 3 }, { 1, 2, 4 }, { 3 } }
 
@@ -115,7 +96,7 @@ describe("from_file", function()
     end
     assert.equal(4, load("Rail links\nfrom to\n", { header = false }).count)
     refuses(", line 2: node 2000000000 would leave most nodes", "1 2\n1 2000000000\n")
-    refuses(", line 1: in a Matrix Market file", "%%MatrixMarket matrix\n2 2 1\n1 2\n")
+    refuses(", line 1: expected a banner like", "%%MatrixMarket matrix\n2 2 1\n1 2\n")
   end)
 
   it("notices a file that changed before the run, and leaves the cache usable", function()

@@ -1,5 +1,6 @@
 -- What the topologies with stored edges share. A node's neighbours are in ascending order.
 
+local C = require("moonwarp_bindings.kernel").C
 local base = require "moonwarp.topology.base"
 local arguments = require "moonwarp.topology.arguments"
 local cache = require "moonwarp.topology.cache"
@@ -32,6 +33,17 @@ function Stored:neighbor(index, i)
   local start = adjacency.rows[index - 1]
   if not is_whole(i, 1, adjacency.rows[index] - start) then return nil end
   return adjacency.neighbors[start + i - 1] + 1
+end
+
+---@param from integer
+---@param to integer
+---@return integer?
+function Stored:edge(from, to)
+  local adjacency = ready[self] or fetch(self)
+  whole("index", from, 1, adjacency.count)
+  whole("index", to, 1, adjacency.count)
+  local i = C.mw_graph_edge(adjacency.graph, from - 1, to - 1)
+  return i > 0 and i or nil
 end
 
 return Stored

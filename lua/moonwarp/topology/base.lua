@@ -28,11 +28,46 @@ function Topology:neighbors(index)
   return list
 end
 
+--- The `i` for which `to` is neighbour `i` of `from`, or nil.
+---@param from integer
+---@param to integer
+---@return integer?
+function Topology:edge(from, to)
+  arguments.whole("index", to, 1, self.count)
+  for i = 1, self:degree(from) do
+    if self:neighbor(from, i) == to then return i end
+  end
+  return nil
+end
+
+--- The names of the numbers that the edges carry.
+---@return string[]
+function Topology:weight_names() return {} end -- luacheck: ignore 212
+
+--- Where a node lies, or nil if the topology does not say.
+---@param index integer
+---@return number? x
+---@return number? y
+function Topology:position(index)
+  arguments.whole("index", index, 1, self.count)
+  return nil
+end
+
+--- Shortest paths by a weight, or without one by hops.
+---@param name? string
+---@param options? { first_through: integer? }
+---@return mw.Routes
+function Topology:routes(name, options)
+  return require("moonwarp.topology.routes").of(self, name, options)
+end
+
 for method, owners in pairs {
   coordinates = "torus and grid",
   at = "torus and grid",
-  name = "from_file",
-  find = "from_file",
+  name = "from_file and from_edges",
+  find = "from_file and from_edges",
+  weight = "from_file and from_edges",
+  summary = "from_file and from_edges",
 } do
   Topology[method] = function(self)
     arguments.fail("a %s topology has no %s(); it belongs to %s", self.kind, method, owners)

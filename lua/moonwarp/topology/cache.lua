@@ -4,7 +4,9 @@
 -- read-only. Outside a run nothing is shared, and a graph goes when its topology does.
 
 local ffi = require "ffi"
-local C = require("moonwarp_bindings.kernel").C
+local kernel = require "moonwarp_bindings.kernel"
+
+local C = kernel.C
 
 local cache = {}
 
@@ -17,16 +19,16 @@ local STREAM = 2 ^ 52
 ---@field count integer
 ---@field rows ffi.cdata*
 ---@field neighbors ffi.cdata*
----@field labels string|ffi.cdata* a string, or the cache's copy of it
 ---@field graph ffi.cdata* keeps the arrays alive
----@field first_id integer? this and the next two are unpacked from the labels on demand
----@field names string[]?
----@field indices table<string, integer>?
+---@field labels? string|ffi.cdata* the packed facts and names of a listed graph
+---@field labels_size? integer
+---@field facts? mw.NetworkFacts
 
 local shared, by_key, run_seed = nil, {}, DEFAULT_SEED
+local reports ---@type mw.NetworkReport[]?
 
---- The adjacency of each topology that has been queried.
----@type table<table, mw.Adjacency>
+--- The adjacency of each topology that has been queried, and the kernel's side of its routes.
+---@type table<table, mw.Adjacency|ffi.cdata*>
 cache.ready = setmetatable({}, { __mode = "k" })
 
 --- A cache for one simulation. It must stay referenced until the workers have ended.
@@ -42,7 +44,7 @@ end
 ---@param seed number|ffi.cdata*?
 function cache.use(pointer, seed)
   shared, by_key = pointer and ffi.cast("mw_graph_store *", pointer), {}
-  run_seed = seed or DEFAULT_SEED
+  run_seed, reports = seed or DEFAULT_SEED, nil
   for topology in next, cache.ready do
     cache.ready[topology] = nil
   end
@@ -57,26 +59,46 @@ function cache.random(seed)
   return random
 end
 
+--- What was read from each file that this state has used since it joined the run; nil if none.
+---@return mw.NetworkReport[]?
+function cache.networks() return reports end
+
+---@return boolean
+function cache.in_run() return shared ~= nil end
+
 ---@return mw.Adjacency
-local function adjacency(graph, labels)
-  return {
-    graph = graph,
-    count = graph.count,
-    rows = graph.rows,
-    neighbors = graph.neighbors,
-    labels = labels or "",
-  }
+local function adjacency(graph, labels, size)
+  local found =
+    { graph = graph, count = graph.count, rows = graph.rows, neighbors = graph.neighbors }
+  if size > 0 then
+    found.labels, found.labels_size = labels, size
+    found.facts = require("string.buffer").new():set(labels, size):decode()
+  end
+  return found
 end
 
-local function find_or_build(key, topology)
-  local stored = C.mw_graph_store_find(shared, key)
-  if stored == nil then
-    local graph, labels = topology:build()
-    stored = C.mw_graph_store_put(shared, key, graph, labels or "")
-    if stored == nil then error("not enough memory", 0) end
-    ffi.gc(graph, nil)
-  end
-  return adjacency(stored.graph, stored.labels)
+local function find_or_build(key, field, build, subject)
+  local stored = C.mw_graph_store_find(shared, key, #key)
+  if stored ~= nil then return stored end
+  local built, labels = build(subject)
+  labels = labels or ""
+  local entry =
+    ffi.new("mw_stored_graph", { [field] = built, labels = labels, labels_size = #labels })
+  stored = C.mw_graph_store_put(shared, key, #key, entry)
+  kernel.keep(labels)
+  if stored == nil then error("not enough memory", 0) end
+  ffi.gc(built, nil)
+  return stored
+end
+
+--- `build` runs under the lock, so it must not fetch anything.
+---@return ffi.cdata* mw_stored_graph *
+local function share(...)
+  C.mw_graph_store_lock(shared)
+  local ok, result = pcall(find_or_build, ...)
+  C.mw_graph_store_unlock(shared)
+  if not ok then error(result, 0) end
+  return result
 end
 
 --- Calls `topology:build()` for a graph and its labels, unless `topology.key` is in the cache.
@@ -84,16 +106,32 @@ end
 ---@return mw.Adjacency
 function cache.fetch(topology)
   local key = topology.key
-  if shared and not by_key[key] then
-    C.mw_graph_store_lock(shared)
-    local ok, result = pcall(find_or_build, key, topology)
-    C.mw_graph_store_unlock(shared)
-    if not ok then error(result, 0) end
-    by_key[key] = result
+  local found = by_key[key]
+  if not shared then
+    local graph, labels = topology:build()
+    found = adjacency(graph, labels, labels and #labels or 0)
+  elseif not found then
+    local stored = share(key, "graph", topology.build, topology)
+    found = adjacency(stored.graph, stored.labels, tonumber(stored.labels_size))
+    by_key[key] = found
+    if found.facts and found.facts.report then
+      reports = reports or {}
+      reports[#reports + 1] = found.facts.report
+    end
   end
-  local found = by_key[key] or adjacency(topology:build())
   cache.ready[topology] = found
   return found
+end
+
+--- Likewise calls `build(routes)` for the kernel's side of some routes.
+---@param routes mw.Routes
+---@param key string
+---@param build fun(routes: mw.Routes): ffi.cdata*
+---@return ffi.cdata* mw_routes *
+function cache.fetch_routes(routes, key, build)
+  if shared and not by_key[key] then by_key[key] = share(key, "routes", build, routes).routes end
+  cache.ready[routes] = by_key[key] or build(routes)
+  return cache.ready[routes]
 end
 
 return cache

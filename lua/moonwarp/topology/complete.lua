@@ -33,4 +33,13 @@ function Complete:neighbor(index, i)
   return i + max(0, min(1, i - index + 1))
 end
 
+---@param from integer
+---@param to integer
+---@return integer?
+function Complete:edge(from, to)
+  whole("index", from, 1, self.count)
+  whole("index", to, 1, self.count)
+  return from ~= to and to - max(0, min(1, to - from)) or nil
+end
+
 return Complete

@@ -1,34 +1,14 @@
 -- Finds from an edge list's first lines its separator, its header, the columns of the two ends and
 -- whether nodes have numbers or names.
 
+local edge_headings = require "moonwarp.topology.edge_headings"
 local fields = require "moonwarp.util.fields"
+local reject = require "moonwarp.topology.reject"
 local text = require "moonwarp.util.text"
 
 local edge_layout = {}
 
--- Headings that mark the two ends in any column, and words that do so only in the first two.
-local SOURCE_HEADINGS = " from source src "
-local TARGET_HEADINGS = " to target dst dest destination "
-local FROM_WORDS = SOURCE_HEADINGS .. "origin start tail parent sender u node1 vertex1 id1 "
-local TO_WORDS = TARGET_HEADINGS .. "end head child receiver recipient sink v node2 vertex2 id2 "
-
---- Stops the parse with a problem, which `edge_list.parse` returns.
----@param line integer?
----@param format string
-function edge_layout.reject(line, format, ...)
-  local message = format:format(...)
-  error { line = line, message = message }
-end
-
-local reject = edge_layout.reject
-
-local function has_word(field, words)
-  field = field:gsub("(%l)(%u)", "%1 %2"):gsub("[ _]([12])", "%1"):lower()
-  for word in field:gmatch "%w+" do
-    if words:find(" " .. word .. " ", 1, true) then return true end
-  end
-  return false
-end
+edge_layout.COLUMNS_HINT = "set columns to the two ends, as in columns = { 2, 3 }"
 
 local function is_number(field) return fields.number(field) ~= nil end
 
@@ -36,34 +16,46 @@ local function is_numbered(row, from, to)
   return row ~= nil and is_number(row[from]) and is_number(row[to])
 end
 
+local function quote_tuple(before, tuple, after)
+  if tuple:find "," and after:find "^[%s,;]?$" then
+    return ('%s"%s"%s'):format(before, tuple, after)
+  end
+end
+
+--- NetworkX writes a node that is a tuple as it is, and follows an edge with a dictionary.
+---@param line string
+---@return string line without the dictionary, and with tuples in quotes
+---@return string? dictionary
+local function without_python(line)
+  local braces = line:find "%s{" or line:find '[,;]"?{%s*[\'"}]'
+  local dictionary = braces
+    and line
+      :sub(braces + 1)
+      :gsub('^"(.*)"%s*$', function(inside) return (inside:gsub('""', '"')) end)
+  line = braces and line:sub(1, braces - 1) or line
+  if line:find("(", 1, true) and #line < 1000 and not line:find '"' then
+    -- Between cells, a bracket that follows a word is part of a name.
+    local before = line:gsub("%b()", ""):find "[,;\t]" and "([,;\t]%s*)" or "(%s)"
+    line = line:gsub("^(%s*)(%b())(.?)", quote_tuple):gsub(before .. "(%b())(.?)", quote_tuple)
+  end
+  return line, dictionary
+end
+
 --- The fields of a line, as `fields.split` gives them.
 ---@param number integer the line's
 ---@param line string
----@param separator string
+---@param separator? string by default, the one that the line suggests
 ---@param width? number
----@return string[]
-function edge_layout.split(number, line, separator, width)
-  -- NetworkX follows an edge with a dictionary of its attributes.
-  local braces = line:find "%s{"
-  local row, problem = fields.split(braces and line:sub(1, braces) or line, separator, width)
+---@param literal? boolean whether # is data
+---@return string[] fields
+---@return string? dictionary
+---@return string separator
+function edge_layout.split(number, line, separator, width, literal)
+  local bare, dictionary = without_python(line)
+  separator = separator or fields.separator(bare, literal)
+  local row, problem = fields.split(bare, separator, width, literal)
   if not row then reject(number, "%s", problem) end
-  return row
-end
-
---- The first column whose heading starts with one of the words.
----@return integer?
-local function column_of(row, words)
-  for column, field in ipairs(row) do
-    if has_word(field:match "^%a%l+" or field:match "^%u*", words) then return column end
-  end
-  return nil
-end
-
---- Whether a row has headings that are known to name the two ends.
-local function names_ends(row)
-  if not row or not row[2] or is_number(row[1]) or is_number(row[2]) then return false end
-  return column_of(row, SOURCE_HEADINGS) ~= nil and column_of(row, TARGET_HEADINGS) ~= nil
-    or has_word(row[1], FROM_WORDS) and has_word(row[2], TO_WORDS)
+  return row, dictionary, separator
 end
 
 ---@param first string[]?
@@ -71,33 +63,47 @@ end
 ---@param may_be_numbered boolean
 local function is_header(first, second, may_be_numbered)
   local words = first and first[2] and not is_number(first[1]) and not is_number(first[2])
-  return names_ends(first) or words and may_be_numbered and is_numbered(second, 1, 2)
+  if not words or not second then return edge_headings.is_header(first) end
+  -- A word above a time, a date or a weight heads it, whatever the nodes are called.
+  local heads_value = false
+  for column, field in ipairs(#first == #second and first[3] and first or {}) do
+    heads_value = heads_value
+      or edge_headings.is_value(field) and second[column]:find "^%d[%d%p TZ]*$"
+  end
+  return edge_headings.is_header(first)
+    or heads_value
+    or may_be_numbered and is_numbered(second, 1, 2)
 end
 
 --- Whether the second row is a header, under a first that is neither one nor a numbered edge.
 local function is_title(rows, may_be_numbered)
   return is_header(rows[2], rows[3], may_be_numbered)
-    and not names_ends(rows[1])
+    and not edge_headings.is_header(rows[1])
     and not is_numbered(rows[1], 1, 2)
 end
 
-local function row_of(number, line, width)
-  local separator = fields.separator(line)
-  local row = edge_layout.split(number, line, separator, width)
-  row.number, row.line, row.separator = number, line, separator
+local function row_of(number, line, literal, width)
+  local row, dictionary, separator = edge_layout.split(number, line, nil, width, literal)
+  row.number, row.line, row.literal, row.separator, row.dictionary =
+    number, line, literal, separator, dictionary
   return row
 end
 
-local function split_again(row, width) return row_of(row.number, row.line, width) end
+local function split_again(row, width) return row_of(row.number, row.line, row.literal, width) end
 
---- The first three lines that are not blank, each split as it suggests itself.
-local function first_rows(content)
-  local rows = {}
+--- The first three lines that are not blank, each split as it suggests itself, and the comments
+--- above them.
+local function first_rows(content, literal)
+  local rows, comments = {}, {}
   for number, line in text.lines(content) do
-    if not fields.is_blank(line) then rows[#rows + 1] = row_of(number, line) end
+    if not fields.is_blank(line, literal) then
+      rows[#rows + 1] = row_of(number, line, literal)
+    elseif not rows[1] and line:find "^%s*[#%%]" then
+      comments[#comments + 1] = line
+    end
     if #rows == 3 then break end
   end
-  return rows
+  return rows, comments
 end
 
 --- R's `write.table` starts each row with its number in quotes, and gives that column no heading.
@@ -107,6 +113,85 @@ local function omits_row_names(header, first, second)
     and (not second or second.line:find '^"2"')
 end
 
+--- The headings in the last comment above the edges, as SNAP and NumPy write them.
+local function commented_headings(comment, edge, columns)
+  local line = (comment or ""):gsub("^%s*[#%%]+", "")
+  local row = fields.split(line, fields.separator(line)) or {}
+  local is_asked_for = columns and (type(columns[1]) == "string" or type(columns[2]) == "string")
+  return #row == #edge and (is_asked_for or edge_headings.is_header(row)) and row or nil
+end
+
+local function column_named(name, headings)
+  if type(name) == "number" then return name end
+  for _, spell in ipairs { tostring, fields.heading } do
+    for column, heading in ipairs(headings or {}) do
+      if spell(heading) == spell(name) then return column end
+    end
+  end
+  local known = headings and ("the headings are '%s'"):format(table.concat(headings, "', '"))
+    or "there is no header"
+  reject(nil, "no column is headed %s; %s", fields.excerpt(name), known)
+end
+
+--- Rejects a header that puts a value, such as a time, where an end should be.
+local function check_headings(layout, line)
+  local headings, others = layout.headings, 0
+  for column = layout.from, #headings do
+    others = others + (edge_headings.is_value(headings[column]) and 0 or 1)
+  end
+  for column = layout.from, layout.to do
+    if others >= 2 and edge_headings.is_value(headings[column]) then
+      reject(
+        line,
+        "%s does not look like an end of an edge; %s",
+        fields.excerpt(headings[column]),
+        edge_layout.COLUMNS_HINT
+      )
+    end
+  end
+end
+
+local function find_ends(layout, header, columns)
+  local headings = layout.headings
+  if columns then
+    layout.from, layout.to, layout.settled =
+      column_named(columns[1], headings), column_named(columns[2], headings), true
+    if layout.from == layout.to then reject(nil, "columns names one column twice") end
+    return
+  end
+  if header and header[1] == "" and header[3] then -- the first column only numbers the rows
+    layout.from, layout.to = 2, 3
+  end
+  local from, to = edge_headings.find_ends(headings or {})
+  if from then
+    -- A comment does not reverse the edges.
+    if header or from + to ~= 3 then
+      layout.from, layout.to = from, to
+    end
+    layout.settled = true
+  elseif header and headings and headings[3] then
+    check_headings(layout, header.number)
+  end
+end
+
+local function has_header(rows, comments, options)
+  local may_be_numbered, columns = options.ids ~= "names", options.columns
+  if options.header ~= false and is_title(rows, may_be_numbered) then
+    local message = "%s looks like a title above the header; start it with #, or set header = false"
+    reject(rows[1].number, message, fields.excerpt(rows[1].line))
+  end
+  if options.header ~= nil or not rows[1] then return options.header end
+  if columns and (type(columns[1]) == "string" or type(columns[2]) == "string") then
+    local name = fields.heading(type(columns[1]) == "string" and columns[1] or columns[2])
+    local function has_name(line) return fields.heading(line):find(name, 1, true) end
+    return has_name(rows[1].line) or not has_name(comments[#comments] or "")
+  end
+  return is_header(rows[1], rows[2], may_be_numbered)
+    or columns
+      and not is_number(rows[1][columns[1]])
+      and is_numbered(rows[2], columns[1], columns[2])
+end
+
 ---@class mw.EdgeLayout
 ---@field start integer the line of the first edge
 ---@field separator string
@@ -114,24 +199,33 @@ end
 ---@field width integer? the same, if a header with one tab between columns lets cells be empty
 ---@field from integer a column
 ---@field to integer a column
+---@field settled boolean? an option or the headings chose those
+---@field headings string[]?
+---@field comments string[] the lines above the edges
+---@field literal boolean there are no comments
 ---@field numbered boolean
 ---@field guessed boolean the first line is an edge only because nothing says otherwise
 
 ---@param content string
----@param options mw.EdgeListOptions
+---@param options mw.FileOptions
 ---@return mw.EdgeLayout
 function edge_layout.find(content, options)
-  local rows, may_be_numbered = first_rows(content), options.ids ~= "names"
-  local has_header = options.header
-  if has_header ~= false and is_title(rows, may_be_numbered) then
-    local message = "%s looks like a title above the header; start it with #, or set header = false"
-    reject(rows[1].number, message, fields.excerpt(rows[1].line))
-  end
-  if has_header == nil then has_header = is_header(rows[1], rows[2], may_be_numbered) end
-  local header, edge = has_header and table.remove(rows, 1), rows[1]
-  if not edge then return { start = math.huge, numbered = may_be_numbered } end
+  local literal, may_be_numbered = options.comments == false, options.ids ~= "names"
+  local rows, comments = first_rows(content, literal)
+  local header, edge = has_header(rows, comments, options) and table.remove(rows, 1), rows[1]
+  local layout = {
+    start = math.huge,
+    separator = " ",
+    columns = 2,
+    from = 1,
+    to = 2,
+    comments = comments,
+    literal = literal,
+    numbered = may_be_numbered,
+  }
+  if not edge then return layout end
 
-  local layout = { start = edge.number, separator = edge.separator, from = 1, to = 2 }
+  layout.start, layout.separator = edge.number, edge.separator
   if header and header.separator == "\t" and not header.line:find "%S *\t *\t%s*%S" then
     header = split_again(header, math.huge)
     local width = math.max(#header, #edge)
@@ -140,18 +234,14 @@ function edge_layout.find(content, options)
   end
   layout.columns = #edge
   if header and omits_row_names(header, edge, rows[2]) then table.insert(header, 1, "") end
-  if header and header[1] == "" and header[3] then -- the first column only numbers the rows
-    layout.from, layout.to = 2, 3
-  end
   -- Headings between spaces may hold spaces themselves, and then do not line up with the columns.
   if header and (header.separator ~= " " or #header == #edge) then
-    local from, to = column_of(header, SOURCE_HEADINGS), column_of(header, TARGET_HEADINGS)
-    if from and to then
-      layout.from, layout.to = from, to
-    end
     if header.separator ~= " " then layout.separator = header.separator end
-    layout.columns = math.max(#edge, #header)
+    layout.headings, layout.columns = header, math.max(#edge, #header)
+  elseif not header then
+    layout.headings = commented_headings(comments[#comments], edge, options.columns)
   end
+  find_ends(layout, header, options.columns)
   local shows_numbers = is_numbered(edge, layout.from, layout.to)
     or is_numbered(rows[2], layout.from, layout.to)
   layout.numbered = type(options.ids) == "number" or may_be_numbered and shows_numbers

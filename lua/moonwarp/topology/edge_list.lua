@@ -1,181 +1,255 @@
--- Parses edge lists: a line for each edge, with its two ends in two columns.
+-- Reads edge lists: a line for each edge, with its two ends in two columns.
 --
--- Where the first lines leave the layout open, or a later line disagrees, the parser stops and
+-- Where the first lines leave the layout open, or a later line disagrees, the reader stops and
 -- names the option to set.
 
 local ffi = require "ffi"
-local Edges = require "moonwarp.topology.edges"
+local EdgeRows = require "moonwarp.topology.edge_rows"
 local arguments = require "moonwarp.topology.arguments"
+local cache = require "moonwarp.topology.cache"
+local edge_doubts = require "moonwarp.topology.edge_doubts"
+local edge_headings = require "moonwarp.topology.edge_headings"
 local edge_layout = require "moonwarp.topology.edge_layout"
 local fields = require "moonwarp.util.fields"
+local reject = require "moonwarp.topology.reject"
 
-local edge_list = {}
-
----@class mw.EdgeListOptions
----@field count integer? the number of nodes, if the last have no edges
----@field directed boolean?
----@field header boolean?
----@field ids 0|1|"names"?
-
----@class mw.EdgeList
----@field count integer
----@field edges mw.Edges
----@field first_id integer? if the file numbers its nodes
----@field names string[]? otherwise
+local edge_list =
+  { options = { bipartite = true, columns = true, comments = true, header = true, ids = true } }
 
 local NAMES_HINT = 'set ids = "names" to read every id as a name'
-local IS_SEPARATOR = { [9] = true, [32] = true, [44] = true, [59] = true } -- tab space , ;
+local is_whole = arguments.is_whole
 
-local reject, split = edge_layout.reject, edge_layout.split
-
---- Reads up to nine digits. The zero that ends a Lua string stops it.
----@return integer? value
----@return integer after
-local function digits(bytes, start)
-  local value, at = 0, start
-  while bytes[at] >= 48 and bytes[at] <= 57 and at - start < 9 do
-    value, at = value * 10 + bytes[at] - 48, at + 1
+--- What KONECT's and SNAP's comments say about the network.
+local function read_comments(comments)
+  local said = { kind = (comments[1] or ""):match "^%%%s*(%l+)%s+%l+%s*$" }
+  if said.kind == "bip" or said.kind == "sym" or said.kind == "asym" then
+    local edges, first, second = (comments[2] or ""):match "^%%%s*(%d+)%s+(%d+)%s+(%d+)%s*$"
+    said.edges, said.sizes = tonumber(edges), edges and { tonumber(first), tonumber(second) }
   end
-  return at > start and value or nil, at
-end
-
---- The ends on a line of just two numbers, as in most large files, read without making a string.
----@return integer? from
----@return integer? to
-local function plain_ends(bytes, start, stop)
-  local from, middle = digits(bytes, start)
-  if not (from and IS_SEPARATOR[bytes[middle]]) then return nil end
-  local to, after = digits(bytes, middle + 1)
-  if to and after == stop then return from, to end
-  return nil
-end
-
----@return string? from
----@return string? to
-local function written_ends(number, line, layout)
-  if fields.is_blank(line) then return nil end
-  local separator = layout.numbered and fields.separator(line) or layout.separator
-  local row = split(number, line, separator, layout.width)
-  local from, to = row[layout.from] or "", row[layout.to] or ""
-  if from == "" or to == "" then
-    reject(number, "expected the two ends of an edge, found %s", fields.excerpt(line))
-  elseif #row > layout.columns then
-    local message = "expected %d columns as above, found %d in %s"
-    reject(number, message, layout.columns, #row, fields.excerpt(line))
+  for _, comment in ipairs(comments) do
+    said.nodes = said.nodes or tonumber(comment:match "^#%s*Nodes:%s*(%d+)")
+    said.edges = said.edges or tonumber(comment:match "^#%s*Nodes:%s*%d+%s+Edges:%s*(%d+)")
+    said.directed = said.directed or comment:find "^#%s*Directed "
   end
-  return from, to
+  return said
 end
 
---- Calls `visit(line number, from, to)` with the ends of each edge: numbers, or text as written.
-local function each_edge(content, layout, visit)
-  local may_be_plain = layout.numbered and layout.from == 1 and layout.to == 2
-  local bytes, start, number = ffi.cast("const uint8_t *", content) - 1, 1, 1
-  while start <= #content do
-    local stop = content:find("\n", start, true) or #content + 1
-    if number >= layout.start then
-      local from, to
-      if may_be_plain then
-        from, to = plain_ends(bytes, start, stop)
-      end
-      if not from then
-        from, to = written_ends(number, content:sub(start, stop - 1), layout)
-      end
-      if from then visit(number, from, to) end
+--- The columns other than the ends. Without a header, the first one after the ends is `weight`.
+local function value_columns(layout, builder)
+  local list, taken, weight = {}, {}, math.max(layout.from, layout.to) + 1
+  for place = 1, layout.columns do
+    local name = layout.headings and layout.headings[place] or place == weight and "weight" or ""
+    if name == "" or taken[name] then name = tostring(place) end
+    if place ~= layout.from and place ~= layout.to then
+      taken[name], list[#list + 1] = true, { place = place, column = builder:column(name) }
     end
-    start, number = stop + 1, number + 1
   end
-end
-
----@return mw.EdgeList
-local function read_numbered(content, layout, options)
-  local edges, lowest, highest, highest_line, seen = Edges.new(), 1, 0, nil, 0
-  local function id_of(number, field)
-    local id = type(field) == "number" and field or fields.number(field)
-    if not arguments.is_whole(id, 0, arguments.MAX_NODES - 1) then
-      reject(number, "%s is not a node number; %s", fields.excerpt(field), NAMES_HINT)
-    end
-    if id == 0 and options.ids == 1 then reject(number, "node 0, though ids = 1") end
-    lowest, seen = math.min(lowest, id), seen + 1
-    if id >= highest then
-      highest, highest_line = id, number
-    end
-    return id
-  end
-  each_edge(content, layout, function(number, from, to)
-    from, to = id_of(number, from), id_of(number, to)
-    if from ~= to then edges:add(from, to) end
-  end)
-
-  local first_id = options.ids or lowest
-  local needed = seen > 0 and highest - first_id + 1 or 0
-  if options.count and needed > options.count then
-    reject(highest_line, "node %d is beyond count = %d", highest, options.count)
-  elseif not options.count and needed > 10 * seen + 1000 then
-    local message = "node %d would leave most nodes without an edge; set count if so, or %s"
-    reject(highest_line, message, highest, NAMES_HINT)
-  end
-  for i = 0, 2 * edges.size - 1 do
-    edges.ends[i] = edges.ends[i] - first_id
-  end
-  return { count = options.count or needed, edges = edges, first_id = first_id }
-end
-
---- Whether the first edge, alone among several, touches no other: the mark of a header.
-local function first_stands_apart(edges, count)
-  local degree = {}
-  for i = 0, 2 * edges.size - 1 do
-    degree[edges.ends[i]] = (degree[edges.ends[i]] or 0) + 1
-  end
-  for edge = 0, edges.size - 1 do
-    local apart = degree[edges.ends[2 * edge]] + degree[edges.ends[2 * edge + 1]] == 2
-    if apart ~= (edge == 0) then return false end
-  end
-  return count > 2 and edges.size > 1
-end
-
----@return mw.EdgeList
-local function read_named(content, layout, options)
-  local edges, names, nodes = Edges.new(), {}, {}
-  local function node_of(name)
-    if not nodes[name] then
-      nodes[name], names[#names + 1] = #names, name
-    end
-    return nodes[name]
-  end
-  each_edge(content, layout, function(_, from, to)
-    from, to = node_of(from), node_of(to)
-    if from ~= to then edges:add(from, to) end
-  end)
-  if layout.guessed and not fields.number(names[1]) and first_stands_apart(edges, #names) then
-    local message = "%s and %s are on no other line; set header = true or header = false"
-    reject(layout.start, message, fields.excerpt(names[1]), fields.excerpt(names[2]))
-  end
-  if options.count and options.count ~= #names then
-    reject(nil, "it names %d nodes, not count = %d", #names, options.count)
-  end
-  return { count = #names, edges = edges, names = names }
-end
-
-local function read(content, options)
-  if content:find "^%%%%MatrixMarket" and options.header == nil then
-    reject(1, "in a Matrix Market file the sizes come first; set header = true to skip them")
-  end
-  local layout = edge_layout.find(content, options)
-  local list = (layout.numbered and read_numbered or read_named)(content, layout, options)
-  if list.count == 0 then reject(nil, "it lists no edges") end
   return list
 end
 
+local function read_value(scanner, builder, source, separator)
+  local value, problem = scanner:number(source.place), nil
+  -- Between semicolons, 1.234 may be a whole number.
+  if not value or separator == ";" and value % 1 ~= 0 then
+    local cell = scanner:text(source.place) or ""
+    if
+      cell:find "%d" and (source.column.values or not source.column.unread or not cell:find "%a")
+    then
+      value, problem = fields.decimal(cell, separator)
+      problem = problem and not source.column.unread and fields.excerpt(cell) .. " " .. problem
+    end
+  end
+  builder:set(source.column, value, problem)
+end
+
+--- Reads every edge. `node_of(column, side)` gives the number of one of the present edge's ends.
+local function read_edges(rows, builder, node_of)
+  local scanner, layout = rows.scanner, rows.layout
+  local sources = value_columns(layout, builder)
+  while rows:next() do
+    builder:add(node_of(layout.from, 1), node_of(layout.to, 2), scanner.line)
+    if #sources == 1 then -- the usual case, which a loop would make several times slower
+      read_value(scanner, builder, sources[1], layout.separator)
+    elseif #sources > 1 then
+      for i = 1, math.min(#sources, scanner.count) do
+        read_value(scanner, builder, sources[i], layout.separator)
+      end
+    end
+    if rows.dictionary then rows:read_dictionary(builder) end
+  end
+end
+
+--- Takes `first` from each edge's first end, and `second` from its second.
+local function shift_ends(builder, first, second)
+  local ends, loops = builder.edges.ends, 0
+  for i = 0, 2 * builder.edges.size - 1, 2 do
+    ends[i], ends[i + 1] = ends[i] - first, ends[i + 1] - second
+    loops = loops + (ends[i] == ends[i + 1] and 1 or 0)
+  end
+  builder.loops = loops
+end
+
+--- How many nodes are in no edge, and how many are both a first end and a second.
+local function count_uses(builder)
+  local ends, uses, unused, both = builder.edges.ends, ffi.new("uint8_t[?]", builder.count), 0, 0
+  for i = 0, 2 * builder.edges.size - 1 do
+    uses[ends[i]] = bit.bor(uses[ends[i]], 1 + bit.band(i, 1))
+  end
+  for node = 0, builder.count - 1 do
+    unused, both = unused + (uses[node] == 0 and 1 or 0), both + (uses[node] == 3 and 1 or 0)
+  end
+  return unused, both
+end
+
+local function check_numbering(builder, layout, said)
+  local options, headings, edges = builder.options, layout.headings, builder.edges
+  local unused, both = count_uses(builder)
+  local two_kinds = headings
+    and edge_headings.are_two_kinds(headings[layout.from] or "", headings[layout.to] or "")
+  if two_kinds and both > 0 and options.bipartite == nil then
+    local message = "%s and %s may each be numbered by itself; set bipartite = true or false"
+    reject(nil, message, fields.excerpt(headings[layout.from]), fields.excerpt(headings[layout.to]))
+  end
+  local first_id = builder.facts.first_id
+  local nodes, rest = edges.ends[0] + first_id, edges.ends[1] + first_id
+  local may_be_sizes = options.header == nil
+    and not headings
+    and edges.size > 4
+    and rest == edges.size - 1
+  if
+    may_be_sizes
+    and (
+      nodes == builder.count - 1 + first_id
+      or rest > nodes and rest == builder.count - 1 + first_id
+    )
+  then
+    builder:warn("line %d could be the numbers of nodes and edges; see header = true", layout.start)
+  end
+  if unused == 0 or options.count or options.ids or said.sizes or said.nodes == builder.count then
+    return
+  end
+  local message = '%d of the %d ids never occur, so have no edges; see ids = "names", or set count'
+  local doubt = message:format(unused, builder.count)
+  if said.nodes == builder.count - unused then
+    reject(
+      nil,
+      "it says that it has %d nodes, but %d ids never occur; set count if those are nodes, or %s",
+      said.nodes,
+      unused,
+      NAMES_HINT
+    )
+  end
+  -- A run's summary is enough for a few gaps.
+  local remark = cache.in_run() and 10 * unused <= builder.count and builder.note or builder.warn
+  remark(builder, "%s", doubt)
+end
+
+local function read_numbered(rows, builder, said)
+  local scanner, options, facts = rows.scanner, builder.options, builder.facts
+  local lowest, highest, highest_lines = 1, { -1, -1 }, {}
+  local hint = rows.layout.columns > 2
+      and not rows.layout.settled
+      and ", or " .. edge_layout.COLUMNS_HINT
+    or ""
+  read_edges(rows, builder, function(column, side)
+    local id = scanner:number(column)
+    if not is_whole(id, 0, arguments.MAX_NODES - 1) then
+      reject(
+        scanner.line,
+        "%s is not a node number; %s%s",
+        fields.excerpt(scanner:text(column)),
+        NAMES_HINT,
+        hint
+      )
+    end
+    if id == 0 then
+      if options.ids == 1 then reject(scanner.line, "node 0, though ids = 1") end
+      lowest = 0
+    end
+    if id > highest[side] then
+      highest[side], highest_lines[side] = id, scanner.line
+    end
+    return id
+  end)
+
+  local first_id, top = options.ids or lowest, highest[1] > highest[2] and 1 or 2
+  local function size_of(side) return math.max(highest[side] - first_id + 1, 0) end
+  local needed = size_of(top) + (facts.sides_from_first_id and size_of(3 - top) or 0)
+  if options.count and needed > options.count then
+    reject(highest_lines[top], "node %d is beyond count = %d", highest[top], options.count)
+  elseif not options.count and needed > 20 * builder.edges.size + 1000 then
+    local message = "node %d would leave most nodes without an edge; set count if so, or %s%s"
+    reject(highest_lines[top], message, highest[top], NAMES_HINT, hint)
+  end
+  local sizes = said.sizes or { 0, 0 }
+  if facts.sides_from_first_id then
+    facts.first_side = math.max(size_of(1), sizes[1])
+    needed = facts.first_side + math.max(size_of(2), sizes[2])
+  else
+    needed = math.max(needed, sizes[1])
+  end
+  builder.most_nodes = math.max(builder.most_nodes, 20 * builder.edges.size)
+  builder:claim(nil, math.max(options.count or 0, needed))
+  facts.first_id = first_id
+  shift_ends(builder, first_id, first_id - (facts.first_side or 0))
+  if builder.edges.size > 0 then check_numbering(builder, rows.layout, said) end
+end
+
+local function read_named(rows, builder)
+  local scanner, two_sided = rows.scanner, builder.facts.sides_from_first_id
+  local names, nodes = { {}, {} }, { {}, {} }
+  if not two_sided then
+    names[2], nodes[2] = names[1], nodes[1]
+  end
+  read_edges(rows, builder, function(column, side)
+    local name, list = scanner:text(column), names[side]
+    local node = nodes[side][name]
+    if node then return node end
+    nodes[side][name], list[#list + 1] = #list, name
+    return #list - 1
+  end)
+  builder.names, builder.facts.first_id = names[1], nil
+  if two_sided then
+    builder.facts.first_side = #names[1]
+    shift_ends(builder, 0, -#names[1])
+    for _, name in ipairs(names[2]) do
+      names[1][#names[1] + 1] = name
+    end
+  end
+  edge_doubts.check_names(
+    rows,
+    builder,
+    function(name) return (nodes[1][name] or nodes[2][name]) ~= nil end
+  )
+  if builder.options.count and builder.options.count ~= #names[1] then
+    reject(nil, "it names %d nodes, not count = %d", #names[1], builder.options.count)
+  end
+  builder.count = #names[1]
+end
+
 ---@param content string decoded text
----@param options mw.EdgeListOptions
----@return mw.EdgeList? list
----@return string? problem
----@return integer? line
-function edge_list.parse(content, options)
-  local ok, result = pcall(read, content, options)
-  if ok then return result end
-  if type(result) ~= "table" or not result.message then error(result, 0) end
-  return nil, result.message, result.line
+---@param builder mw.Builder
+function edge_list.read(content, builder)
+  local options, facts = builder.options, builder.facts
+  local layout = edge_layout.find(content, options)
+  local said = read_comments(layout.comments)
+  facts.directed = said.kind == "asym"
+  facts.sides_from_first_id = options.bipartite or options.bipartite == nil and said.kind == "bip"
+  layout.settled = layout.settled or said.sizes ~= nil
+  edge_doubts.check_columns(content, layout, builder)
+  local read = layout.numbered and read_numbered or read_named
+  read(EdgeRows.new(content, layout), builder, said)
+  if builder.count == 0 then reject(nil, "it lists no edges") end
+  if said.directed and options.directed == nil then
+    builder:warn "read as undirected, though a comment says directed; set directed = true or false"
+  end
+  if said.edges and builder.edges.size < said.edges and 2 * builder.edges.size ~= said.edges then
+    builder:warn(
+      "a comment promises %.0f edges, but there are %d; was it cut short?",
+      said.edges,
+      builder.edges.size
+    )
+  end
 end
 
 return edge_list

@@ -1,93 +1,94 @@
--- A topology read from an edge list.
+-- A topology read from a file. The readers load only when one is read.
 
-local ffi = require "ffi"
 local base = require "moonwarp.topology.base"
+local Listed = require "moonwarp.topology.listed"
 local arguments = require "moonwarp.topology.arguments"
-local edge_list = require "moonwarp.topology.edge_list"
 local errors = require "moonwarp.util.errors"
-local text = require "moonwarp.util.text"
 
-local File = base.class("from_file", require "moonwarp.topology.adjacency")
+local File = base.class("from_file", Listed)
 
----@param path string
----@param options mw.EdgeListOptions?
----@return mw.Topology
-function File.new(path, options)
+---@class mw.FileOptions
+---@field bipartite? boolean
+---@field columns? (string|integer)[] the two ends
+---@field comments? boolean
+---@field count? integer the number of nodes, if the last have no edges
+---@field directed? boolean
+---@field format? string
+---@field header? boolean
+---@field ids? 0|1|"names"
+---@field positions? string a file
+---@field repeats? "first"|"last"|"min"|"max"|"sum"
+
+local OPTIONS = {
+  "bipartite",
+  "columns",
+  "comments",
+  "count",
+  "directed",
+  "format",
+  "header",
+  "ids",
+  "positions",
+  "repeats",
+}
+local FORMATS = { "edges", "matrix", "mtx", "metis", "pajek", "gml", "graphml", "dimacs", "tntp" }
+
+local function is_column(value)
+  return type(value) == "string" or arguments.is_whole(value, 1, 2 ^ 30)
+end
+
+local function check(path, options)
   if type(path) ~= "string" then
     arguments.fail("from_file: the path must be a string, not %s", errors.show(path))
   end
-  options = arguments.options("from_file", options, { "count", "directed", "header", "ids" })
-  local count, header, ids = options.count, options.header, options.ids
-  if count ~= nil then arguments.whole("from_file: count", count, 1, arguments.MAX_NODES) end
-  arguments.choice("from_file: directed", options.directed, { true, false })
-  arguments.choice("from_file: header", header, { true, false })
-  arguments.choice("from_file: ids", ids, { 0, 1, "names" })
-  local directed = options.directed == true
-  local file = setmetatable({
-    path = path,
-    directed = directed,
-    options = { count = count, directed = directed, header = header, ids = ids },
-    key = ("from_file %s %s %s %s %s"):format(count, directed, header, ids, path),
-  }, File)
-  file.count = file:prepare().count
-  return file
+  Listed.check_options("from_file", options)
+  for _, name in ipairs { "bipartite", "comments", "header" } do
+    arguments.choice("from_file: " .. name, options[name], { true, false })
+  end
+  arguments.choice("from_file: format", options.format, FORMATS)
+  if options.positions ~= nil and type(options.positions) ~= "string" then
+    arguments.fail("from_file: positions must be a path, not %s", errors.show(options.positions))
+  end
+  local ends = options.columns
+  if ends == nil then return end
+  if type(ends) ~= "table" or #ends ~= 2 or not (is_column(ends[1]) and is_column(ends[2])) then
+    arguments.fail 'from_file: columns must be two headings or positions, as in { "from", "to" }'
+  end
 end
 
---- The labels are the first id, or else "names" and then each name, a line each.
+---@param path string
+---@param options mw.FileOptions?
+---@return mw.ListedTopology
+function File.new(path, options)
+  options = arguments.options("from_file", options, OPTIONS)
+  check(path, options)
+  local kept, key = {}, ("from_file %q"):format(path)
+  for _, name in ipairs(OPTIONS) do
+    local value = options[name]
+    if type(value) == "table" then
+      kept[name], key =
+        { value[1], value[2] },
+        ("%s %s %q %s %q"):format(key, type(value[1]), value[1], type(value[2]), value[2])
+    else
+      kept[name], key = value, ("%s %q"):format(key, tostring(value))
+    end
+  end
+  return Listed.complete(setmetatable({ path = path, options = kept, key = key }, File))
+end
+
 ---@return ffi.cdata* graph
 ---@return string labels
 function File:build()
-  local content, message = text.read(self.path)
-  if not content then error(message, 0) end
-  local list, problem, line = edge_list.parse(content, self.options)
-  if not list then
-    error(("%s%s: %s"):format(self.path, line and ", line " .. line or "", problem), 0)
+  local builder, format = require("moonwarp.topology.formats").read(self.path, self.options)
+  if self.count and self.count ~= builder.count then
+    local message = "%s has changed: it had %d nodes, and now has %d"
+    error(message:format(self.path, self.count, builder.count), 0)
   end
-  if self.count and self.count ~= list.count then
-    error(
-      ("%s has changed: it had %d nodes, and now has %d"):format(self.path, self.count, list.count),
-      0
-    )
+  -- A topology that a script has made already was warned about then.
+  for _, warning in ipairs(self.count and {} or builder.warnings) do
+    io.stderr:write(("moonwarp: %s: %s\n"):format(self.path, warning))
   end
-  local labels = list.names and "names\n" .. table.concat(list.names, "\n")
-    or tostring(list.first_id)
-  return list.edges:graph(list.count, self.directed), labels
-end
-
---- Unpacks the labels, once in each Lua state that asks for them.
-local function labelled(file)
-  local adjacency = file:prepare()
-  if not adjacency.indices then
-    local labels, names, indices = ffi.string(adjacency.labels), {}, {}
-    for number, name in text.lines(labels) do
-      if number > 1 then
-        names[number - 1], indices[name] = name, number - 1
-      end
-    end
-    adjacency.first_id, adjacency.names, adjacency.indices = tonumber(labels), names, indices
-  end
-  return adjacency
-end
-
---- What the file calls a node: a string, or a number if the file numbers its nodes.
----@param index integer
----@return string|integer
-function File:name(index)
-  local adjacency = labelled(self)
-  arguments.whole("index", index, 1, adjacency.count)
-  return adjacency.names[index] or index - 1 + adjacency.first_id
-end
-
---- The node that the file calls `name`, or nil.
----@param name string|integer
----@return integer?
-function File:find(name)
-  local adjacency = labelled(self)
-  if not adjacency.first_id then
-    return adjacency.indices[type(name) == "number" and ("%.17g"):format(name) or name]
-  end
-  local index = (tonumber(name) or -1) + 1 - adjacency.first_id
-  return arguments.is_whole(index, 1, adjacency.count) and index or nil
+  return builder:finish(format)
 end
 
 return File

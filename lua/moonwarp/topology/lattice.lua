@@ -41,6 +41,8 @@ function Lattice:coordinates(index)
   return index - row * self.width, row + 1
 end
 
+Lattice.position = Lattice.coordinates
+
 ---@param x any
 ---@param y any
 function Lattice.check_position(x, y)

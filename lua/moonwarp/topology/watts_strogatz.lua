@@ -44,8 +44,23 @@ function WattsStrogatz:build()
   end
 
   -- Each node keeps the near end of its `half` edges, so an edge is in one of its ends' slots.
-  local ends = edges.ends
+  -- Where a bit for each pair of nodes takes little more room than the edges, that is quicker.
+  local ends, row = edges.ends, math.ceil(count / 8)
+  local pairs_joined = row <= 32 * half
+    and count * row < 2 ^ 30
+    and ffi.new("uint8_t[?]", count * row)
+  local function flip(a, b)
+    local at, mirror = a * row + bit.rshift(b, 3), b * row + bit.rshift(a, 3)
+    pairs_joined[at] = bit.bxor(pairs_joined[at], bit.lshift(1, b % 8))
+    pairs_joined[mirror] = bit.bxor(pairs_joined[mirror], bit.lshift(1, a % 8))
+  end
+  for edge = 0, pairs_joined and edges.size - 1 or -1 do
+    flip(ends[2 * edge], ends[2 * edge + 1])
+  end
   local function joined(a, b)
+    if pairs_joined then
+      return bit.band(pairs_joined[a * row + bit.rshift(b, 3)], bit.lshift(1, b % 8)) ~= 0
+    end
     for slot = 0, half - 1 do
       if ends[2 * (a * half + slot) + 1] == b or ends[2 * (b * half + slot) + 1] == a then
         return true
@@ -63,6 +78,10 @@ function WattsStrogatz:build()
         until other ~= node and not joined(node, other)
         local far = 2 * (node * half + slot) + 1
         degree[ends[far]], degree[other] = degree[ends[far]] - 1, degree[other] + 1
+        if pairs_joined then
+          flip(node, ends[far])
+          flip(node, other)
+        end
         ends[far] = other
       end
     end

@@ -8,13 +8,20 @@ local EXCERPT_BYTES = 43
 
 ---@param field string
 ---@return string
-local function trim(field) return field:match "^%s*(.*%S)" or "" end
+local function trim(field)
+  local start = field:find "%S"
+  return start and field:match(".*%S", start) or ""
+end
+
+fields.trim = trim
 
 --- The first of semicolon, tab and comma that the line has outside quotes, or else a space.
 ---@param line string
+---@param literal? boolean whether # is data
 ---@return string
-function fields.separator(line)
-  local bare = trim(line):gsub('"[^"]*"', "q"):gsub("%s#%s.*", ""):gsub("%s{.*", "")
+function fields.separator(line, literal)
+  local bare = trim(line):gsub('"[^"]*"', "q"):gsub("%s{.*", "")
+  if not literal then bare = bare:gsub("%s#%s.*", "") end
   if bare:find(";", 1, true) then return ";" end
   if bare:find "[^,]\t" then return "\t" end
   -- In "1 2 0,5" the comma is a decimal mark.
@@ -46,10 +53,10 @@ local function starts_comment(line, at, separator)
 end
 
 --- `start` is the pattern for a field's first character.
-local function split(line, separator, start)
+local function split(line, separator, start, literal)
   local list, at = {}, line:find(start)
   local stop_pattern = separator == " " and "%s" or separator
-  while at and not starts_comment(line, at, separator) do
+  while at and (literal or not starts_comment(line, at, separator)) do
     local field
     if line:sub(at, at) == '"' then
       field, at = fields.quoted(line, at)
@@ -57,7 +64,7 @@ local function split(line, separator, start)
     end
     local stop = line:find(stop_pattern, at) or #line + 1
     local rest = line:sub(at, stop - 1)
-    local comment = rest:find "%s#%s"
+    local comment = not literal and rest:find "%s#%s"
     rest = trim(comment and rest:sub(1, comment) or rest)
     if field and rest ~= "" then return nil, "text follows a closing quote" end
     list[#list + 1] = field and trim(field) or rest
@@ -74,13 +81,14 @@ end
 ---@param line string
 ---@param separator string
 ---@param width? number
+---@param literal? boolean whether # is data
 ---@return string[]? fields
 ---@return string? problem
-function fields.split(line, separator, width)
+function fields.split(line, separator, width, literal)
   line = line:gsub("\194\160", " ") -- no-break spaces, from pasted text
-  local cells = width and separator == "\t" and split(line, separator, "[%S\t]")
+  local cells = width and separator == "\t" and split(line, separator, "[%S\t]", literal)
   if cells and #cells <= width then return cells end
-  return split(line, separator, "%S")
+  return split(line, separator, "%S", literal)
 end
 
 --- The value of a field that is a number in decimal digits, such as 7, 7.0 or 7e+00.
@@ -90,10 +98,36 @@ function fields.number(field)
   return field and field:find "^[-+]?%d[%d.eE+-]*$" and tonumber(field) or nil
 end
 
+--- The finite number in a cell. A decimal comma is read unless it could also separate thousands.
+--- So could a point, in the locales whose spreadsheets write semicolons.
+---@param cell string
+---@param separator string
+---@return number?
+---@return string? problem
+function fields.decimal(cell, separator)
+  local plain = cell:gsub("^\226\136\146", "-")
+  local mark = plain:match "^[+-]?[1-9]%d?%d?([,.])%d%d%d$"
+  if mark == "," or mark and separator == ";" then
+    local doubt = "could have a decimal %s or a thousands separator; add a 0 or remove the mark"
+    return nil, doubt:format(mark == "," and "comma" or "point")
+  end
+  plain = plain:gsub(",", ".", 1)
+  local number = plain:find "^[%d.eE+-]+$" and tonumber(plain)
+  if number and math.abs(number) < math.huge then return number end
+  return nil, "is not a number"
+end
+
+--- A heading or a column's name, in the form in which two are compared.
+---@param name string
+---@return string
+function fields.heading(name) return (name:lower():gsub("[%s_-]+", "_")) end
+
 --- Whether a line holds nothing but separators or a comment.
 ---@param line string
+---@param literal? boolean whether there are no comments
 ---@return boolean
-function fields.is_blank(line)
+function fields.is_blank(line, literal)
+  if literal then return line:find '^[%s,;"]*$' ~= nil or line:find "^sep=.$" ~= nil end
   return line:find '^[%s,;"]*$' ~= nil
     or line:find "^%s*[#%%]" ~= nil and not is_error(line)
     or line:find "^%s*//" ~= nil

@@ -5,8 +5,6 @@ local utf8 = require "moonwarp.util.utf8"
 
 local text = {}
 
-local floor, char = math.floor, string.char
-
 -- Wide encodings are known by a byte-order mark, or else by the zero in an ASCII first character.
 local WIDE = {
   { start = "^\255\254%z%z", width = 4, little = true },
@@ -17,17 +15,18 @@ local WIDE = {
   { start = "^%z[\t\n\r -~]", width = 2, little = false },
 }
 
-local ARCHIVES = { ["\31\139\8"] = "gzip", ["PK\3"] = "zip" }
+local ARCHIVES = {
+  { start = "^\31\139\8", name = "gzip" },
+  { start = "^PK\3", name = "zip" },
+  { start = "^BZh%d1AY&SY", name = "bzip2" },
+  { start = "^\2537zXZ", name = "xz" },
+  { start = "^%(\181/\253", name = "zstd" },
+  { start = "^" .. ("."):rep(257) .. "ustar[%z ][0 ][0%z]", name = "tar" },
+}
 
----@param code integer
----@return string
-local function encode(code)
-  if code < 0x80 then return char(code) end
-  local last, middle = 0x80 + code % 64, 0x80 + floor(code / 64) % 64
-  if code < 0x800 then return char(0xC0 + floor(code / 64), last) end
-  if code < 0x10000 then return char(0xE0 + floor(code / 4096), middle, last) end
-  return char(0xF0 + floor(code / 262144), 0x80 + floor(code / 4096) % 64, middle, last)
-end
+-- A Lua string holds under 2 GiB. Real text shrinks some 5 to 30 times under gzip.
+local MB = 1e6
+local MOST_BYTES, ALWAYS_UNPACKED, MOST_EXPANSION = 2000 * MB, 128 * MB, 100
 
 --- Converts UTF-16 or UTF-32 to UTF-8, or returns nil if it is malformed.
 ---@param bytes string
@@ -47,7 +46,7 @@ local function narrow(bytes, width, little)
     if code >= 0xD800 and code < 0xDC00 then
       high = code
     else
-      local piece = encode(high and 0x10000 + (high - 0xD800) * 1024 + code - 0xDC00 or code)
+      local piece = utf8.encode(high and 0x10000 + (high - 0xD800) * 1024 + code - 0xDC00 or code)
       ffi.copy(output + size, piece, #piece)
       size, high = size + #piece, nil
     end
@@ -55,14 +54,44 @@ local function narrow(bytes, width, little)
   return not high and ffi.string(output, size) or nil
 end
 
+--- Turns CR LF, CR CR LF and a lone CR into LF.
+---@param bytes string
+---@return string
+local function unix_line_ends(bytes)
+  local to, size = ffi.new("uint8_t[?]", #bytes), 0
+  for at = 1, #bytes do
+    local byte = bytes:byte(at)
+    if byte ~= 13 then
+      to[size], size = byte, size + 1
+    elseif bytes:byte(at + 1) ~= 10 and bytes:sub(at + 1, at + 2) ~= "\r\n" then
+      to[size], size = 10, size + 1
+    end
+  end
+  return ffi.string(to, size)
+end
+
+--- Says which line of a text is not UTF-8, if one is not.
+---@param content string
+---@return string? problem
+function text.encoding_problem(content)
+  local at = utf8.first_invalid(content)
+  if not at then return nil end
+  local line = select(2, content:sub(1, at):gsub("\n", "")) + 1
+  return ("line %d is not UTF-8; save the file as UTF-8"):format(line)
+end
+
 --- Turns a file's bytes into UTF-8 with `\n` line ends and no byte-order mark. A legacy code page
 --- is refused, since nothing in the file says which it is.
 ---@param bytes string
+---@param legacy? boolean leaves the bytes of a legacy code page as they are instead
 ---@return string? text
 ---@return string? problem
-function text.decode(bytes)
-  local archive = ARCHIVES[bytes:sub(1, 3)]
-  if archive then return nil, ("it is a %s archive, not text; unpack it first"):format(archive) end
+function text.decode(bytes, legacy)
+  for _, archive in ipairs(ARCHIVES) do
+    if bytes:find(archive.start) then
+      return nil, ("it is a %s archive, not text; unpack it first"):format(archive.name)
+    end
+  end
   for _, encoding in ipairs(WIDE) do
     if bytes:find(encoding.start) then
       local narrowed = narrow(bytes, encoding.width, encoding.little)
@@ -74,28 +103,53 @@ function text.decode(bytes)
   if bytes:find("\0", 1, true) then return nil, "it is not a text file" end
   if bytes:sub(1, 3) == "\239\187\191" then bytes = bytes:sub(4) end
   if bytes:byte(-1) == 26 then bytes = bytes:sub(1, -2) end -- the end mark of DOS tools
-  if bytes:find("\r", 1, true) then bytes = bytes:gsub("\r\r?\n", "\n"):gsub("\r", "\n") end
-  if not bytes:find "^[\1-\127]*$" then
-    for number, line in text.lines(bytes) do
-      if utf8.repair(line) ~= line then
-        return nil, ("line %d is not UTF-8; save the file as UTF-8"):format(number)
-      end
-    end
-  end
+  if bytes:find("\r", 1, true) then bytes = unix_line_ends(bytes) end
+  local problem = not legacy and text.encoding_problem(bytes)
+  if problem then return nil, problem end
   return bytes
 end
 
---- Reads and decodes a file. The message starts with the path.
+---@param bytes string
+---@return string? unpacked
+---@return string? problem
+local function gunzip(bytes)
+  local limit = math.min(math.max(ALWAYS_UNPACKED, MOST_EXPANSION * #bytes), MOST_BYTES)
+  local unpacked, damage = require("moonwarp_bindings.zlib").gunzip(bytes, limit)
+  if unpacked then return unpacked end
+  if damage then return nil, "it is a damaged gzip file: " .. damage end
+  local message = "it unpacks to over %.0f MB; the limit for a gzip file is %d MB or %d times"
+    .. " its size, and %d MB for any file"
+  return nil, message:format(limit / MB, ALWAYS_UNPACKED / MB, MOST_EXPANSION, MOST_BYTES / MB)
+end
+
+---@param file file*
+---@return string? bytes
+---@return string? problem
+local function read_bytes(file)
+  local first, problem = file:read(0) -- fails for a folder, whose size means nothing
+  if not first then return not problem and "" or nil, problem end
+  if (file:seek "end" or 0) > MOST_BYTES then
+    return nil, ("it is over the limit of %d MB"):format(MOST_BYTES / MB)
+  end
+  file:seek "set"
+  return file:read "*a"
+end
+
+--- Reads and decodes a file, which may be gzipped. The message starts with the path.
 ---@param path string
+---@param legacy? boolean as for `decode`
 ---@return string? text
 ---@return string? message
-function text.read(path)
+function text.read(path, legacy)
   local file, message = io.open(path, "rb")
   if not file then return nil, message end
-  local content, problem = file:read "*a"
+  local content, problem = read_bytes(file)
   file:close()
+  if content and content:find(ARCHIVES[1].start) then
+    content, problem = gunzip(content)
+  end
   if content then
-    content, problem = text.decode(content)
+    content, problem = text.decode(content, legacy)
   end
   if not content then return nil, ("%s: %s"):format(path, problem) end
   return content

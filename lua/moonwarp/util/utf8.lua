@@ -34,6 +34,38 @@ end
 ---@return string
 function utf8.repair(text) return (text:gsub("[\128-\255]+", repair_run)) end
 
+--- The place of the first byte that is not part of a character, or nil.
+---@param text string
+---@return integer?
+function utf8.first_invalid(text)
+  local at = 1
+  while at <= #text do
+    local lead = text:byte(at)
+    if lead < 128 then
+      at = at + 1
+    else
+      local after
+      for _, pattern in ipairs(SEQUENCES) do
+        after = after or select(2, text:find(pattern, at))
+      end
+      if not after then return at end
+      at = after + 1
+    end
+  end
+  return nil
+end
+
+---@param code integer a code point
+---@return string
+function utf8.encode(code)
+  local floor, char = math.floor, string.char
+  if code < 0x80 then return char(code) end
+  local last, middle = 0x80 + code % 64, 0x80 + floor(code / 64) % 64
+  if code < 0x800 then return char(0xC0 + floor(code / 64), last) end
+  if code < 0x10000 then return char(0xE0 + floor(code / 4096), middle, last) end
+  return char(0xF0 + floor(code / 262144), 0x80 + floor(code / 4096) % 64, middle, last)
+end
+
 --- Valid UTF-8 on one line, with a space for each control character.
 ---@param text string
 ---@return string

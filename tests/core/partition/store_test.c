@@ -17,9 +17,11 @@ static void *fetch_all(void *argument) {
         char key[16];
         (void)snprintf(key, sizeof key, "graph %u", i);
         mw_graph_store_lock(shared->store);
-        const mw_stored_graph *stored = mw_graph_store_find(shared->store, key);
+        const mw_stored_graph *stored = mw_graph_store_find(shared->store, key, strlen(key));
         if (!stored) {
-            stored = mw_graph_store_put(shared->store, key, clique_ring(i + 2, 3), key);
+            mw_stored_graph built = {
+                .graph = clique_ring(i + 2, 3), .labels = key, .labels_size = strlen(key) + 1};
+            stored = mw_graph_store_put(shared->store, key, strlen(key), &built);
             shared->builds++;
         }
         mw_graph_store_unlock(shared->store);

@@ -1,0 +1,56 @@
+-- Reads a file with a node, its x and its y on each line, as TNTP and DIMACS keep beside a network.
+
+local Scanner = require "moonwarp.topology.scanner"
+local arguments = require "moonwarp.topology.arguments"
+local fields = require "moonwarp.util.fields"
+local reject = require "moonwarp.topology.reject"
+local text = require "moonwarp.util.text"
+
+local X = { x = true, lon = true, lng = true, long = true, longitude = true }
+local Y = { y = true, lat = true, latitude = true }
+
+--- A function from what the network's file calls a node to its number from 0.
+local function finder(builder)
+  local nodes = {}
+  for index, name in ipairs(builder.names or {}) do
+    nodes[tostring(name)] = index - 1
+  end
+  return function(name)
+    if builder.names then return nodes[name] end
+    local node = (fields.number(name) or -1) - builder.facts.first_id
+    return arguments.is_whole(node, 0, builder.count - 1) and node or nil
+  end
+end
+
+local function coordinate(cell, separator)
+  return Scanner.parse_number(cell) or cell and fields.decimal(cell, separator)
+end
+
+---@param content string
+---@param builder mw.Builder
+return function(content, builder)
+  local find, x_column, y_column, started = finder(builder), 2, 3, false
+  local is_dimacs = ("\n" .. content):find "\np aux "
+  for number, line in text.lines(content) do
+    line = is_dimacs and (line:match "^v(.*)" or "") or line:gsub(";%s*$", "")
+    if not fields.is_blank(line) and not line:find "^%s*~" then
+      local separator = fields.separator(line)
+      local cells = fields.split(line, separator) or {}
+      local x, y = coordinate(cells[x_column], separator), coordinate(cells[y_column], separator)
+      if x and y then
+        local node = find(cells[1])
+        if not node then reject(number, "the network has no node %s", fields.excerpt(cells[1])) end
+        builder:place(node, x, y)
+      elseif started then
+        reject(number, "expected a node, its x and its y, found %s", fields.excerpt(line))
+      else
+        for column, heading in ipairs(cells) do
+          x_column, y_column =
+            X[heading:lower()] and column or x_column, Y[heading:lower()] and column or y_column
+        end
+      end
+      started = true
+    end
+  end
+  if not builder.xs then reject(nil, "it lists no positions") end
+end
