@@ -1,7 +1,7 @@
 -- `mw.experiment` and `mw.sweep`. The work is in the folder of this name:
---   config -> design -> plan    what to run
---   runner, dispatch, pool      running it, into the store
---   dataset -> export, analysis, sensitivity, report    reading it back
+--   config -> design, where -> plan            what to run
+--   schedule, precision, runner, dispatch, pool    running it, into the store
+--   dataset -> export, analysis, selection, indices, sensitivity -> findings, report    reading it
 
 local config = require "moonwarp.experiment.config"
 
@@ -22,7 +22,11 @@ function experiment.sweep(source, settings)
   if type(settings) == "table" and settings.rerun then return runner.rerun(source, settings) end
   local data, complete = runner.sweep(source, settings or {})
   if not complete then require("moonwarp.util.errors").interrupt "mw.sweep: interrupted" end
-  return data and data.rows or {}
+  if not data then return {} end
+  local findings = require "moonwarp.experiment.findings"
+  findings.check_names(data)
+  runner.warn(data)
+  return findings.rows(data)
 end
 
 return experiment

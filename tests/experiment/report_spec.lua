@@ -80,6 +80,37 @@ describe("a report", function()
     end
   end)
 
+  it("gives every failed or NaN run a number, and a command that repeats it", function()
+    folder:write(
+      "e.lua",
+      [[
+      local mw = require "moonwarp"
+      local model = mw.model { params = { a = 0 }, setup = function(world, p)
+        world:add("n", 1, { on = {}, init = function(lp)
+          assert(p.a < 5, "planted")
+          lp:count "shown"
+          lp:observe("y", p.a < 3 and 0 / 0 or p.a)
+        end })
+      end }
+      return mw.experiment { model = model, vary = { a = { 1, 2, 3, 4, 5, 6 } },
+        measures = { "shown" },
+        sensitivity = { success = function(p) return p["y.mean"] < 4 end } }]]
+    )
+    local _, out = folder:shell "moonwarp sweep e.lua; moonwarp report e.db >/dev/null"
+    local found = {}
+    for run, cause, command in out:gmatch "\n +(%d)  (%S[^\n]-)  +(moonwarp [^\n]*)" do
+      local status = folder:shell(command)
+      found[#found + 1] = ("%s %s %d"):format(run, cause:match "planted" or cause, status)
+      assert.matches(
+        cause:gsub("%p", "%%%0") .. "</td><td>" .. command:gsub("%p", "%%%0"),
+        folder:read "e.html"
+      )
+    end
+    assert.same({ "5 planted 1", "6 planted 1", "1 y.mean is NaN 0", "2 y.mean is NaN 0" }, found)
+    assert.matches("2 cases: a run failed", out)
+    assert.matches("chance alone can give any d", out)
+  end)
+
   it("refuses what it cannot show, and makes no store", function()
     assert.equal(2, (folder:shell "moonwarp report none.db"))
     assert.is_nil(folder:read "none.db")

@@ -80,7 +80,7 @@ describe("sensitivity analysis", function()
       successes = 1,
       failures = 0,
       left_out = {
-        ["a run is failed"] = 1,
+        ["a run failed"] = 1,
         ["big: a run is Inf"] = 1,
         ["success raised: planted"] = 1,
       },

@@ -73,15 +73,37 @@ describe("statistics", function()
     assert.near(0.23193949820758164, statistics.ks_critical(80, 60, 0.95), 1e-6)
   end)
 
-  it("has SciPy's bootstrap interval, within the noise of resampling", function()
+  it("has the high end of SciPy's bootstrap interval, within the noise of resampling", function()
     local x, y = {}, {}
     for i = 1, 80 do
       x[i], y[i] = i * i % 101 / 101, i <= 60 and 0.3 + i * 7 % 53 / 53 or nil
     end
     local result = ks(x, y, false, 10000)
     close(0.3458333333333333, result.d)
-    assert.near(0.2958, result.low, 0.009)
+    assert.near(0.345833 - 0.231939, result.low, 1e-6)
     assert.near(0.5043, result.high, 0.009)
+  end)
+
+  it("gives d an interval that holds it, and nearly always the true d", function()
+    local random = hash.stream "samples"
+    for _, truth in ipairs { 0, 0.1, 0.4 } do
+      local covered = 0
+      for _ = 1, 100 do
+        local x, y = {}, {}
+        for i = 1, 40 do
+          x[i], y[i] = random(), random() + truth
+        end
+        local result = ks(x, y, false, 200)
+        assert.is_true(0 <= result.low and result.low <= result.d and result.d <= result.high)
+        if result.low <= truth and truth <= result.high then covered = covered + 1 end
+      end
+      assert.is_true(covered >= 93, covered .. " of 100 for " .. truth)
+    end
+  end)
+
+  it("never puts the limit of chance above the greatest d", function()
+    assert.equal(1, statistics.ks_critical(6, 2, 0.95))
+    assert.equal(1, statistics.ks_critical(20, 20, 0.95, 40))
   end)
 
   it("separates categories whatever their names", function()

@@ -3,20 +3,52 @@
 
 local json = require "moonwarp.util.json"
 local number = require "moonwarp.util.number"
+local percentiles = require "moonwarp.experiment.percentiles"
 local statistics = require "moonwarp.util.statistics"
 local tables = require "moonwarp.util.tables"
 
-local analysis = {}
+local analysis = { NO_VALUE = "without a value", PREDATES = "stored without percentiles" }
 
---- Why a row has no usable value of a column.
+--- A row's value of a column, or why it has none that can be used. A run that never added to a
+--- count has an empty cell, which stands for 0.
+---@param data mw.Dataset
 ---@param row mw.Row
 ---@param column string
----@return string?
-function analysis.defect(row, column)
-  local value = row[column]
-  if row.status ~= "ok" then return row.status end
-  if number.is_finite(value) then return nil end
-  return type(value) == "number" and number.format(value) or "without a value"
+---@return number? value
+---@return string? defect
+function analysis.value(data, row, column)
+  local value, count = row[column], data.counts[column]
+  if row.status ~= "ok" then return nil, row.status end
+  if number.is_finite(value) then return value end
+  if count and row.metrics[count] == nil then return 0 end
+  if type(value) == "number" then return nil, number.format(value) end
+  if percentiles.predates(data.description, row, column) then return nil, analysis.PREDATES end
+  return nil, analysis.NO_VALUE
+end
+
+--- The column of a measure or of a varied name.
+---@param data mw.Dataset
+---@param name string
+---@return string? column
+---@return boolean? varied
+function analysis.column(data, name)
+  for _, axis in ipairs(data.description.axes) do
+    if axis.column == name then return name, true end
+  end
+  return data.column_of[name]
+end
+
+--- The names on which `minimize`, `maximize`, `subject_to` and `precision` depend.
+---@param description mw.Study
+---@return string[]
+function analysis.decisive_names(description)
+  local goal, names = description.goal, {}
+  names[1] = goal and goal.name
+  for _, bound in ipairs(goal and goal.bounds or {}) do
+    names[#names + 1] = bound.name
+  end
+  names[#names + 1] = description.precision and description.precision.measure
+  return names
 end
 
 --- Text that is equal for points that agree on `axes`.
@@ -56,7 +88,9 @@ end
 ---@return fun(point: mw.Point): mw.Point?
 function analysis.counterparts(data, setting)
   local others, found = analysis.listed_axes(data.description, setting), {}
-  local function place(point) return analysis.key(point, others) .. "/" .. (point.sample or "") end
+  local function place(point)
+    return table.concat({ analysis.key(point, others), point.sample or 0, point.swapped or 0 }, "/")
+  end
   for _, point in ipairs(data.points) do
     if analysis.matches(point, setting) then found[place(point)] = point end
   end
@@ -68,35 +102,42 @@ end
 ---@field left_out table<string, integer> runs by defect
 
 ---@param data mw.Dataset
+---@param point mw.Point
+---@param column string
+---@param confidence? number by default the experiment's
+---@return mw.PointSummary
+function analysis.mean(data, point, column, confidence)
+  local values, left_out = {}, {}
+  for _, row in ipairs(point.rows) do
+    local value, defect = analysis.value(data, row, column)
+    values[#values + 1] = value
+    if defect then left_out[defect] = (left_out[defect] or 0) + 1 end
+  end
+  local summary = statistics.summary(values, confidence or data.description.confidence)
+  return tables.merge(summary, { point = point, left_out = left_out })
+end
+
+---@param data mw.Dataset
 ---@param column string
 ---@return mw.PointSummary[]
 function analysis.means(data, column)
-  return tables.map(data.points, function(point)
-    local values, left_out = {}, {}
-    for _, row in ipairs(point.rows) do
-      local defect = analysis.defect(row, column)
-      if defect then
-        left_out[defect] = (left_out[defect] or 0) + 1
-      else
-        values[#values + 1] = row[column]
-      end
-    end
-    local summary = statistics.summary(values, data.description.confidence)
-    return tables.merge(summary, { point = point, left_out = left_out })
-  end)
+  return tables.map(data.points, function(point) return analysis.mean(data, point, column) end)
 end
 
 --- The values of the replications that are usable at both points.
+---@param data mw.Dataset
 ---@param point mw.Point
 ---@param baseline mw.Point
 ---@param column string
 ---@return number[] values
 ---@return number[] baseline_values
-local function pairs_of(point, baseline, column)
+function analysis.pairs(data, point, baseline, column)
   local a, b = {}, {}
-  for k, row in ipairs(point.rows) do
-    if not analysis.defect(row, column) and not analysis.defect(baseline.rows[k], column) then
-      a[#a + 1], b[#b + 1] = row[column], baseline.rows[k][column]
+  for k = 1, math.min(#point.rows, #baseline.rows) do
+    local x = analysis.value(data, point.rows[k], column)
+    local y = analysis.value(data, baseline.rows[k], column)
+    if x and y then
+      a[#a + 1], b[#b + 1] = x, y
     end
   end
   return a, b
@@ -109,6 +150,7 @@ end
 
 --- Compares each setting of some axes with their baseline, the other listed axes being equal.
 --- A pair is a replication, whose seed both sides share; in a sampled design it is a sample.
+--- The swapped points of a Saltelli design repeat most of a sample, so they are not more pairs.
 ---@param data mw.Dataset
 ---@param column string the measure
 ---@param compare table<string, any> the baseline
@@ -116,22 +158,23 @@ end
 function analysis.compare(data, column, compare)
   local description, baseline_of = data.description, analysis.counterparts(data, compare)
   local rivals = tables.map(data.points, function(point)
-    if not analysis.matches(point, compare) then return point end
+    if point.swapped or analysis.matches(point, compare) then return nil end
+    return baseline_of(point) and point
   end)
   local listed = analysis.listed_axes(description)
   local groups = tables.group(rivals, function(point) return analysis.key(point, listed) end)
   return tables.map(groups, function(group)
-    if not baseline_of(group[1]) then return nil end
-    local a, b, possible = {}, {}, group[1].sample and #group or description.replications
+    local a, b, possible = {}, {}, #group
     if group[1].sample then
       for _, point in ipairs(group) do
-        local x, y = pairs_of(point, baseline_of(point), column)
+        local x, y = analysis.pairs(data, point, baseline_of(point), column)
         if #x > 0 then
           a[#a + 1], b[#b + 1] = statistics.mean(x), statistics.mean(y)
         end
       end
     else
-      a, b = pairs_of(group[1], baseline_of(group[1]), column)
+      possible = math.min(#group[1].rows, #baseline_of(group[1]).rows)
+      a, b = analysis.pairs(data, group[1], baseline_of(group[1]), column)
     end
     return tables.merge(statistics.paired(a, b, description.confidence), {
       point = group[1],

@@ -1,6 +1,7 @@
 -- The command that repeats one run of an experiment alone.
 
 local number = require "moonwarp.util.number"
+local numbering = require "moonwarp.experiment.numbering"
 local options = require "moonwarp.simulation.options"
 local tables = require "moonwarp.util.tables"
 local values = require "moonwarp.util.values"
@@ -59,7 +60,7 @@ end
 ---@param row mw.Row
 ---@return string
 function command.of_row(description, row)
-  local point = description.points[math.ceil(row.run / description.replications)]
+  local point = description.points[numbering.locate(description, row.run)]
   if point.command then return ("%s --seed %.0f"):format(point.command, row.seed) end
   if description.file then
     local quick = description.quick and " --quick" or ""

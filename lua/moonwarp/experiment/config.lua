@@ -14,21 +14,32 @@ local config = {}
 ---@field options? table<string, any>
 ---@field vary? table<string, any[]|mw.Range>
 ---@field points? table<string, any>[]
----@field design? "grid"|"lhs"|"sobol"
+---@field where? fun(point: table<string, any>): any
+---@field design? "grid"|"lhs"|"sobol"|"saltelli"
 ---@field samples? integer
 ---@field replications? integer
+---@field precision? mw.Precision
 ---@field seed? integer
 ---@field warmup? number
 ---@field timeout? number
 ---@field timing? boolean
 ---@field measures? string[]
 ---@field compare? table<string, any>
+---@field minimize? string
+---@field maximize? string
+---@field subject_to? table<string, { min: number?, max: number? }>
 ---@field sensitivity? mw.SensitivitySpec
 ---@field confidence? number
 ---@field quick? table fields that replace these for a short trial
 
 local BOOLEAN, FINITE, NAMED, TEXT = rules.BOOLEAN, rules.FINITE, rules.NAMED, rules.TEXT
 local COUNT = rules.whole_from(1)
+local COLUMN = rules.new("a column's name", TEXT.accepts)
+local FUNCTION = rules.new("a function", function(value) return type(value) == "function" end)
+local POSITIVE = rules.new(
+  "a positive number",
+  function(value) return FINITE.accepts(value) and value > 0 end
+)
 
 local FIELDS = {
   model = rules.new(
@@ -40,9 +51,14 @@ local FIELDS = {
   options = NAMED,
   vary = NAMED,
   points = rules.list("a list of tables of names and values", NAMED),
-  design = rules.one_of("grid", "lhs", "sobol"),
+  where = FUNCTION,
+  design = rules.one_of("grid", "lhs", "sobol", "saltelli"),
   samples = COUNT,
   replications = COUNT,
+  precision = rules.new(
+    'a table such as { measure = "wait.mean", relative = 0.05 }',
+    function(value) return value == false or NAMED.accepts(value) end
+  ),
   seed = rules.whole_from(0),
   warmup = FINITE,
   timeout = rules.new(
@@ -53,6 +69,12 @@ local FIELDS = {
   measures = rules.list("a list of column names", TEXT),
   compare = rules.new(
     'varied names and their baseline, such as { queue = "ladder" }',
+    function(value) return NAMED.accepts(value) and next(value) end
+  ),
+  minimize = COLUMN,
+  maximize = COLUMN,
+  subject_to = rules.new(
+    'columns and their bounds, such as { ["wait.p95"] = { max = 5 } }',
     function(value) return NAMED.accepts(value) and next(value) end
   ),
   sensitivity = NAMED,
@@ -73,12 +95,15 @@ local RANGE_FIELDS = {
 }
 
 local SENSITIVITY_FIELDS = {
-  success = rules.new("a function", function(value) return type(value) == "function" end),
+  success = FUNCTION,
   measure = TEXT,
   lower = NAMED,
   higher = NAMED,
   than = NAMED,
 }
+
+local PRECISION_FIELDS =
+  { measure = COLUMN, relative = POSITIVE, absolute = POSITIVE, most = rules.whole_from(2) }
 
 local SETTINGS = {
   store = TEXT,
@@ -120,6 +145,38 @@ local function check_sensitivity(spec)
   end
 end
 
+---@param spec mw.Precision
+---@param replications integer
+local function check_precision(spec, replications)
+  rules.check("precision", spec, PRECISION_FIELDS)
+  if not spec.measure or (spec.relative == nil) == (spec.absolute == nil) then
+    errors.usage "precision takes a measure, and either relative or absolute"
+  elseif spec.relative and spec.relative >= 1 then
+    errors.usage "precision: relative is a share of the mean below 1, such as 0.05 for 5%%"
+  elseif spec.most and spec.most < replications then
+    errors.usage("precision: most cannot be under the %d replications", replications)
+  end
+end
+
+---@param experiment mw.Experiment
+local function check_goal(experiment)
+  if experiment.minimize and experiment.maximize then
+    errors.usage "experiment: give minimize or maximize, not both"
+  elseif experiment.subject_to and not (experiment.minimize or experiment.maximize) then
+    errors.usage "experiment: subject_to needs minimize or maximize"
+  end
+  for _, name in ipairs(tables.sorted_keys(experiment.subject_to or {})) do
+    local where, bound = "subject_to." .. name, experiment.subject_to[name]
+    if not NAMED.accepts(bound) or not next(bound) then
+      errors.usage("%s must be a min, a max or both, such as { max = 5 }", where)
+    end
+    rules.check(where, bound, { min = FINITE, max = FINITE })
+    if bound.min and bound.max and bound.min > bound.max then
+      errors.usage("%s has a min above its max", where)
+    end
+  end
+end
+
 --- Raises a usage error for anything wrong, and returns a copy with the defaults filled in.
 ---@param given mw.Experiment
 ---@return mw.Experiment
@@ -143,8 +200,12 @@ function config.check(given)
     if NAMED.accepts(values) then check_range(where, values, experiment.design) end
   end
   if (experiment.design == "grid") ~= (experiment.samples == nil) then
-    errors.usage 'experiment: samples and design = "sobol" or "lhs" go together'
+    errors.usage 'experiment: samples and design = "sobol", "lhs" or "saltelli" go together'
+  elseif experiment.design == "saltelli" and experiment.samples < 2 then
+    errors.usage "experiment: a Saltelli design needs at least 2 samples, and hundreds to be of use"
   end
+  if experiment.precision then check_precision(experiment.precision, experiment.replications) end
+  check_goal(experiment)
   if experiment.sensitivity then check_sensitivity(experiment.sensitivity) end
   if experiment.quick then rules.check("quick", experiment.quick, FIELDS) end
   return experiment

@@ -1,6 +1,8 @@
 -- An experiment's runs as one tidy table, read from a store: a row for each planned run, in the
 -- design's order whatever order they finished in.
 
+local numbering = require "moonwarp.experiment.numbering"
+local percentiles = require "moonwarp.experiment.percentiles"
 local tables = require "moonwarp.util.tables"
 
 local dataset = {}
@@ -19,6 +21,8 @@ local SECTIONS = { "result", "metrics", "stats" }
 ---@field points mw.Point[] those of the description, each with its `rows`
 ---@field measures { section: string, name: string, field: string, column: string }[]
 ---@field column_of table<string, string> from a measure's plain or qualified name
+---@field counts table<string, string> the name of each count, by its column
+---@field versions table<string, integer> how many of the runs each version of Moonwarp did
 
 --- Where one run writes its streams. The name stays the same when the design grows.
 ---@param output string? the experiment's option
@@ -35,9 +39,12 @@ local function plain_name(measure)
   return measure.field == "" and measure.name or measure.name .. "." .. measure.field
 end
 
---- The mean of a sample `x` and a count `x.mean` have one plain name. The sample comes first.
+--- The mean of a sample `x` and a count `x.mean` have one plain name. The sample comes first,
+--- except that a count `x.p95` had its column before samples had percentiles.
 local function column_order(a, b)
   if plain_name(a) ~= plain_name(b) then return plain_name(a) < plain_name(b) end
+  local a_yields, b_yields = percentiles.is_field(a.field), percentiles.is_field(b.field)
+  if a_yields ~= b_yields then return b_yields end
   return a.name < b.name
 end
 
@@ -62,6 +69,7 @@ local function name_columns(data, found)
       data.column_of[column] = column
       data.column_of[qualified] = data.column_of[qualified] or column
       data.column_of[plain] = data.column_of[plain] or column
+      if section == "metrics" and measure.field == "" then data.counts[column] = measure.name end
       table.insert(data.columns, column)
       table.insert(data.measures, measure)
     end
@@ -88,6 +96,7 @@ end
 ---@return mw.Dataset
 function dataset.read(store, description)
   local data = { description = description, rows = {}, points = {}, measures = {}, column_of = {} }
+  data.counts, data.versions = {}, {}
   data.columns = tables.merge(dataset.FIXED_COLUMNS)
   for i, axis in ipairs(description.axes) do
     table.insert(data.columns, 1 + i, axis.column)
@@ -98,14 +107,16 @@ function dataset.read(store, description)
   local found, by_key, values_of = { result = {}, metrics = {}, stats = {} }, {}, {}
   for i, point in ipairs(description.points) do
     data.points[i] = tables.merge(point, { rows = {} })
-    for replication = 1, description.replications do
-      local seed = description.seed + replication - 1
+    for replication = 1, numbering.replications(description, point) do
+      local seed = numbering.seed(description, point, replication)
       local run = store:find(point.configuration, seed) or { status = "missing" }
       local row = tables.merge(point.values, { metrics = {}, stats = {} })
-      row.run, row.replication, row.seed = #data.rows + 1, replication, seed
+      row.run, row.replication, row.seed =
+        numbering.run(description, i, replication), replication, seed
       row.status, row.error, row.reason, row.digest = run.status, run.error, run.reason, run.digest
       row.output = dataset.output_folder(description.output, point.configuration, seed)
-      data.rows[row.run], data.points[i].rows[replication], values_of[row] = row, row, {}
+      if run.version then data.versions[run.version] = (data.versions[run.version] or 0) + 1 end
+      data.rows[#data.rows + 1], data.points[i].rows[replication], values_of[row] = row, row, {}
       for _, m in ipairs(run.id and store:measures(run.id) or {}) do
         local key = table.concat({ m.section, m.field, m.name }, " ")
         if not by_key[key] then

@@ -24,6 +24,7 @@ local design = { MAX_RUNS = 1e6 }
 ---@class mw.DesignPoint
 ---@field values table<string, any>
 ---@field sample? integer
+---@field swapped? integer in a Saltelli design, the range whose value is the next sample's
 
 ---@param low number
 ---@param high number
@@ -93,6 +94,38 @@ local function latin_coordinates(label, count)
   return values
 end
 
+--- Saltelli's radial design. Samples come in pairs, A and B, and A is repeated with each range in
+--- turn at B's value. The shift keeps the first pairs from being one point twice. More pairs leave
+--- the earlier ones as they are.
+---@param sampled mw.Factor[]
+---@param count integer of pairs
+---@return mw.DesignPoint[]
+local function saltelli_points(sampled, count)
+  if 2 * #sampled > sobol.MAX_DIMENSIONS then
+    errors.usage("a Saltelli design takes at most %d ranges", sobol.MAX_DIMENSIONS / 2)
+  end
+  check_size(count * (#sampled + 2))
+  local coordinates, points = {}, {}
+  for dimension = 1, 2 * #sampled do
+    local shift = hash.stream("shift " .. dimension)()
+    coordinates[dimension] = sobol.coordinates(dimension, count, shift)
+  end
+  for pair = 1, count do
+    local a, b = {}, {}
+    for i, factor in ipairs(sampled) do
+      a[factor.name] = sample_of(factor.range, coordinates[2 * i - 1][pair])
+      b[factor.name] = sample_of(factor.range, coordinates[2 * i][pair])
+    end
+    points[#points + 1] = { values = a, sample = 2 * pair - 1 }
+    for i, factor in ipairs(sampled) do
+      local values = tables.merge(a, { [factor.name] = b[factor.name] })
+      points[#points + 1] = { values = values, sample = 2 * pair - 1, swapped = i }
+    end
+    points[#points + 1] = { values = b, sample = 2 * pair }
+  end
+  return points
+end
+
 ---@param experiment mw.Experiment
 ---@param sampled mw.Factor[]
 ---@return mw.DesignPoint[]
@@ -104,6 +137,7 @@ local function samples_of(experiment, sampled)
   elseif experiment.design == "sobol" and #sampled > sobol.MAX_DIMENSIONS then
     errors.usage("a Sobol design takes at most %d ranges", sobol.MAX_DIMENSIONS)
   end
+  if experiment.design == "saltelli" then return saltelli_points(sampled, experiment.samples) end
   local points, count = {}, experiment.samples
   check_size(count)
   for i = 1, count do
@@ -127,8 +161,7 @@ local function cross(points, settings)
   local crossed = {}
   for _, point in ipairs(points) do
     for _, setting in ipairs(settings) do
-      crossed[#crossed + 1] =
-        { values = tables.merge(point.values, setting), sample = point.sample }
+      crossed[#crossed + 1] = tables.merge(point, { values = tables.merge(point.values, setting) })
     end
   end
   return crossed
@@ -136,9 +169,10 @@ end
 
 --- Names are taken in alphabetical order, and the last list changes fastest.
 ---@param experiment mw.Experiment
+---@param filter? fun(points: mw.DesignPoint[], factors: mw.Factor[]): mw.DesignPoint[]
 ---@return mw.DesignPoint[] points
 ---@return mw.Factor[] factors those sampled, those of `points`, then the lists
-function design.points(experiment)
+function design.points(experiment, filter)
   local factors, lists = {}, {}
   for _, name in ipairs(tables.sorted_keys(experiment.vary)) do
     local spec = experiment.vary[name]
@@ -162,6 +196,7 @@ function design.points(experiment)
     factors[#factors + 1] = factor
     points = cross(points, tables.map(factor.values, function(v) return { [factor.name] = v } end))
   end
+  if filter then points = filter(points, factors) end
   check_size(#points * experiment.replications)
   return points, factors
 end

@@ -26,7 +26,9 @@ local function flatten(measures, section, name, field, value)
     return
   end
   for key, item in pairs(value) do
-    flatten(measures, section, name, field == "" and tostring(key) or field .. "." .. key, item)
+    if key ~= "histogram" then -- hundreds of numbers, and other ones in every run
+      flatten(measures, section, name, field == "" and tostring(key) or field .. "." .. key, item)
+    end
   end
 end
 

@@ -11,9 +11,12 @@ local fingerprint = require "moonwarp.experiment.fingerprint"
 local hash = require "moonwarp.experiment.hash"
 local json = require "moonwarp.util.json"
 local models = require "moonwarp.model"
+local numbering = require "moonwarp.experiment.numbering"
 local options = require "moonwarp.simulation.options"
 local posix = require "moonwarp_bindings.posix"
+local precision = require "moonwarp.experiment.precision"
 local tables = require "moonwarp.util.tables"
+local where = require "moonwarp.experiment.where"
 
 local planner = {}
 
@@ -38,6 +41,8 @@ local SINGLE_RUN_OPTIONS = { "log", "trace", "report", "save", "resume" }
 ---@field values table<string, number|boolean|string> by column
 ---@field configuration string
 ---@field sample? integer
+---@field swapped? integer as in `mw.DesignPoint`
+---@field replications? integer where `precision` has added some
 ---@field command? string
 ---@field rows? mw.Row[]
 
@@ -50,16 +55,21 @@ local SINGLE_RUN_OPTIONS = { "log", "trace", "report", "save", "resume" }
 ---@field model_hash string
 ---@field version string
 ---@field design string
----@field replications integer
+---@field removed? integer how many points `where` removed
+---@field replications integer that every point has at least
+---@field precision? mw.Precision with `most`
 ---@field seed integer of the first replication
+---@field seed_step? integer between a sample's replications, if each sample has its own seeds
 ---@field confidence number
 ---@field timing? boolean
+---@field own_percentiles? boolean whether the model or an option chooses them
 ---@field output? string
 ---@field fixed table<string, any>
 ---@field axes mw.Axis[]
 ---@field points mw.Point[]
 ---@field measures? string[]
 ---@field compare? table<string, any> the baseline
+---@field goal? mw.Goal
 ---@field sensitivity? mw.SensitivitySpec|{ cases: mw.Case[]? }
 
 ---@class mw.Plan
@@ -115,9 +125,6 @@ local function shared_options(experiment)
   end
   local seed = shared.seed or options.by_name.seed.default
   options.check("seed", seed)
-  if seed > options.by_name.seed.max - (experiment.replications - 1) then
-    errors.usage "experiment: seed leaves no room for the replications' seeds"
-  end
   shared.seed = nil
   return shared, seed
 end
@@ -183,8 +190,13 @@ end
 ---@param word string?
 local function add_points(plan, shared, word)
   local model, d = plan.model, plan.description
-  local points, factors = design.points(plan.experiment)
-  d.axes = axes.bind(model, factors)
+  local points = design.points(plan.experiment, function(all, factors)
+    d.axes = axes.bind(model, factors)
+    if not plan.experiment.where then return all end
+    local kept = where(plan.experiment, model, shared, all, d.axes)
+    d.removed = #all - #kept
+    return kept
+  end)
   for i, point in ipairs(points) do
     local setup = { params = tables.merge(shared.params), options = tables.merge(shared.options) }
     for _, axis in ipairs(d.axes) do
@@ -197,10 +209,12 @@ local function add_points(plan, shared, word)
       labels[axis.column] = axes.label(value_at(setup, axis))
       axis.numeric = axis.numeric ~= false and type(labels[axis.column]) == "number"
     end
+    if model.percentiles or setup.options.percentiles then d.own_percentiles = true end
     plan.setups[i] = setup
     d.points[i] = {
       values = labels,
       sample = point.sample,
+      swapped = point.swapped,
       configuration = setup.configuration,
       command = command.of_setup(model, word, setup),
     }
@@ -215,6 +229,56 @@ local function add_points(plan, shared, word)
       d.fixed[d.fixed[name] == nil and name or section .. "." .. name] = axes.label(value)
     end
   end
+end
+
+--- The samples of a Saltelli design have seeds of their own. With the same few at all of them, the
+--- share of noise would rest on those few, and one seed's luck would pass for an effect.
+---@param experiment mw.Experiment
+---@param d mw.Study
+local function add_replications(experiment, d)
+  if experiment.precision then
+    for _, axis in ipairs(d.axes) do
+      if axis.column == experiment.precision.measure then
+        errors.usage("precision: %s is varied, not measured", axis.column)
+      end
+    end
+    d.precision, d.replications =
+      precision.plan(experiment, math.floor(design.MAX_RUNS / #d.points))
+  end
+  d.seed_step = d.design == "saltelli" and design.MAX_RUNS or nil
+  local span =
+    numbering.seed(tables.merge(d, { seed = 0 }), d.points[#d.points], numbering.per_point(d))
+  if d.seed > options.by_name.seed.max - span then
+    errors.usage "experiment: seed leaves no room for the replications' seeds"
+  end
+end
+
+---@param experiment mw.Experiment
+---@param d mw.Study
+local function add_goal(experiment, d)
+  local name = experiment.minimize or experiment.maximize
+  if not name then return end
+  local function column_of(given)
+    for _, axis in ipairs(d.axes) do
+      if given == axis.given or given == axis.column then
+        if not axis.numeric then
+          errors.usage(
+            "%s must be a number at every point to be minimized, maximized or bounded",
+            given
+          )
+        end
+        return axis.column
+      end
+    end
+    return given
+  end
+  local bounds = tables.map(
+    tables.sorted_keys(experiment.subject_to or {}),
+    function(bounded)
+      return tables.merge(experiment.subject_to[bounded], { name = column_of(bounded) })
+    end
+  )
+  d.goal = { name = column_of(name), maximize = experiment.maximize ~= nil, bounds = bounds }
 end
 
 --- Unless told otherwise, the last listed axis of names is compared with its first value.
@@ -272,22 +336,22 @@ function planner.make(source, quick)
     points = {},
   }
   add_points(plan, { params = tables.merge(experiment.params), options = shared }, word)
+  add_replications(experiment, plan.description)
+  add_goal(experiment, plan.description)
   add_analyses(experiment, plan.description)
   local configurations = tables.map(plan.setups, function(setup) return setup.configuration end)
-  plan.identity = hash.hex(json.encode { configurations, seed, experiment.replications })
+  local per_point = numbering.per_point(plan.description)
+  plan.identity = hash.hex(json.encode { configurations, seed, per_point })
   return plan
 end
 
---- Runs are numbered from 1, point by point. Replication k has the same seed at every point.
 ---@param plan mw.Plan
 ---@param run integer
 ---@return mw.Job
 function planner.job(plan, run)
   local d = plan.description
-  return {
-    setup = plan.setups[math.ceil(run / d.replications)],
-    seed = d.seed + (run - 1) % d.replications,
-  }
+  local index, replication = numbering.locate(d, run)
+  return { setup = plan.setups[index], seed = numbering.seed(d, d.points[index], replication) }
 end
 
 --- What `mw.run` takes.

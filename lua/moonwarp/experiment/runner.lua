@@ -8,11 +8,14 @@ local export = require "moonwarp.experiment.export"
 local destinations = require "moonwarp.output.destinations"
 local measure = require "moonwarp.experiment.measure"
 local native = require "moonwarp_bindings.native"
+local numbering = require "moonwarp.experiment.numbering"
 local planner = require "moonwarp.experiment.plan"
 local plural = require("moonwarp.experiment.report.format").plural
 local pool = require "moonwarp.experiment.pool"
 local posix = require "moonwarp_bindings.posix"
+local precision = require "moonwarp.experiment.precision"
 local progress = require "moonwarp.experiment.progress"
+local schedule = require "moonwarp.experiment.schedule"
 local sensitivity = require "moonwarp.experiment.sensitivity"
 local stores = require "moonwarp.experiment.store"
 local tables = require "moonwarp.util.tables"
@@ -31,41 +34,12 @@ local runner = {}
 ---@param ... any
 local function say(format, ...) io.stderr:write("moonwarp: ", format:format(...), "\n") end
 
---- The jobs to do, a replication at a time. Every other replication goes backwards, so that a
---- machine that drifts in speed favours no point.
----@param plan mw.Plan
----@param store mw.Store
----@param retry boolean?
----@return integer[] jobs
----@return integer stored
-local function missing_jobs(plan, store, retry)
-  local jobs, stored, seen = {}, 0, {}
-  local points, replications = #plan.setups, plan.description.replications
-  for replication = 1, replications do
-    for step = 1, points do
-      local point = replication % 2 == 1 and step or points + 1 - step
-      local index = (point - 1) * replications + replication
-      local job = planner.job(plan, index)
-      local key = job.setup.configuration .. replication
-      if not seen[key] then -- samples of whole numbers can coincide
-        seen[key] = true
-        local run = store:find(job.setup.configuration, job.seed)
-        if run and not (retry and run.status == "failed") then
-          stored = stored + 1
-        else
-          jobs[#jobs + 1] = index
-        end
-      end
-    end
-  end
-  return jobs, stored
-end
-
 ---@class mw.Sweep
 ---@field plan mw.Plan
 ---@field settings mw.SweepSettings
 ---@field channel? mw.Channel
 ---@field size integer runs at a time in this process
+---@field slots integer runs at a time on each other rank
 ---@field verbose? boolean
 
 ---@generic T
@@ -85,52 +59,82 @@ local function with_pool(sweep, body)
   return result
 end
 
+--- A repeat adds its percentiles to the stored run. It replaces that run only if it has another
+--- answer, as after the correction of a fault, and never if it failed.
+---@param plan mw.Plan
+---@param store mw.Store
+---@param number integer
+---@param outcome mw.Outcome
+---@param earlier mw.StoredRun?
+local function keep(plan, store, number, outcome, earlier)
+  if earlier and outcome.status ~= "ok" then
+    say("run %d stays without percentiles, since its repeat failed: %s", number, outcome.error)
+  elseif earlier and earlier.digest == outcome.digest then
+    store:supplement(earlier.id, outcome.measures)
+  else
+    store:record(plan.description, planner.job(plan, number), outcome)
+  end
+end
+
+---@param sweep mw.Sweep
+---@param store mw.Store
+---@param workers mw.Pool
+---@param round mw.Round
+---@return boolean complete
+local function do_round(sweep, store, workers, round)
+  local plan, wanted = sweep.plan, sweep.settings.progress
+  local repeats = #tables.sorted_keys(round.repeats)
+  if repeats > 0 then
+    say("repeating %s for percentiles, which were not stored", plural(repeats, "run"))
+  end
+  local bar = progress.new(#round.jobs, wanted or wanted == nil and native.is_terminal(2))
+  local complete = dispatch.lead {
+    jobs = round.jobs,
+    pool = workers,
+    channel = sweep.channel,
+    slots = sweep.slots,
+    identity = plan.identity,
+    tick = function() bar:draw() end,
+    deliver = function(number, outcome)
+      keep(plan, store, number, outcome, round.repeats[number])
+      bar.done, bar.failed = bar.done + 1, bar.failed + (outcome.status == "ok" and 0 or 1)
+    end,
+  }
+  bar:clear()
+  return complete
+end
+
 ---@param sweep mw.Sweep
 ---@param store mw.Store
 ---@return boolean complete
 local function fill(sweep, store)
-  local plan, settings, channel = sweep.plan, sweep.settings, sweep.channel
-  local description = plan.description
-  local jobs, stored = missing_jobs(plan, store, settings.retry)
-  local foreign = store:count_foreign(description)
+  local settings, channel, description = sweep.settings, sweep.channel, sweep.plan.description
+  local rounds = schedule.new(store, description, settings.retry)
+  local round, foreign = rounds:next(), store:count_foreign(description)
   if foreign > 0 then
     local changed = description.timing and "the model or Moonwarp" or "the model"
     local message = "%s has changed since %s in %s: kept there, but not used"
     say(message, changed, plural(foreign, "run"), settings.store)
   end
-  -- Times from different machines do not compare, so a timing study stays on rank 0.
-  local slots = channel and not description.timing and sweep.size or 0
-  if channel and slots == 0 then say "a timing study runs on rank 0 alone" end
+  if channel and sweep.slots == 0 then say "a timing study runs on rank 0 alone" end
   if sweep.verbose then
-    local width = sweep.size + (channel and slots * (channel.size - 1) or 0)
-    say(
-      "%s to do, %d at a time; %d already in %s",
-      plural(#jobs, "run"),
-      width,
-      stored,
-      settings.store
-    )
+    local width = sweep.size + (channel and sweep.slots * (channel.size - 1) or 0)
+    local message = "%s to do, %d at a time; %d already in %s"
+    say(message, plural(#round.jobs, "run"), width, rounds.stored, settings.store)
   end
   store:describe(description)
 
-  local visible = settings.progress or settings.progress == nil and native.is_terminal(2)
-  local bar = progress.new(#jobs, visible)
-  local complete = with_pool(sweep, function(workers)
-    return dispatch.lead {
-      jobs = jobs,
-      pool = workers,
-      channel = channel,
-      slots = slots,
-      identity = plan.identity,
-      tick = function() bar:draw() end,
-      deliver = function(index, outcome)
-        store:record(description, planner.job(plan, index), outcome)
-        bar.done, bar.failed = bar.done + 1, bar.failed + (outcome.status == "ok" and 0 or 1)
-      end,
-    }
+  return with_pool(sweep, function(workers)
+    while round.jobs[1] do
+      if not do_round(sweep, store, workers, round) then return false end
+      round = rounds:next()
+      if description.precision then store:describe(description) end
+      if sweep.verbose and round.jobs[1] then
+        say("%s more for the precision", plural(#round.jobs, "run"))
+      end
+    end
+    return true
   end)
-  bar:clear()
-  return complete
 end
 
 ---@param plan mw.Plan
@@ -184,6 +188,8 @@ function runner.sweep(source, settings, verbose)
     or math.max(math.floor(posix.cores() / plan.cores_per_run), 1)
   local sweep =
     { plan = plan, settings = settings, channel = channel, size = size, verbose = verbose }
+  -- Times from different machines do not compare, so a timing study stays on rank 0.
+  sweep.slots = channel and not timing and size or 0
 
   if channel and channel.rank > 0 then
     with_pool(sweep, function(workers) dispatch.serve(channel, workers, plan.identity) end)
@@ -199,6 +205,17 @@ function runner.sweep(source, settings, verbose)
   return result.data, result.complete
 end
 
+--- For a caller who sees no report: says what a report would warn of in the analyses.
+---@param data mw.Dataset
+function runner.warn(data)
+  local d, counts = data.description, dataset.count(data)
+  if counts.failed > 0 and (d.goal or d.precision or d.design == "saltelli") then
+    say("the analysis leaves out %s", plural(counts.failed, "failed run"))
+  end
+  local short = d.precision and data.column_of[d.precision.measure] and precision.shortfalls(data)
+  if short and short[1] then say("the precision was not reached at %s", plural(#short, "point")) end
+end
+
 --- One run alone, for settings that the command line cannot spell.
 ---@param source mw.Experiment|string
 ---@param settings mw.SweepSettings
@@ -206,7 +223,7 @@ end
 function runner.rerun(source, settings)
   config.check_settings(settings)
   local plan = planner.make(source, settings.quick)
-  local runs = #plan.setups * plan.description.replications
+  local runs = #plan.setups * numbering.per_point(plan.description)
   if settings.rerun > runs then errors.usage("the experiment has only %d runs", runs) end
   local options = planner.options(planner.job(plan, settings.rerun))
   options.output = nil

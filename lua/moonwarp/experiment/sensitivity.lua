@@ -24,16 +24,24 @@ local RESAMPLES = 2000
 ---@field success? boolean
 ---@field problem? string why it is in neither class
 
----@param rows mw.Row[]
+--- What is said of a run that is of no use, by its defect.
+local WORDS = { failed = "a run failed", [analysis.NO_VALUE] = "a run has no value" }
+
+---@param defect string
+---@return string
+local function problem_of(defect) return WORDS[defect] or "a run is " .. defect end
+
+---@param data mw.Dataset
+---@param point mw.Point
 ---@param column string
 ---@return number? mean
 ---@return string? problem
-local function mean_of(rows, column)
+local function mean_of(data, point, column)
   local values = {}
-  for i, row in ipairs(rows) do
-    local defect = analysis.defect(row, column)
-    if defect then return nil, ("%s: a run is %s"):format(column, defect) end
-    values[i] = row[column]
+  for i, row in ipairs(point.rows) do
+    local value, defect = analysis.value(data, row, column)
+    if not value then return nil, column .. ": " .. problem_of(defect) end
+    values[i] = value
   end
   return statistics.mean(values)
 end
@@ -52,7 +60,7 @@ local function ask(data, point, predicate)
     withheld[owner][key] = problem
   end
   for _, measure in ipairs(data.measures) do
-    local mean, problem = mean_of(point.rows, measure.column)
+    local mean, problem = mean_of(data, point, measure.column)
     dataset.set(means, measure, mean)
     local section = measure.section ~= "result" and means[measure.section]
     withhold(means, measure.column, problem)
@@ -71,22 +79,23 @@ local function ask(data, point, predicate)
 end
 
 --- A tie is a failure.
----@param spec mw.SensitivitySpec
+---@param data mw.Dataset
 ---@param column string
 ---@param point mw.Point
 ---@param rival mw.Point?
 ---@return boolean? success
 ---@return string? problem
-local function contest(spec, column, point, rival)
+local function contest(data, column, point, rival)
+  local spec = data.description.sensitivity
   if not rival then return nil, "there is no point to compare it with" end
-  local mine, my_problem = mean_of(point.rows, column)
-  local theirs, their_problem = mean_of(rival.rows, column)
+  local mine, my_problem = mean_of(data, point, column)
+  local theirs, their_problem = mean_of(data, rival, column)
   if not (mine and theirs) then return nil, my_problem or their_problem end
   return spec.lower and mine < theirs or spec.higher ~= nil and mine > theirs
 end
 
 --- A case is a point if there is a predicate, and else a pair of points that differ only in the
---- two settings compared.
+--- two settings compared. The swapped points of a Saltelli design are no independent cases.
 ---@param data mw.Dataset
 ---@param predicate? fun(point: mw.Row, rows: mw.Row[]): any
 ---@return mw.Case[]
@@ -94,20 +103,33 @@ function sensitivity.classify(data, predicate)
   local spec = data.description.sensitivity
   local rival_of = spec.than and analysis.counterparts(data, spec.than)
   return tables.map(data.points, function(point, index)
+    if point.swapped then return nil end
     local case = { point = index }
     if predicate then
       for _, row in ipairs(point.rows) do
-        if row.status ~= "ok" then return { point = index, problem = "a run is " .. row.status } end
+        if row.status ~= "ok" then return { point = index, problem = problem_of(row.status) } end
       end
       case.success, case.problem = ask(data, point, predicate)
     elseif analysis.matches(point, spec.lower or spec.higher) then
       local column = data.column_of[spec.measure] or spec.measure
-      case.success, case.problem = contest(spec, column, point, rival_of(point))
+      case.success, case.problem = contest(data, column, point, rival_of(point))
     else
       return nil
     end
     return case
   end)
+end
+
+--- The columns for whose sake cases were set aside.
+---@param cases mw.Case[]
+---@return string[]
+function sensitivity.wanting_columns(cases)
+  local columns = {}
+  for _, case in ipairs(cases) do
+    local column = case.problem and case.problem:match "^(.*): a run "
+    if column then columns[column] = true end
+  end
+  return tables.sorted_keys(columns)
 end
 
 ---@class mw.Influence
@@ -133,7 +155,8 @@ function sensitivity.rank(description, cases)
   local classes, ranking = { [true] = {}, [false] = {} }, { left_out = {} }
   for _, case in ipairs(cases) do
     if case.problem then
-      ranking.left_out[case.problem] = (ranking.left_out[case.problem] or 0) + 1
+      local problem = case.problem:gsub("a run is (.*)$", WORDS) -- as release 0.1.0 stored it
+      ranking.left_out[problem] = (ranking.left_out[problem] or 0) + 1
     else
       table.insert(classes[case.success], description.points[case.point])
     end

@@ -1,4 +1,4 @@
--- The unscrambled Sobol sequence in Gray-code order, starting at the origin.
+-- The unscrambled Sobol sequence in Gray-code order, starting at the origin unless it is shifted.
 
 local bit = require "bit"
 local rows = require "moonwarp.experiment.sobol_directions"
@@ -28,9 +28,10 @@ end
 --- One coordinate, in [0, 1), of the first `count` points.
 ---@param dimension integer from 1 to `sobol.MAX_DIMENSIONS`
 ---@param count integer
+---@param shift? number in [0, 1); its bits flip those of every value, which keeps them as even
 ---@return number[]
-function sobol.coordinates(dimension, count)
-  local v, x, values = directions(dimension), 0, {}
+function sobol.coordinates(dimension, count, shift)
+  local v, x, values = directions(dimension), math.floor((shift or 0) * 2 ^ BITS), {}
   for index = 0, count - 1 do
     values[index + 1] = x / 2 ^ BITS
     local lowest_zero = 1

@@ -50,6 +50,10 @@ CREATE TABLE IF NOT EXISTS measures (
 ---@field digest? string
 ---@field measures? mw.Measure[]
 
+---@class mw.StoredRun: mw.Outcome without its measures
+---@field id integer
+---@field version string
+
 ---@class mw.Store
 ---@field private database mw.Database
 local Store = {}
@@ -145,6 +149,24 @@ local function settings_json(settings)
   return json.encode(plain)
 end
 
+--- A measure that the run already has stays as it is.
+---@param database mw.Database
+---@param id integer
+---@param measures mw.Measure[]
+local function add_measures(database, id, measures)
+  for _, m in ipairs(measures) do
+    local sql = "INSERT OR IGNORE INTO measures VALUES (?, ?, ?, ?, ?)"
+    database:query(sql, id, m.section, m.name, m.field, m.value)
+  end
+end
+
+--- Gives a stored run the measures that it lacks, from a repeat of it.
+---@param id integer
+---@param measures mw.Measure[]
+function Store:supplement(id, measures)
+  self.database:transaction(function() add_measures(self.database, id, measures) end)
+end
+
 --- Commits one run, in place of an earlier attempt at it.
 ---@param description mw.Study
 ---@param job mw.Job
@@ -168,19 +190,16 @@ function Store:record(description, job, outcome)
       outcome.digest
     )
     local id = database:query("SELECT last_insert_rowid() AS id")[1].id
-    for _, m in ipairs(outcome.measures or {}) do
-      local sql = "INSERT INTO measures VALUES (?, ?, ?, ?, ?)"
-      database:query(sql, id, m.section, m.name, m.field, m.value)
-    end
+    add_measures(database, id, outcome.measures or {})
   end)
 end
 
 ---@param configuration string
 ---@param seed integer
----@return { id: integer, status: string, error: string?, reason: string?, digest: string? }?
+---@return mw.StoredRun?
 function Store:find(configuration, seed)
-  local sql =
-    "SELECT id, status, error, reason, digest FROM runs WHERE configuration = ? AND seed = ?"
+  local sql = [[SELECT id, version, status, error, reason, digest FROM runs
+    WHERE configuration = ? AND seed = ?]]
   return self.database:query(sql, configuration, seed)[1]
 end
 

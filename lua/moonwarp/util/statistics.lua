@@ -1,5 +1,5 @@
--- The statistics behind reports and plots: Student-t intervals, paired tests and the two-sample
--- Kolmogorov-Smirnov statistic. Callers pass finite numbers only.
+-- The statistics behind reports and plots: Student-t intervals, paired tests, ratios and the
+-- two-sample Kolmogorov-Smirnov statistic. Callers pass finite numbers only.
 
 local statistics = {}
 
@@ -130,6 +130,20 @@ function statistics.paired(a, b, confidence)
   return summary
 end
 
+--- The ratio of the means of paired values, with an interval by the delta method.
+---@param numerators number[] at least two
+---@param denominators number[] whose mean is not zero
+---@param confidence number
+---@return mw.Estimate
+function statistics.ratio(numerators, denominators, confidence)
+  local scale = statistics.mean(denominators)
+  local ratio, linearised = statistics.mean(numerators) / scale, {}
+  for i, x in ipairs(numerators) do
+    linearised[i] = ratio + (x - ratio * denominators[i]) / scale
+  end
+  return statistics.summary(linearised, confidence)
+end
+
 --- Linear interpolation between order statistics.
 ---@param sorted number[]
 ---@param q number from 0 to 1
@@ -202,8 +216,10 @@ end
 ---@field random fun(): number
 ---@field unordered? boolean the values are categories: take the order that separates them most
 
---- The widest gap between two samples' distribution functions, with a percentile bootstrap
---- interval that redraws each sample at its own size.
+--- The widest gap between two samples' distribution functions, with an interval. The high end is
+--- a percentile bootstrap's, which redraws each sample at its own size. Noise only widens a widest
+--- gap, so the bootstrap's low end can lie above d itself. The low end is instead d less what
+--- chance can add, unless the samples are so small that this says nothing.
 ---@param a number[] not empty
 ---@param b number[] not empty
 ---@param options mw.KsOptions
@@ -215,21 +231,17 @@ function statistics.ks(a, b, options)
     draws[i] = separation(ranked_a, ranked_b, levels, options.unordered, options.random)
   end
   table.sort(draws)
-  return {
-    d = separation(ranked_a, ranked_b, levels, options.unordered),
-    low = quantile(draws, tail),
-    high = quantile(draws, 1 - tail),
-    threshold = statistics.ks_critical(
-      #a,
-      #b,
-      options.confidence,
-      options.unordered and levels or nil
-    ),
-  }
+  local d = separation(ranked_a, ranked_b, levels, options.unordered)
+  local categories = options.unordered and levels or nil
+  local threshold = statistics.ks_critical(#a, #b, options.confidence, categories)
+  local high = math.max(quantile(draws, 1 - tail), d)
+  local low = threshold < 1 and math.max(d - threshold, 0) or math.min(quantile(draws, tail), d)
+  return { d = d, low = low, high = high, threshold = threshold }
 end
 
 --- The gap that two samples of one distribution stay under, with at least the given chance
 --- (asymptotic). Unordered values have a gap for each of their subsets, any of which may pass it.
+--- It is 1, the widest gap there is, for samples so small that chance can give any.
 ---@param m integer
 ---@param n integer
 ---@param confidence number
@@ -238,7 +250,8 @@ end
 function statistics.ks_critical(m, n, confidence, categories)
   local k = math.max(categories or 2, 2)
   local log_subsets = k * math.log(2) + math.log(1 - 2 ^ (1 - k)) -- of 2^k - 2, without overflow
-  return math.sqrt(0.5 * (log_subsets - math.log(1 - confidence)) * (m + n) / (m * n))
+  local square = 0.5 * (log_subsets - math.log(1 - confidence)) * (m + n) / (m * n)
+  return math.min(math.sqrt(square), 1)
 end
 
 return statistics

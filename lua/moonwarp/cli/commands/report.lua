@@ -37,11 +37,8 @@ local function choices_of(data, args)
   local choices = { measures = args.measure[1] and args.measure }
   for _, name in ipairs(args.measure) do
     if not data.column_of[name] then
-      local columns = require("moonwarp.util.tables").map(
-        data.measures,
-        function(m) return m.column end
-      )
-      errors.usage("there is no measure '%s'%s", name, errors.suggest(name, columns))
+      local hint = require("moonwarp.experiment.findings").suggest(data, name)
+      errors.usage("there is no measure '%s'%s", name, hint)
     end
   end
   if args.compare then

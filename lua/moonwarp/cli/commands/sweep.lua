@@ -36,10 +36,13 @@ function sweep.run(args)
   if not complete then
     errors.interrupt("interrupted with %d runs missing; the same command does them", counts.missing)
   end
-  if not export_arguments.uses_stdout(settings) then
+  if export_arguments.uses_stdout(settings) then
+    runner.warn(data)
+  else
     local sections = require "moonwarp.experiment.report.sections"(data, {})
     io.stdout:write(require "moonwarp.experiment.report.text"(sections))
   end
+  require("moonwarp.experiment.findings").check_names(data)
   if counts.failed > 0 then errors.fail("%d of %d runs failed", counts.failed, #data.rows) end
   return 0
 end

@@ -134,13 +134,65 @@ end
 function charts.means(description, means, ylabel)
   local listed, all = analysis.listed_axes(description), {}
   if description.design == "grid" then return charts.listed(means, listed, ylabel) end
-  means = tables.map(means, function(e) return e.mean and e end)
+  means = tables.map(means, function(e) return e.mean and not e.point.swapped and e or nil end)
   for _, axis in ipairs(description.axes) do
     for _, chart in ipairs(axis.sampled and panels_of(means, axis, listed, ylabel) or {}) do
       all[#all + 1] = chart
     end
   end
   return all
+end
+
+--- How far the leading points are behind the best. One whose bar spans 0 cannot be told from it.
+---@param description mw.Study
+---@param candidates mw.Candidate[] the best first
+---@return mw.Chart[]?
+function charts.behind(description, candidates)
+  local shown = tables.map(candidates, function(c) return c.feasible ~= "broken" and c or nil end)
+  shown = { unpack(shown, 1, math.min(#shown, MOST_TICKS)) }
+  if #shown < 2 then return nil end
+  local axes = description.axes
+  local series = tables.map(shown, function(c, i)
+    local behind, margin = c.behind or 0, c.margin
+    return { i, behind, margin and behind - margin, margin and behind + margin }
+  end)
+  local chart =
+    { style = "points", categories = true, series = { series }, width = WIDTH, height = HEIGHT }
+  chart.ticks = tables.map(
+    shown,
+    function(c, i) return { i, table.concat(format.cells(axes, c.point), ", ") } end
+  )
+  chart.level = { value = 0, name = "the best" }
+  chart.xlabel = table.concat(format.cells(axes), ", ")
+  chart.ylabel = description.goal.name .. " behind the best, with margin"
+  return { chart }
+end
+
+---@param found mw.Indices
+---@param ylabel string
+---@return mw.Chart[]
+function charts.indices(found, ylabel)
+  local function series_of(field, name)
+    local series = tables.map(found.ranges, function(range, i)
+      local share = range[field]
+      return { i, share.estimate, share.low, share.high }
+    end)
+    series.name = name
+    return series
+  end
+  return {
+    {
+      style = "bars",
+      categories = true,
+      series = { series_of("first", "first order"), series_of("total", "total") },
+      ticks = tables.map(found.ranges, function(range, i) return { i, range.axis.column } end),
+      level = found.noise and { value = found.noise.estimate, name = "noise" },
+      xlabel = "parameter",
+      ylabel = ylabel,
+      width = WIDTH,
+      height = HEIGHT,
+    },
+  }
 end
 
 ---@param name string

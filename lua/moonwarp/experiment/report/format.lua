@@ -50,6 +50,33 @@ function format.setting(point, axes)
   return table.concat(parts, ", ")
 end
 
+--- The cells of `axes` at a point, or their names without one, and then the other cells.
+---@param axes mw.Axis[]
+---@param point mw.Point?
+---@param ... string
+---@return string[]
+function format.cells(axes, point, ...)
+  local list = tables.map(axes, function(a) return point and format.value(point, a) or a.column end)
+  for _, cell in ipairs { ... } do
+    list[#list + 1] = cell
+  end
+  return list
+end
+
+--- A value and a margin, rounded as a mean and its half-width are.
+---@param value number?
+---@param margin number?
+---@return string value
+---@return string margin
+function format.within(value, margin)
+  return format.estimate { mean = value, high = margin and value + margin }
+end
+
+---@param low number from 0 to 1
+---@param high number
+---@return string
+function format.interval(low, high) return ("%.3f to %.3f"):format(low, high) end
+
 ---@param values table<string, any> by column
 ---@return string
 function format.named(values)
