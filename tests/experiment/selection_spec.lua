@@ -67,7 +67,7 @@ describe("the best point", function()
     assert.same({ 3, 2 }, contenders(data))
     local report = formula.report(data)
     assert.matches(
-      "Least a with w at most 5 %-+ Best: a = 3. Cannot be told from the best: a = 2%.",
+      "Least a with w at most 5 %-+ Best: a = 3. Better, but too close to a bound to tell: a = 2%.",
       report
     )
     assert.matches("2 may be best, if within bounds .* 1 out of bounds .* 4 worse", report)
@@ -123,7 +123,7 @@ describe("the best point", function()
     folder:write("e.lua", (folder:read("e.lua"):gsub("maen", "mean")))
     folder:run "moonwarp sweep e.lua && moonwarp report e.db"
     assert.matches(
-      "Greatest z.mean</h2>%s*<p>Best: a = 3, unused = 0.-behind the best",
+      "Greatest z.mean</h2>%s*<p>Best: a = 3, unused = 0.-the best: a = 3, unused = 1.-behind the",
       folder:read "e.html"
     )
   end)

@@ -8,6 +8,7 @@ local hash = require "moonwarp.experiment.hash"
 local inspect = require "jit.util"
 local is_built_in = require("moonwarp.protocol.user_modules").is_built_in
 local number = require "moonwarp.util.number"
+local stable_forms = require "moonwarp.experiment.stable_forms"
 
 local fingerprint = {}
 
@@ -31,46 +32,6 @@ local function built_in_name(value)
     end
   end
   return first
-end
-
---- A model may keep a public function in a local. Version 0.1.0 knew such a function by the line of
---- its definition, so its functions keep those numbers. Later ones count by name.
-local RELEASED_LINES = {
-  moonwarp = {
-    experiment = 13,
-    fifo = 16,
-    model = 46,
-    param = 36,
-    plot = 61,
-    queue = 174,
-    read_csv = 138,
-    read_text = 13,
-    resource = 36,
-    run = 53,
-    simulation = 59,
-    struct = 59,
-    sweep = 20,
-  },
-  ["moonwarp.topology"] = {
-    barabasi_albert = 17,
-    complete = 14,
-    from_file = 15,
-    grid = 44,
-    is = 59,
-    ring = 12,
-    torus = 17,
-    watts_strogatz = 19,
-  },
-}
-
----@param value function
----@return integer|string|nil
-local function public_name(value)
-  for module, lines in pairs(RELEASED_LINES) do
-    for name, exported in next, package.loaded[module] or {} do
-      if rawequal(exported, value) then return lines[name] or module .. "." .. name end
-    end
-  end
 end
 
 --- The hash of a file's bytes, if there is such a file. Pipes and devices are left unread.
@@ -111,7 +72,7 @@ end
 ---@param value table
 local function add_table(walk, value)
   local entries = {}
-  for key, item in next, value do
+  for key, item in next, stable_forms.of_table(value) do
     local kind, order = type(key), nil
     if kind ~= "table" and kind ~= "function" then
       order = kind .. (kind == "number" and number.format(key) or tostring(key))
@@ -167,7 +128,10 @@ local function add_function(walk, value)
   local info = debug.getinfo(value, "Su")
   local dumped, bytes = pcall(string.dump, value)
   if not dumped or info.what == "C" or user_code.is_internal(info.source) then
-    return add(walk, inspect.funcinfo(value).ffid or public_name(value) or info.linedefined)
+    return add(
+      walk,
+      inspect.funcinfo(value).ffid or stable_forms.of_function(value) or info.linedefined
+    )
   end
   add_code(walk, load(bytes), getfenv(value)) -- a copy, since the JIT patches code that has run
   for i = 1, info.nups do

@@ -117,14 +117,20 @@ local function add_verdict(data, chosen, note)
   if best and best.feasible == "open" then
     note "Its means are within the bounds, but no point is shown to be. Add replications."
   end
-  local others = tables.map(chosen.contenders, function(c) return c ~= best and c.point or nil end)
-  if others[1] then
+  local equal, better = {}, {}
+  for _, c in ipairs(chosen.contenders) do
+    local ahead = c.feasible == "open" and (not best or c ~= best and c.behind < 0)
+    if c ~= best then table.insert(ahead and better or equal, c.point) end
+  end
+  if equal[1] then note("Cannot be told from the best: %s.", names_of(d, equal)) end
+  if better[1] then
     note(
-      "%s: %s.",
-      best and "Cannot be told from the best" or "May yet be within them",
-      names_of(d, others)
+      "%s too close to a bound to tell: %s.",
+      best and "Better, but" or "But these are",
+      names_of(d, better)
     )
-  elseif best and #chosen.candidates > 1 then
+  end
+  if best and #chosen.contenders == 1 and #chosen.candidates > 1 then
     note(
       "Every other point in the table is %s.",
       d.goal.bounds[1] and "worse or out of bounds" or "worse"
