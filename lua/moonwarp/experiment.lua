@@ -1,7 +1,8 @@
 -- `mw.experiment` and `mw.sweep`. The work is in the folder of this name:
---   config -> design, where -> plan            what to run
---   schedule, precision, runner, dispatch, pool    running it, into the store
---   dataset -> export, analysis, selection, indices, sensitivity -> findings, report    reading it
+--   what to run                config -> design, where -> plan
+--   running it, into a store   schedule, precision, runner, dispatch, pool
+--   reading it back            dataset -> export, analysis, selection, indices, sensitivity
+--   giving the results         findings, report
 
 local config = require "moonwarp.experiment.config"
 

@@ -58,12 +58,13 @@ describe("the best point", function()
   end)
 
   it("is the least that is shown to meet the bounds", function()
+    local means = { [0] = 0 / 0, 9, 4.99, 3, 1 }
     local data = formula.sweep({
-      vary = { a = { 1, 2, 3, 4 } },
+      vary = { a = { 1, 2, 3, 4, 0 } },
       replications = 4,
       minimize = "a",
       subject_to = { w = { max = 5 } },
-    }, function(p, seed) return { w = ({ 9, 4.99, 3, 1 })[p.a] + (seed % 2 - 0.5) / 10 } end)
+    }, function(p, seed) return { w = means[p.a] + (seed % 2 - 0.5) / 10 } end)
     assert.same({ 3, 2 }, contenders(data))
     local report = formula.report(data)
     assert.matches(
@@ -71,6 +72,7 @@ describe("the best point", function()
       report
     )
     assert.matches("2 may be best, if within bounds .* 1 out of bounds .* 4 worse", report)
+    assert.matches("Not judged, for lack of a value: a = 0%.", report)
     data.description.goal.bounds[1].max = 0
     assert.matches("No point has its means within the bounds", formula.report(data))
   end)

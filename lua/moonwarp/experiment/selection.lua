@@ -21,7 +21,7 @@ local selection = {}
 ---@field bounds mw.Bound[]
 
 ---@class mw.BoundCheck
----@field mean? number
+---@field mean number
 ---@field margin? number
 ---@field verdict "met"|"broken"|"open"
 ---@field inside boolean whether the mean itself is within the bound
@@ -38,7 +38,7 @@ local selection = {}
 ---@field best? mw.Candidate none if no point has its means within the bounds
 ---@field candidates mw.Candidate[] the best, the others that contend, and the rest, each by mean
 ---@field contenders mw.Candidate[] those of them that contend
----@field unranked mw.Point[] without a value
+---@field unranked mw.Point[] without a value of the goal or of a bound
 
 --- The two-sided confidence at which each of `tests` one-sided tests has its share of `risk`.
 ---@param risk number
@@ -59,7 +59,6 @@ local function check_bound(data, point, bound, confidence)
   local column, varied = analysis.column(data, bound.name)
   local estimate = analysis.mean(data, point, column, confidence)
   local mean, margin = estimate.mean, varied and 0 or half_width(estimate)
-  if not mean then return { verdict = "open", inside = false } end
   local room = math.min(mean - (bound.min or -math.huge), (bound.max or math.huge) - mean)
   local verdict = margin and (room >= margin and "met" or room < -margin and "broken") or "open"
   return { mean = mean, margin = margin, verdict = verdict, inside = room >= 0 }
@@ -113,8 +112,12 @@ local function rank(data)
   local same = tables.group(data.points, function(point) return point.configuration end)
   for i, points in ipairs(same) do
     local summary = analysis.mean(data, points[1], column)
+    local known = summary.mean
+    for _, bound in ipairs(goal.bounds) do
+      known = known and analysis.mean(data, points[1], (analysis.column(data, bound.name))).mean
+    end
     place[summary] = i
-    table.insert(summary.mean and candidates or unranked, summary.mean and summary or points[1])
+    table.insert(known and candidates or unranked, known and summary or points[1])
   end
   table.sort(candidates, function(a, b)
     if a.mean == b.mean then return place[a] < place[b] end

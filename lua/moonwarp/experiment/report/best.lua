@@ -85,7 +85,7 @@ local function add_table(data, section, chosen, names)
       format.within(not varied and c.behind or nil, not varied and c.margin or nil)
     local row = line(c.point, verdict_of(c, chosen.best), tostring(c.n), mean, half, behind, margin)
     for _, check in ipairs(c.checks) do
-      table.move({ format.within(check.mean, check.mean and check.margin) }, 1, 2, #row + 1, row)
+      table.move({ format.within(check.mean, check.margin) }, 1, 2, #row + 1, row)
     end
     local left_out = count_left_out(data, c.point, names)
     row[#row + 1] = left_out > 0 and tostring(left_out) or ""
@@ -152,7 +152,7 @@ return function(data)
   local unknown = findings.unknown(data, names)
   local chosen = not unknown and selection.choose(data)
   if not (chosen and chosen.candidates[1]) then
-    note("No run has a value of %s.", unknown or d.goal.name)
+    note("No point has a value of %s.", unknown or table.concat(names, " and "))
     return section
   end
   add_verdict(data, chosen, note)
