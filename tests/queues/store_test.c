@@ -38,8 +38,10 @@ int main(void) {
     for (size_t i = 0; (type = mw_queue_type_at(i)); i++) {
         if (type->destroy != mw_store_destroy) continue;
         check_failures(type->name, (mw_queue_config){0});
-        if (type->schedules_heads)
-            check_failures(type->name, (mw_queue_config){.input_queue = "unified"});
+        if (!type->schedules_heads) continue;
+        check_failures(type->name, (mw_queue_config){.input_queue = "unified"});
+        if (type->order != MW_ORDER_LOOSE)
+            check_failures(type->name, (mw_queue_config){.compare = "relaxed"});
     }
     static const char *const ladders[][3] = {{"threshold=3", "buckets=list", "bottom=list"},
                                              {"threshold=3", "buckets=vector", "bottom=tree"}};
