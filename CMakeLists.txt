@@ -17,7 +17,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 # A fused multiply-add rounds differently, and would tie results to the compiler's choices.
 add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=off -fno-math-errno
-                    -fno-semantic-interposition)
+                    -fno-semantic-interposition -fno-plt)
 add_compile_definitions(_GNU_SOURCE)
 include_directories(${PROJECT_SOURCE_DIR})
 # Intel cores from Skylake on decode a jump again each time if it touches a 32-byte boundary.

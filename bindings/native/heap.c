@@ -26,7 +26,9 @@ typedef struct size_class {
     page *current, *with_room;
 } size_class;
 
-struct heap {
+struct mw_lua_heap {
+    size_t largest; /* that the classes serve now */
+    page *packed;
     size_class classes[CLASSES];
     page full; /* current where there is no other, so that allocating need not ask */
     mw_block_pool pages;
@@ -46,6 +48,8 @@ heap *heap_create(void) {
     heap *self = mw_cache_lines(1, sizeof *self);
     if (!self) return NULL;
     self->pages.block_size = PAGE_BYTES;
+    self->largest = LARGEST;
+    self->packed = &self->full;
     for (size_t i = 0; i < CLASSES; i++) self->classes[i].current = &self->full;
     return self;
 }
@@ -76,8 +80,29 @@ MW_OUTLINE static page *turn_page(heap *self, size_class *class, size_t size) {
     return class->current = next;
 }
 
+MW_OUTLINE static void *pack(heap *self, size_t size) {
+    page *own = self->packed;
+    size = block_size(size);
+    if ((size_t)(own->end - own->untouched) < size) {
+        page *next = mw_block_take(&self->pages);
+        if (!next) return NULL;
+        own->is_current = false;
+        if (own != &self->full && !own->used) mw_block_give(&self->pages, own);
+        own = self->packed = next;
+        /* Linked to itself, it never joins the pages with room. */
+        *own = (page){NULL, (char *)(own + 1), (char *)own + PAGE_BYTES, 0, true, NULL, &own->next};
+    }
+    own->used++;
+    own->untouched += size;
+    return own->untouched - size;
+}
+
+void mw_lua_heap_pack(heap *self, bool on) {
+    if (self) self->largest = on ? 0 : LARGEST;
+}
+
 MW_INLINE void *allocate(heap *self, size_t size) {
-    if (MW_UNLIKELY(size > LARGEST)) return malloc(size);
+    if (MW_UNLIKELY(size > self->largest)) return size > LARGEST ? malloc(size) : pack(self, size);
     size_class *class = &self->classes[class_of(size)];
     page *own = class->current;
     if (MW_UNLIKELY(!own->free && own->untouched == own->end)) {
@@ -135,4 +160,17 @@ void *heap_reallocate(void *self, void *block, size_t old_size, size_t size) {
     if (size) return resize(self, block, old_size, size);
     release(self, block, old_size);
     return NULL;
+}
+
+/* heap() returns the calling state's, if it has one. */
+static int own_heap(lua_State *L) {
+    void *self;
+    if (lua_getallocf(L, &self) != heap_reallocate) return 0;
+    lua_pushlightuserdata(L, self);
+    return 1;
+}
+
+void native_open_heap(lua_State *L) {
+    lua_pushcfunction(L, own_heap);
+    lua_setfield(L, -2, "heap");
 }

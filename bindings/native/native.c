@@ -4,7 +4,9 @@
 #include "archive.h"
 #include "codec/codec.h"
 #include "codec/keys.h"
+#include "heap.h"
 #include "host.h"
+#include "objects/prefetch.h"
 #include "objects/traversal.h"
 #include "pow.h"
 #include "system.h"
@@ -29,8 +31,10 @@ int luaopen_moonwarp_bindings_native(lua_State *L) {
     lua_setfield(L, -2, "declarations");
     native_open_archive(L);
     native_open_codec(L);
+    native_open_heap(L);
     native_open_host(L);
     native_open_keys(L);
+    native_open_prefetch(L);
     native_open_system(L);
     native_open_traversal(L);
     return 1;

@@ -30,6 +30,11 @@ const mw_key *mw_event_key(const mw_context *context);
 /* Whether that event is being replayed after a rollback, with its actions muted. */
 bool mw_is_coasting(const mw_context *context);
 
+enum { MW_UPCOMING = 6 };
+/* For prefetching: the LPs of the events that will probably come next; 0 where that is not known.
+ */
+void mw_upcoming_lps(const mw_context *context, uint32_t ids[MW_UPCOMING]);
+
 /* ---- A worker, in an idle phase ---- */
 
 typedef struct mw_pending {

@@ -1,5 +1,5 @@
 /* What a worker can tell of its LPs between runs. It changes nothing. */
-#include "core/worker/worker.h"
+#include "core/worker/pending.h"
 #include "inspect.h"
 
 /* `list` is a heap with the latest key on top, so that the earliest `room` are what it keeps. */
@@ -14,6 +14,14 @@ bool mw_owns(const mw_context *context, int32_t id) {
     const mw_worker *worker = (const mw_worker *)context;
     return (uint32_t)id - 1 < worker->world.lp_count &&
            mw_world_owner(&worker->world, (uint32_t)id) == worker->number;
+}
+
+void mw_upcoming_lps(const mw_context *context, uint32_t ids[MW_UPCOMING]) {
+    const mw_worker *worker = (const mw_worker *)context;
+    const mw_default *queue = mw_pending_default(worker);
+    ptrdiff_t known = worker->pending.is_default ? queue->end - queue->next : 0;
+    for (ptrdiff_t i = 0; i < MW_UPCOMING; i++)
+        ids[i] = i < known ? queue->next[i].event->target : 0;
 }
 
 static bool is_cancelled(const mw_world *world, const mw_event *event) {

@@ -2,6 +2,7 @@
 #ifndef MW_CORE_SUPPORT_HASH_H
 #define MW_CORE_SUPPORT_HASH_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -14,13 +15,19 @@ static inline uint64_t mw_hash_pair(uint64_t a, uint64_t b) {
 
 static inline uint64_t mw_hash_bytes(const void *bytes, size_t size) {
     const unsigned char *at = bytes;
+    bool has_word = size >= sizeof(uint64_t);
     uint64_t hash = size, word;
     for (; size >= sizeof word; size -= sizeof word, at += sizeof word) {
         memcpy(&word, at, sizeof word);
         hash = mw_hash_pair(hash, word);
     }
     word = 0;
-    if (size) memcpy(&word, at, size);
+    if (size && has_word && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) {
+        memcpy(&word, at + size - sizeof word, sizeof word); /* which needs no call */
+        word >>= (sizeof word - size) * 8;
+    } else if (size) {
+        memcpy(&word, at, size);
+    }
     return mw_hash_pair(hash, word);
 }
 

@@ -69,7 +69,8 @@ MW_INLINE bool is_local_default(const mw_worker *worker, uint32_t to) {
 /* That place. NULL, with the simulation aborted, if memory ran out. */
 MW_INLINE mw_event *reserve_local(mw_worker *worker, const mw_key *key, uint32_t to) {
     if (!log_if_due(worker, key, to, worker->messages.address)) return NULL;
-    mw_event *slot = mw_default_reserve(mw_pending_default(worker), key);
+    mw_event *slot = mw_default_reserve_usual(mw_pending_default(worker), key->time);
+    if (MW_UNLIKELY(!slot)) slot = mw_default_reserve(mw_pending_default(worker), key);
     if (MW_UNLIKELY(!slot)) mw_out_of_memory(worker);
     return slot;
 }

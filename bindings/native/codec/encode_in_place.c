@@ -26,88 +26,118 @@ MW_OUTLINE static bool build_index(in_place *self) {
     return self->index != NULL;
 }
 
-static bool put_object(codec *codec, raw_value value, bool is_metatable, bool as_state) {
+MW_OUTLINE static bool put_object(codec *codec, raw_value value, bool is_metatable, bool as_state) {
     if (MW_UNLIKELY(!codec->in_place.index) && !build_index(&codec->in_place)) return false;
     int64_t number = slot_for(&codec->in_place, value)->number;
     if (raw_type(value) != RAW_TABLE) return number && writer_put_constant(&codec->out, number);
     return writer_put_table(&codec->out, raw_object(value), number, is_metatable, as_state);
 }
 
-MW_INLINE bool put_string(writer *out, const raw_string *string) {
-    enum { SHORT = 8 };
-    if (string->length > SHORT || out->end - out->at < LONGEST_VALUE)
-        return writer_put_string(out, string->text, string->length);
-    unsigned char *at = out->at;
-    out->at = at + 2 + string->length;
-    at[1] = (unsigned char)string->length;
-    at[0] = TAG_STRING;
-    memcpy(at + 2, string->text, SHORT);
-    return true;
+/* The functions below keep the writer's position in a register: each takes it as `at`, and returns
+ * the new one, or NULL if it failed. There is always room at it for one more tag. */
+
+MW_OUTLINE static unsigned char *put_unusual(codec *codec, unsigned char *at, raw_value value,
+                                             bool as_state) {
+    writer *out = &codec->out;
+    const raw_string *string = raw_object(value);
+    unsigned type = raw_type(value);
+    out->at = at;
+    bool written = type == RAW_NUMBER   ? writer_put_number(out, raw_number(value))
+                   : type == RAW_STRING ? writer_put_string(out, string->text, string->length)
+                   : type <= RAW_TRUE   ? writer_put_tag(out, TAG_NIL + (int)type)
+                                        : put_object(codec, value, false, as_state);
+    return written && writer_reserve(out, LONGEST_VALUE) ? out->at : NULL;
 }
 
-MW_INLINE bool put_value(codec *codec, raw_value value, bool as_state) {
-    unsigned type = raw_type(value);
-    if (type == RAW_NUMBER) return writer_put_number(&codec->out, raw_number(value));
-    if (type == RAW_STRING) return put_string(&codec->out, raw_object(value));
-    if (type <= RAW_TRUE) return writer_put_tag(&codec->out, TAG_NIL + (int)type);
-    return put_object(codec, value, false, as_state);
+MW_INLINE unsigned char *put_value(codec *codec, unsigned char *at, raw_value value,
+                                   bool as_state) {
+    enum { WORD = 8 };
+    if (MW_LIKELY(codec->out.end - at >= (ptrdiff_t)2 * LONGEST_VALUE)) {
+        if (raw_is_number(value)) return write_number(at, raw_number(value));
+        const raw_string *string = raw_object(value);
+        if (raw_type(value) == RAW_STRING && string->length <= 2 * WORD) {
+            size_t length = string->length;
+            at[0] = TAG_STRING;
+            at[1] = (unsigned char)length;
+            memcpy(at + 2, string->text, WORD);
+            if (length > WORD) memcpy(at + 2 + length - WORD, string->text + length - WORD, WORD);
+            return at + 2 + length;
+        }
+    }
+    return put_unusual(codec, at, value, as_state);
 }
 
 typedef struct part_sizes {
     size_t listed, keyed;
 } part_sizes;
 
-MW_INLINE bool put_found(codec *codec, raw_value key, raw_value value, part_sizes *sizes) {
-    if (raw_is_nil(value)) return true;
-    if (!sizes->keyed && key == raw_of_number((double)(int64_t)sizes->listed + 1))
+MW_INLINE unsigned char *put_field(codec *codec, unsigned char *at, raw_value key, raw_value value,
+                                   bool as_state) {
+    at = put_value(codec, at, key, as_state);
+    return at ? put_value(codec, at, value, as_state) : NULL;
+}
+
+MW_INLINE unsigned char *put_found(codec *codec, unsigned char *at, raw_value key, raw_value value,
+                                   part_sizes *sizes) {
+    if (raw_is_nil(value)) return at;
+    if (!sizes->keyed && key == raw_of_number((double)(int64_t)sizes->listed + 1)) {
         sizes->listed++;
-    else if ((!sizes->keyed++ && !writer_put_tag(&codec->out, TAG_END)) ||
-             !put_value(codec, key, true))
-        return false;
-    return put_value(codec, value, true);
+        return put_value(codec, at, value, true);
+    }
+    if (!sizes->keyed++) *at++ = TAG_END;
+    return put_field(codec, at, key, value, true);
 }
 
 /* In the order of lua_next. */
-static bool put_as_found(codec *codec, const raw_table *table, part_sizes *result) {
-    part_sizes sizes = {0};
-    for (uint32_t i = 0; i < table->array_size; i++)
-        if (!put_found(codec, raw_of_number(i), table->array[i], &sizes)) return false;
-    for (const raw_node *node = table->nodes; node <= table->nodes + table->last_node; node++)
-        if (!put_found(codec, node->key, node->value, &sizes)) return false;
-    *result = sizes;
-    return sizes.keyed || writer_put_tag(&codec->out, TAG_END);
+MW_INLINE unsigned char *put_as_found(codec *codec, unsigned char *at, const raw_table *table,
+                                      part_sizes *sizes) {
+    const raw_value *array = table->array;
+    for (uint32_t i = 0, size = table->array_size; at && i < size; i++)
+        at = put_found(codec, at, raw_of_number(i), array[i], sizes);
+    for (const raw_node *node = table->nodes, *last = node + table->last_node; at && node <= last;
+         node++)
+        at = put_found(codec, at, node->key, node->value, sizes);
+    if (at && !sizes->keyed) *at++ = TAG_END;
+    return at;
 }
 
-static bool put_sorted(codec *codec, const raw_table *table, part_sizes *sizes) {
-    uint32_t listed = 0;
-    for (; listed + 1 < table->array_size && !raw_is_nil(table->array[listed + 1]); listed++)
-        if (!put_value(codec, table->array[listed + 1], false)) return false;
+/* Takes the keys that continue the list out of the sorted ones, and puts their values. */
+MW_OUTLINE static unsigned char *put_rest_of_list(codec *codec, unsigned char *at,
+                                                  const raw_table *table, size_t *listed) {
     key_sorter *sorter = &codec->in_place.sorter;
-    if (!key_sorter_sort(sorter, table, listed)) return false;
-    ordered_key *keys = sorter->keys.at, *end = keys + sorter->keys.count;
-    /* The list may go on among the nodes. */
-    if (keys != end && raw_type(keys->key) == RAW_NUMBER) {
-        ordered_key *kept = keys;
-        for (const ordered_key *key = keys; key != end; key++) {
-            if (key->key != raw_of_number(listed + 1.0)) {
-                *kept++ = *key;
-                continue;
-            }
-            if (!put_value(codec, ordered_value(table, key), false)) return false;
-            listed++;
+    size_t kept = 0;
+    for (size_t i = 0; at && i < sorter->keys.count; i++) {
+        const ordered_key *key = &sorter->keys.at[i];
+        if (key->key != raw_of_number((double)*listed + 1)) {
+            sorter->keys.at[kept++] = *key;
+            continue;
         }
-        end = kept;
+        at = put_value(codec, at, ordered_value(table, key), false);
+        ++*listed;
     }
-    *sizes = (part_sizes){listed, (size_t)(end - keys)};
-    if (!writer_put_tag(&codec->out, TAG_END)) return false;
-    for (; keys != end; keys++)
-        if (!put_value(codec, keys->key, false) ||
-            !put_value(codec, ordered_value(table, keys), false))
-            return false;
-    return true;
+    sorter->keys.count = kept;
+    return at;
 }
 
-static bool put_body(codec *codec, size_t position, bool as_state) {
+MW_INLINE unsigned char *put_sorted(codec *codec, unsigned char *at, const raw_table *table,
+                                    part_sizes *sizes) {
+    uint32_t listed = 0;
+    while (at && listed + 1 < table->array_size && !raw_is_nil(table->array[listed + 1]))
+        at = put_value(codec, at, table->array[++listed], false);
+    key_sorter *sorter = &codec->in_place.sorter;
+    if (!at || !key_sorter_sort(sorter, table, listed)) return NULL;
+    sizes->listed = listed;
+    if (sorter->keys.count && raw_is_number(sorter->keys.at->key))
+        at = put_rest_of_list(codec, at, table, &sizes->listed);
+    sizes->keyed = sorter->keys.count;
+    if (at) *at++ = TAG_END;
+    for (const ordered_key *key = sorter->keys.at, *end = key + sizes->keyed; at && key != end;
+         key++)
+        at = put_field(codec, at, key->key, ordered_value(table, key), false);
+    return at;
+}
+
+MW_INLINE bool put_body(codec *codec, size_t position, bool as_state) {
     writer *out = &codec->out;
     const met_table *met = &out->tables.at[position - 1];
     if (position + TABLE_LEAD <= out->tables.count) {
@@ -115,18 +145,30 @@ static bool put_body(codec *codec, size_t position, bool as_state) {
         __builtin_prefetch(((const raw_table *)met[CONTENT_LEAD].table)->nodes);
     }
     const raw_table *table = met->table;
-    part_sizes sizes;
-    return (table->metatable ? put_object(codec, raw_of_table(table->metatable), true, as_state)
-                             : writer_put_tag(out, TAG_NIL)) &&
-           (as_state ? put_as_found(codec, table, &sizes) : put_sorted(codec, table, &sizes)) &&
-           writer_end_body(out, position, sizes.listed, sizes.keyed);
+    bool begun = table->metatable
+                     ? put_object(codec, raw_of_table(table->metatable), true, as_state)
+                     : writer_put_tag(out, TAG_NIL);
+    if (!begun || !writer_reserve(out, LONGEST_VALUE)) return false;
+    part_sizes sizes = {0};
+    unsigned char *at = as_state ? put_as_found(codec, out->at, table, &sizes)
+                                 : put_sorted(codec, out->at, table, &sizes);
+    if (at) out->at = at;
+    return at && writer_end_body(out, position, sizes.listed, sizes.keyed);
+}
+
+MW_OUTLINE static bool put_bodies(codec *codec, bool as_state) {
+    for (size_t i = 1; i <= codec->out.tables.count; i++)
+        if (!put_body(codec, i, as_state)) return false;
+    return true;
 }
 
 bool codec_encode_in_place(codec *codec, const raw_value *values, size_t count, bool as_state) {
     if (!codec->in_place.numbers || !writer_begin(&codec->out, count)) return false;
-    for (size_t i = 0; i < count; i++)
-        if (!put_value(codec, values[i], as_state)) return false;
-    for (size_t i = 1; i <= codec->out.tables.count; i++)
-        if (!put_body(codec, i, as_state)) return false;
-    return true;
+    unsigned char *at = codec->out.at;
+    for (const raw_value *end = values + count; values != end; values++) {
+        at = put_value(codec, at, *values, as_state);
+        if (!at) return false;
+    }
+    codec->out.at = at;
+    return !codec->out.tables.count || put_bodies(codec, as_state);
 }

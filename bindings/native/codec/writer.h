@@ -56,20 +56,24 @@ MW_INLINE unsigned char *write_varint(unsigned char *at, uint64_t value) {
 }
 
 MW_INLINE unsigned char *write_number(unsigned char *at, double number) {
-    int64_t whole = fabs(number) < 0x1p47 ? (int64_t)number : 0;
-    double back = (double)whole;
-    uint64_t bits, back_bits; /* which tell -0 from 0 */
+    /* Adding 2^52 leaves a small whole number in the low bits. */
+    double shifted = number + 0x1p52, back = shifted - 0x1p52;
+    uint64_t bits, back_bits, low; /* bits tell -0 from 0 */
     memcpy(&bits, &number, sizeof bits);
+    memcpy(&back_bits, &back, sizeof bits);
+    memcpy(&low, &shifted, sizeof low);
+    if (bits == back_bits && low - UINT64_C(0x4330000000000000) < 256 - TAG_SMALL) {
+        *at = (unsigned char)(TAG_SMALL + low);
+        return at + 1;
+    }
+    int64_t whole = fabs(number) < 0x1p47 ? (int64_t)number : 0;
+    back = (double)whole;
     memcpy(&back_bits, &back, sizeof bits);
     if (bits != back_bits) {
         if (isnan(number)) number = NAN; /* its other bits depend on how it was computed */
         *at = TAG_DOUBLE;
         memcpy(at + 1, &number, sizeof number);
         return at + 1 + sizeof number;
-    }
-    if ((uint64_t)whole < 256 - TAG_SMALL) {
-        *at = (unsigned char)(TAG_SMALL + whole);
-        return at + 1;
     }
     *at = TAG_INTEGER;
     return write_varint(at + 1, (uint64_t)(whole < 0 ? -whole * 2 + 1 : whole * 2));

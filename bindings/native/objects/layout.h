@@ -49,6 +49,10 @@ static inline unsigned raw_type(raw_value value) {
     return type < RAW_NUMBER ? (unsigned)type : RAW_NUMBER;
 }
 
+static inline bool raw_is_number(raw_value value) {
+    return value < ~(uint64_t)(RAW_NUMBER - 1) << RAW_ADDRESS_BITS;
+}
+
 static inline bool raw_is_nil(raw_value value) {
     return value == UINT64_MAX;
 }

@@ -10,6 +10,31 @@ local dispatch = {}
 -- A function can have 60 upvalues.
 local MOST_CONSTANTS = 50
 
+--- With fewer LPs than this, their states stay in the cache.
+local LEAST_PREFETCHED = 100
+local SAMPLES = 50
+
+local prefetch = require("moonwarp_bindings.kernel").C.mw_lua_prefetch
+local address = require("moonwarp_bindings.native").address_in_place(states)
+local list = address and cast("void *", address)
+
+--- Whether most states hold further tables, which the kernel's own prefetching does not reach.
+local function are_states_nested()
+  local balance, count = 0, 0
+  for _, state in next, states do
+    count = count + 1
+    if count == LEAST_PREFETCHED then return balance > 0 end
+    local nested, looked = false, 0
+    for _, value in next, state do
+      nested, looked = nested or type(value) == "table", looked + 1
+      if looked == SAMPLES then break end
+    end
+    balance = balance + (nested and 1 or -1)
+  end
+  return false
+end
+jit.off(are_states_nested)
+
 local function look_up()
   local group = groups[context.group + 1]
   local reference = group.reference
@@ -29,7 +54,7 @@ local function switch(subject, cases)
 end
 
 local function generate()
-  local constants, names, by_group = {}, { "cast", "context", "states" }, {}
+  local constants, names, by_group = {}, { "cast", "context", "states", "prefetch", "list" }, {}
   local function constant(value)
     constants[#constants + 1] = value
     names[#names + 1] = "k" .. #constants
@@ -46,8 +71,10 @@ local function generate()
     if #constants > MOST_CONSTANTS then return nil end
     by_group[#by_group + 1] = by_event[1] and { number - 1, switch("context.event", by_event) }
   end
-  local source = "local %s = ... return function() %s end"
-  return source:format(table.concat(names, ", "), switch("context.group", by_group)), constants
+  local source = "local %s = ... return function() %s %s end"
+  local first = list and are_states_nested() and "prefetch(context, list)" or ""
+  return source:format(table.concat(names, ", "), first, switch("context.group", by_group)),
+    constants
 end
 
 local latest, latest_source, latest_constants = look_up, nil, {}
@@ -69,7 +96,7 @@ function dispatch.current()
   if not is_latest(source, constants) then
     local chunk = assert(loadstring(source, debug.getinfo(1, "S").source))
     latest, latest_source, latest_constants =
-      chunk(cast, context, states, unpack(constants)), source, constants
+      chunk(cast, context, states, prefetch, list, unpack(constants)), source, constants
   end
   return latest
 end

@@ -143,6 +143,8 @@ local function next_init()
   return step == C.MW_INIT
 end
 
+local heap = cast("void *", (require("moonwarp_bindings.native").heap()))
+
 local function initialise_lps()
   while next_init() do
     local group = groups[context.group + 1]
@@ -151,7 +153,9 @@ local function initialise_lps()
       if init then init(lp, cast(group.reference, context.state)) end
     else
       group.copier = group.copier or make_copier(group.spec.state or {})
+      C.mw_lua_heap_pack(heap, true)
       local state = group.copier()
+      C.mw_lua_heap_pack(heap, false)
       states[context.id] = state
       locate(state)
       if init then init(lp, state) end
