@@ -18,7 +18,8 @@ describe("the released example", function()
 
   for name in EXPERIMENTS:gmatch "%S+" do
     it(name .. " has the same runs at its quick size", function()
-      local path, store = "examples/" .. name .. ".lua", shell.scratch "runs.db"
+      local folder = name:find "^papers/" and "tests/compat/programs/" or "examples/"
+      local path, store = folder .. name .. ".lua", shell.scratch "runs.db"
       local done = shell.command { "sweep", path, "--quick", "--store", store, "--json" }
       assert.are.equal(0, done.status, done.err)
       local runs = {}

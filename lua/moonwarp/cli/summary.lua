@@ -27,8 +27,9 @@ return function(result)
   for i, name in ipairs(tables.sorted_keys(result.metrics)) do
     metrics[i] = { name, describe_metric(result.metrics[name]) }
   end
-  local speed = ("%s, %sevents/s, %sB peak memory"):format(
+  local speed = ("%s after %s of set-up, %sevents/s, %sB peak memory"):format(
     format.duration(stats.seconds),
+    format.duration(stats.setup_seconds),
     format.scaled(stats.events_per_second),
     format.scaled(stats.peak_memory)
   )
@@ -43,6 +44,9 @@ return function(result)
       "time warp",
       line:format(stats.efficiency * 100, number(stats.rollbacks), stats.remote_share * 100),
     }
+  end
+  for _, network in ipairs(result.networks or {}) do
+    run[#run + 1] = { "network", network.path .. ": " .. network.summary }
   end
   local advice = require "moonwarp.cli.advice"(result)
   return ("%s %s\n%s%s%s%s"):format(

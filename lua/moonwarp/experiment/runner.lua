@@ -182,7 +182,7 @@ function runner.sweep(source, settings, verbose)
   if timing and (settings.jobs or 1) > 1 then
     errors.usage("a timing study runs one at a time, so jobs cannot be %d", settings.jobs)
   end
-  local channel = require("moonwarp_bindings.channel").open()
+  local channel = require("moonwarp.ranks").channel()
   local size = settings.jobs
     or (timing or channel) and 1
     or math.max(math.floor(posix.cores() / plan.cores_per_run), 1)

@@ -19,6 +19,7 @@ local native = require "moonwarp_bindings.native"
 ---@field events integer committed
 ---@field digest string
 ---@field metrics table<string, number|mw.Summary>
+---@field networks? mw.NetworkReport[] what `from_file` read in setup
 ---@field stats table<string, number> the only part that may vary between runs
 
 local result = {}

@@ -252,7 +252,7 @@ local list = {
     also = { number = true },
     automatic = true,
     argument = "SIZE",
-    help = "hold each rank to this much memory, such as 256M (default: 3/4 of the machine's)",
+    help = "hold each rank to this much memory, such as 256M (default: 3/4 of what it has)",
   },
   whole({
     name = "chaos",

@@ -19,6 +19,7 @@ local transfer = require "moonwarp.protocol.transfer"
 ---@field printed string what setup printed
 ---@field signature string what the workers' shapes are compared by
 ---@field packed string the model as the workers got it
+---@field networks? mw.NetworkReport[] what `from_file` read in setup
 ---@field quality? mw.PartitionQuality
 
 local build = {}

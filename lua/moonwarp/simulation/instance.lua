@@ -27,6 +27,7 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field shape mw.Shape
 ---@field options mw.Options
 ---@field output mw.Output
+---@field setup_seconds number spent in `setup` and `init`
 ---@field has_ranks boolean
 ---@field replaying? boolean text has been shown before, so only files are written
 ---@field muted? boolean all further output is dropped
@@ -221,7 +222,9 @@ end
 ---@param packed? string from an earlier shape, to take the model as it was then
 function Instance:build(model, packed)
   local function sample(...) self:sample(model, ...) end
+  local started = native.seconds()
   self.shape = self:supervise(nil, nil, build.model, model, self.options, packed, sample)
+  self.setup_seconds = native.seconds() - started
   self.output:start()
   if self.trace then self.trace:start(require("moonwarp.simulation.events").TRACE_HEADING) end
   self:print(self.shape.printed)
@@ -229,7 +232,9 @@ end
 
 ---@param module? string the worker's, if it is not the ordinary loop
 function Instance:init(module)
+  local started = native.seconds()
   self:call({ module = module or "loop", action = "init" }, C.MW_PHASE_INIT)
+  self.setup_seconds = self.setup_seconds + native.seconds() - started
 end
 
 --- Handles the events up to and including `time`, or fewer if the request says so.
@@ -294,7 +299,8 @@ function Instance:result(final, module)
     self.finished = true
   end
   local read, quality = self.workers:result(self.seconds), self.shape.quality or {}
-  read.seed = self.options.seed
+  read.seed, read.networks = self.options.seed, self.shape.networks
+  read.stats.setup_seconds = self.setup_seconds
   read.stats.edge_cut, read.stats.balance = quality.edge_cut, quality.balance
   if self.options.threads > 1 or self.has_ranks then
     add_load(read.stats, self:call { module = "inspect", action = "load" })

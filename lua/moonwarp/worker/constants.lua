@@ -113,6 +113,9 @@ function constants.register(roots, lp)
     end
   end
   walk()
+  -- Routes that an LP asks for and keeps. They come last, so that no other number changes.
+  if topology then add(require "moonwarp.topology.routes") end
+  walk()
   runtime.codec.index_constants()
 end
 

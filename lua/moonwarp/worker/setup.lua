@@ -144,6 +144,11 @@ function setup.setup(request)
     return (shape_of(model))
   end, function() return model and model.setup end)
   if not ok then return { problem = shape .. " (in setup)" } end
+  -- Ranks read their own copies of a file, which must agree.
+  shape.networks = require("moonwarp.topology.cache").networks()
+  for _, network in ipairs(shape.networks or {}) do
+    shape.signature = shape.signature .. " " .. network.summary
+  end
   shape.printed = sandbox.seal()
   return shape
 end
