@@ -40,12 +40,17 @@ local TERMINALS = {
 ---@field fit_to_points? boolean whether error bars may run off the chart
 ---@field level? { value: number, name: string } a horizontal line
 
+--- After `\0` gnuplot reads up to three more digits, so an escape that starts so has all three.
+---@param character string
+---@return string
+local function escape(character)
+  local byte = character:byte()
+  return (byte < 64 and "\\%04o" or "\\%03o"):format(byte)
+end
+
 ---@param text string
 ---@return string
-local function quote(text)
-  local plain = utf8.printable(text)
-  return '"' .. plain:gsub("[^%w ]", function(c) return ("\\%03o"):format(c:byte()) end) .. '"'
-end
+local function quote(text) return '"' .. utf8.printable(text):gsub("[^%w ]", escape) .. '"' end
 
 --- To gnuplot a tick's label is a format, whose result it cuts off, even inside a character.
 ---@param text string
