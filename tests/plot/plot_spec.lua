@@ -34,9 +34,13 @@ describe("mw.plot", function()
   it("reads a CSV file as a spreadsheet saves it", function()
     local text = '\239\187\191time;note;n\r\n1;"a;""b""\r\nc";2\r\n;;\r\n3;; 4 \r\n'
     assert.same({ { { 1, 2 }, { 3, 4 } } }, from_csv(text))
-    assert.error_matches(function() from_csv "time,n\n1,2\nn/a,3\n" end, "among numbers")
-    assert.error_matches(function() from_csv "time;n\n1;2,5\n" end, "holds '2,5'")
-    assert.matches("data.csv:3: 3 cells", select(2, pcall(from_csv, "time,n\n1,2\n3,4,5\n")))
+    assert.error_matches(function() from_csv "time,n\n1,2\nsoon,3\n" end, "among numbers")
+    assert.same({ { { 1, 2.5 }, { 3, 4 } } }, from_csv "time;n\n1;2,5\n2;NA\n3;4\n")
+    assert.same({ { { 1, 2 } } }, from_csv "Results\ntime n\n1 2\n")
+    assert.matches(
+      "data.csv:3: there are 3 values",
+      select(2, pcall(from_csv, "time,n\n1,2\n3,4,5\n"))
+    )
   end)
 
   it("skips the titles above a CSV file's header, and refuses a poor one", function()
@@ -85,6 +89,24 @@ describe("mw.plot", function()
     end
     mw.plot(folder:path "out/s.csv", { output = folder:path "s.png", width = 300, height = 200 })
     assert.matches("^\137PNG.*IHDR%z%z\1\44%z%z%z\200", folder:read "s.png")
+  end)
+
+  it("draws text as it was written, whatever follows a punctuation mark", function()
+    local title = "0.5 n=100 at 2.25 `x`7 \\1 _2 ^3 %d @4 \195\1695"
+    mw.plot({ [title] = { 1, 2 }, b = { 2, 1 } }, { output = folder:path "t.svg", xlabel = title })
+    local shown = folder:read("t.svg"):gsub("<[^>]*>", "")
+    assert.equal(2, select(2, shown:gsub(title:gsub("%p", "%%%0"), "")))
+    assert.is_nil(
+      require("moonwarp_bindings.expat").parse(
+        folder:read "t.svg",
+        { start = function() end, finish = function() end }
+      )
+    )
+    mw.plot(
+      { { k = "0.5", v = 1 }, { k = "(1)", v = 2 } },
+      { output = folder:path "t.txt", x = "k", title = "n=100" }
+    )
+    assert.matches("n=100.*0%.5.*%(1%)", folder:read "t.txt")
   end)
 
   it("says what is wrong, and leaves an existing picture alone", function()

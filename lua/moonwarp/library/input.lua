@@ -7,146 +7,201 @@ local values = require "moonwarp.util.values"
 
 local input = {}
 
---- A file's contents as UTF-8 with `\n` line ends. Raises if it cannot be read as text.
----@param path string
----@return string
-function input.read_text(path)
-  if type(path) ~= "string" then error("expected a file's path, not " .. errors.show(path), 2) end
-  local content, problem = text.read(path)
-  return content or error(problem, 0)
+local TYPES = { string = true, number = true, time = true }
+-- Other ways to write a missing number, such as None, are as likely to be meant as text.
+local MISSING_TEXT =
+  { NA = true, ["N/A"] = true, ["#N/A"] = true, ["<NA>"] = true, NULL = true, ["\\N"] = true }
+
+---@class mw.TextOptions
+---@field encoding? "latin1" for the bytes that are not UTF-8
+
+---@class mw.CsvOptions: mw.TextOptions
+---@field header? string[] the columns' names, for a file that does not give them
+---@field dates? "dmy"|"mdy"|"ymd" the order in a date such as 01/02/03
+---@field comments? boolean
+
+local function check_options(where, options, of_table)
+  local rules = require "moonwarp.util.rules"
+  local allowed = { encoding = rules.one_of "latin1" }
+  if of_table then
+    allowed.header = rules.list("a list of the columns' names", rules.TEXT)
+    allowed.dates, allowed.comments = rules.one_of("dmy", "mdy", "ymd"), rules.BOOLEAN
+  end
+  rules.check(where, options, allowed)
 end
 
----@param columns table<string, "string"|"number"|mw.Param>
----@return { name: string, param: mw.Param }[] in order of name
+local function read(path, encoding)
+  if type(path) ~= "string" then error("expected a file's path, not " .. errors.show(path), 3) end
+  local content, problem = text.read(path, encoding ~= nil)
+  if not content then error(problem, 0) end
+  return encoding and require("moonwarp.util.utf8").repair(content) or content
+end
+
+--- A file's contents as UTF-8 with `\n` line ends. Raises if it cannot be read as text.
+---@param path string
+---@param options? mw.TextOptions
+---@return string
+function input.read_text(path, options)
+  -- A number here is what `gsub` returns after a path.
+  if options == nil or type(options) == "number" then return (read(path)) end
+  check_options("mw.read_text", options)
+  return (read(path, options.encoding))
+end
+
+---@class mw.CsvColumn
+---@field name string
+---@field param mw.Param
+---@field optional boolean
+
+---@param columns table<string, string|mw.Param>
+---@return mw.CsvColumn[] in order of name
 local function describe(columns)
   if type(columns) ~= "table" or next(columns) == nil then
     error("mw.read_csv needs a table of columns, such as { birds = 'number' }", 0)
   end
   local list = {}
   for name, kind in pairs(columns) do
-    local param = (kind == "string" or kind == "number") and { type = kind } or kind
+    local base = type(kind) == "string" and kind:gsub("%?$", "")
+    local param = TYPES[base] and { type = base } or kind
     if type(name) ~= "string" or param == kind and getmetatable(kind) ~= params then
-      error("mw.read_csv: each column's name needs 'string', 'number' or an mw.param", 0)
+      error("mw.read_csv: each column's name needs 'time', 'string', 'number' or an mw.param", 0)
     end
-    list[#list + 1] = { name = name, param = param }
+    list[#list + 1] =
+      { name = name, param = param, optional = base and base ~= kind or param.default ~= nil }
   end
   table.sort(list, function(a, b) return a.name < b.name end)
   return list
 end
-
-local function heading_of(name) return (name:lower():gsub("[%s_-]+", "_")) end
 
 --- Where the line has each column, and the names of the required ones that it lacks. A column that
 --- it has twice is at `false`.
 local function match_header(cells, columns)
   local places, missing = {}, {}
   for place, cell in ipairs(cells) do
-    local heading = heading_of(cell)
+    local heading = fields.heading(cell)
     places[heading] = places[heading] == nil and place
   end
   local found = {}
   for i, column in ipairs(columns) do
-    found[i] = places[heading_of(column.name)]
-    if found[i] == nil and column.param.default == nil then missing[#missing + 1] = column.name end
+    found[i] = places[fields.heading(column.name)]
+    if found[i] == nil and not column.optional then missing[#missing + 1] = column.name end
   end
   return found, missing
 end
 
---- Reads lines up to the first that names the columns. Those above it are titles.
-local function find_header(path, lines, columns)
+--- The place of each column in a row.
+local function find_places(reader, columns, header)
   local fewest
-  for number, line in lines do
-    local separator = fields.separator(line)
-    if separator == " " and #columns == 1 then separator = "," end
-    local cells = fields.split(line:gsub("^%s*#", ""), separator, math.huge) or {}
+  local function accept(cells, _, line)
     local places, missing = match_header(cells, columns)
-    if not missing[1] and next(places) then
-      for i, column in ipairs(columns) do
-        if places[i] == false then
-          error(("%s:%d: two columns are headed '%s'"):format(path, number, column.name), 0)
-        end
-      end
-      return { places = places, separator = separator, cells = cells }
-    end
     if missing[1] and (not fewest or #missing < #fewest) then fewest = missing end
+    if missing[1] or not next(places) then return nil end
+    for i, column in ipairs(columns) do
+      if places[i] == false then reader:refuse(line, "two columns are headed '%s'", column.name) end
+    end
+    return places
   end
+  if header then reader:set_header(header) end
+  local places = header and accept(header, nil, reader.line)
+    or not header and reader:find_header(accept, #columns == 1)
+  if places then return places end
   local names = table.concat(fewest or { columns[1].name }, "', '")
-  error(("%s: no header line has the column '%s'"):format(path, names), 0)
-end
-
---- A decimal comma is read unless it could also separate thousands. So could a point, in the
---- locales whose spreadsheets write semicolons.
-local function to_number(cell, separator)
-  local plain = cell:gsub("^\226\136\146", "-")
-  local mark = plain:match "^[+-]?[1-9]%d?%d?([,.])%d%d%d$"
-  if mark == "," or mark and separator == ";" then
-    local doubt = "could have a decimal %s or a thousands separator; add a 0 or remove the mark"
-    return nil, doubt:format(mark == "," and "comma" or "point")
-  end
-  plain = plain:gsub(",", ".", 1)
-  local number = plain:find "^[%d.eE+-]+$" and tonumber(plain)
-  if number and math.abs(number) < math.huge then return number end
-  return nil, "is not a number"
+  if header then error(("mw.read_csv: header lacks the column '%s'"):format(names), 0) end
+  local hint = #(fewest or columns) == #columns and "; if the file has none, set header = { names }"
+    or ""
+  error(("%s: no header line has the column '%s'%s"):format(reader.path, names, hint), 0)
 end
 
 local booleans = { ["true"] = true, yes = true, ["1"] = true }
 booleans["false"], booleans.no, booleans["0"] = false, false, false
 
-local function to_value(cell, param, separator)
-  if cell == "" then return param.default, param.default == nil and "is empty" or nil end
-  local value = cell
-  if param.type == "number" then
-    local number, problem = to_number(cell, separator)
-    if not number then return nil, fields.excerpt(cell) .. " " .. problem end
-    value = number
+--- Text is missing only where that is allowed, since NA is also a country's code.
+local function is_missing(reader, cell, column, record)
+  if column.param.type ~= "string" and (column.param.type or column.optional) then
+    return reader.is_missing(cell)
+  end
+  return column.optional and MISSING_TEXT[cell] and not record:find('"' .. cell .. '"', 1, true)
+end
+
+local function to_value(reader, cell, column, record, order)
+  local param = column.param
+  if cell == "" then return param.default, not column.optional and "is empty" or nil end
+  for _, choice in ipairs(param.choices or {}) do
+    if tostring(choice) == cell then return choice end
+  end
+  if is_missing(reader, cell, column, record) then
+    return param.default,
+      not column.optional and fields.excerpt(cell) .. " is a missing value" or nil
+  end
+  local value, problem = cell, nil
+  if param.type == "time" then
+    value, problem = require("moonwarp.util.dates").parse(cell, order)
+  elseif param.type == "number" then
+    value, problem = fields.decimal(cell, reader.separator)
   elseif param.type == "boolean" and booleans[cell:lower()] ~= nil then
     value = booleans[cell:lower()]
   end
-  for _, choice in ipairs(param.choices or {}) do
-    if tostring(choice) == cell then value = choice end
-  end
-  return value, values.problem(param, value)
+  if problem then return nil, fields.excerpt(cell) .. " " .. problem end
+  return value, param.type ~= "time" and values.problem(param, value) or nil
 end
 
-local function to_row(line, header, columns)
-  local cells, unsplit = fields.split(line, header.separator, #header.cells)
-  if not cells then return nil, unsplit end
-  if #cells > #header.cells then
-    return nil, ("there are %d values under %d headings"):format(#cells, #header.cells)
-  end
-  -- Headings that were lined up with several tabs leave such a gap.
-  for place = 2, header.separator == "\t" and #cells or 0 do
-    if cells[place] ~= "" and header.cells[place] == "" then
-      return nil, fields.excerpt(cells[place]) .. " has no heading; put one tab between columns"
+--- Reads a column's dates in the order that one of them shows, as 25/03/2024 does.
+local function settle_dates(reader, name, rows, lines)
+  local shown_at, first = {}, nil
+  for i, row in ipairs(rows) do
+    local readings = row[name]
+    if type(readings) == "table" then
+      local only = not readings.mdy and "dmy" or not readings.dmy and "mdy"
+      first = first or lines[i]
+      if only then shown_at[only] = shown_at[only] or lines[i] end
     end
   end
-  local row = {}
-  for i, column in ipairs(columns) do
-    local value, problem = to_value(cells[header.places[i]] or "", column.param, header.separator)
-    if problem then return nil, column.name .. " " .. problem end
-    row[column.name] = value
+  if shown_at.dmy and shown_at.mdy then
+    reader:refuse(
+      shown_at.mdy,
+      "%s has the month first, but on line %d the day",
+      name,
+      shown_at.dmy
+    )
+  elseif first and not (shown_at.dmy or shown_at.mdy) then
+    reader:refuse(
+      first,
+      '%s could have the day or the month first; set dates = "dmy" or "mdy"',
+      name
+    )
   end
-  return row
+  for _, row in ipairs(rows) do
+    if type(row[name]) == "table" then row[name] = row[name][shown_at.dmy and "dmy" or "mdy"] end
+  end
 end
 
---- The rows of a CSV file with a header line, holding the columns asked for. Raises at the first
---- value that does not fit its column.
+--- The rows of a CSV file, holding the columns asked for. Raises at the first value that does not
+--- fit its column.
 ---@param path string
----@param columns table<string, "string"|"number"|mw.Param>
+---@param columns table<string, string|mw.Param>
+---@param options? mw.CsvOptions
 ---@return table<string, any>[] rows
 ---@return integer[] lines each row's line in the file
-function input.read_csv(path, columns)
-  local wanted, lines = describe(columns), text.lines(input.read_text(path))
-  local header = find_header(path, lines, wanted)
-  local rows, numbers = {}, {}
-  for number, line in lines do
-    if not fields.is_blank(line) then
-      local row, problem = to_row(line, header, wanted)
-      if not row then error(("%s:%d: %s"):format(path, number, problem), 0) end
-      rows[#rows + 1], numbers[#numbers + 1] = row, number
+function input.read_csv(path, columns, options)
+  if options ~= nil then check_options("mw.read_csv", options, true) end
+  options = options or {}
+  local wanted = describe(columns)
+  local reader =
+    require("moonwarp.library.csv_reader").new(path, read(path, options.encoding), options.comments)
+  local places = find_places(reader, wanted, options.header)
+  local rows, lines = reader:rows(function(cells, record)
+    local row = {}
+    for i, column in ipairs(wanted) do
+      local value, problem = to_value(reader, cells[places[i]] or "", column, record, options.dates)
+      if problem then return nil, column.name .. " " .. problem end
+      row[column.name] = value
     end
+    return row
+  end)
+  for _, column in ipairs(wanted) do
+    if column.param.type == "time" then settle_dates(reader, column.name, rows, lines) end
   end
-  return rows, numbers
+  return rows, lines
 end
 
 return input

@@ -1,52 +1,60 @@
--- Reads a CSV file, such as an emitted stream or a sweep's export, into rows for plotting.
--- A header names the columns; commas, semicolons or tabs separate them. Unlike `mw.read_csv`, it
--- takes whatever columns there are, and the cells of several lines that Moonwarp itself writes.
+-- Reads a CSV file, such as an emitted stream or a sweep's export, into rows for plotting. Unlike
+-- `mw.read_csv`, it takes whatever columns there are, as numbers where they are numbers.
 
+local CsvReader = require "moonwarp.library.csv_reader"
 local errors = require "moonwarp.util.errors"
 local fields = require "moonwarp.util.fields"
 local text = require "moonwarp.util.text"
 
---- Skips titles: comments, and the lines of under two cells that stand above a wider one.
----@param content string ends in a newline
----@return integer start of the header
----@return string separator
-local function find_header(content)
-  local declared, after = content:match "^sep=(.)\n()"
-  if declared then return after, declared end
-  for start, line in content:gmatch "()([^\n]*)\n" do
-    local bare = line:gsub('"[^"]*"', "q")
-    if not fields.is_blank(line) and bare:find "[,;\t]%s*[^%s,;]" then
-      return start, bare:match "[,;\t]"
+--- The header is the first line of several cells. Failing that, it is the first line of all.
+---@param reader mw.CsvReader
+---@return integer? line
+local function find_header(reader)
+  local last_line = reader.content:sub(-4096):match "([^\n]*%S)%s*$" or ""
+  local words = #(fields.split(last_line, " ") or {})
+  return reader:find_header(
+    function(cells, separator, line, is_comment)
+      return not is_comment and separator ~= " " and cells[2] and line
     end
-  end
-  return 1, ","
+  ) or reader:find_header(
+    function(cells, _, line, is_comment)
+      return not is_comment and (words == 1 or #cells == words) and line
+    end,
+    words == 1
+  )
 end
 
---- Reads the cell at `at`, and returns it with the position of what ends it.
----@param content string ends in a newline
----@param at integer
----@param stop string a pattern for the end of a cell
----@return string? cell nil if a quote is left open
----@return integer
-local function read_cell(content, at, stop)
-  local start = content:match('^ *()"', at)
-  if not start then
-    local last = content:find(stop, at)
-    return content:sub(at, last - 1):match "^%s*(.-)%s*$", last
-  end
-  local cell, after = fields.quoted(content, start)
-  return cell, cell and content:find(stop, after) or at
-end
-
----@param columns string[]
----@return string?
-local function header_fault(columns)
-  local seen, named = {}, false
+local function read_rows(reader)
+  local line = find_header(reader)
+  if not line then return {} end
+  local columns, seen, named = reader.headings, {}, false
   for _, name in ipairs(columns) do
-    if seen[name] then return ("two columns are headed '%s'"):format(name) end
+    if seen[name] then reader:refuse(line, "two columns are headed '%s'", name) end
     seen[name], named = name ~= "", named or not fields.number(name)
   end
-  return not named and "expected a header that names the columns, found numbers" or nil
+  if not named then
+    reader:refuse(line, "expected a header that names the columns, found numbers")
+  end
+  local rows = reader:rows(function(cells)
+    local row = {}
+    for i, cell in ipairs(cells) do
+      if cell ~= "" then
+        row[columns[i]] = tonumber(cell) or fields.decimal(cell, reader.separator) or cell
+      end
+    end
+    return row
+  end)
+  -- Among numbers, NA and its like are gaps. Among other text, they are text.
+  for _, name in ipairs(columns) do
+    local has_numbers = false
+    for _, row in ipairs(rows) do
+      has_numbers = has_numbers or type(row[name]) == "number"
+    end
+    for _, row in ipairs(has_numbers and rows or {}) do
+      if type(row[name]) == "string" and reader.is_missing(row[name]) then row[name] = nil end
+    end
+  end
+  return rows
 end
 
 ---@param path string
@@ -55,40 +63,11 @@ end
 local function read(path)
   local content, problem = text.read(path)
   if not content then errors.usage("mw.plot: cannot read %s", problem) end
-  content = content .. "\n"
-  local at, separator = find_header(content)
-  local stop = "[\n" .. separator:gsub("%p", "%%%0") .. "]"
-  local rows, columns = {}, nil
-  local function refuse(start, cause)
-    local line = select(2, content:sub(1, start - 1):gsub("\n", "")) + 1
-    errors.usage("mw.plot: %s:%d: %s", path, line, cause)
-  end
-
-  while at <= #content do
-    local cells, filled, start = {}, 0, at
-    repeat
-      local cell, last = read_cell(content, at, stop)
-      if not cell then refuse(start, "a quote is never closed") end
-      cells[#cells + 1], at = cell, last + 1
-      if cell ~= "" then filled = #cells end
-    until content:sub(last, last) == "\n"
-    if filled > 0 and not columns then
-      columns = { unpack(cells, 1, filled) }
-      local fault = header_fault(columns)
-      if fault then refuse(start, fault) end
-    elseif filled > 0 then
-      if filled > #columns then
-        refuse(start, ("%d cells, but the header names %d columns"):format(filled, #columns))
-      end
-      local row = {}
-      for i = 1, filled do
-        if cells[i] ~= "" then row[columns[i]] = tonumber(cells[i]) or cells[i] end
-      end
-      rows[#rows + 1] = row
-    end
-  end
+  local reader = CsvReader.new(path, content)
+  local ok, rows = pcall(read_rows, reader)
+  if not ok then errors.usage("mw.plot: %s", rows) end
   if #rows == 0 then errors.usage("mw.plot: %s has no rows", path) end
-  return rows, columns
+  return rows, reader.headings
 end
 
 return read
