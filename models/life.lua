@@ -3,18 +3,29 @@
 -- classic game.
 local mw = require "moonwarp"
 local rle = require "moonwarp_models.life.rle"
+local rules = require "moonwarp_models.life.rules"
 
 local known = { blinker = "3o!", glider = "bo$2bo$3o!", ["r-pentomino"] = "b2o$2o$bo!" }
 
---- The set of cells that the pattern covers, when it is put in the middle of the grid.
-local function place(name, grid, p)
-  local pattern, problem = rle.decode(known[name] or mw.read_text(name))
-  if not pattern then error(name .. ": " .. problem, 0) end
-  if pattern.width > p.cols or pattern.height > p.rows then
+---@return life.Pattern
+local function read_pattern(name)
+  local pattern, problem = rle.decode(known[name] or mw.read_text(name, { encoding = "latin1" }))
+  return pattern or error(name .. ": " .. problem, 0)
+end
+
+--- The set of cells that the pattern covers. It goes in the middle, unless it says where on its own
+--- grid it lies.
+local function place(name, pattern, grid)
+  local left = pattern.left or math.floor((grid.width - pattern.width) / 2)
+  local top = pattern.top or math.floor((grid.height - pattern.height) / 2)
+  if
+    math.min(left, top) < 0
+    or left + pattern.width > grid.width
+    or top + pattern.height > grid.height
+  then
+    if pattern.grid then error(name .. " does not fit on the bounded grid of its rule", 0) end
     error(("%s needs at least cols=%d rows=%d"):format(name, pattern.width, pattern.height), 0)
   end
-  local left, top =
-    math.floor((p.cols - pattern.width) / 2), math.floor((p.rows - pattern.height) / 2)
   local cells = {}
   for i, x in ipairs(pattern.x) do
     cells[grid:at(left + x, top + pattern.y[i])] = true
@@ -49,8 +60,11 @@ return mw.model {
   end_time = 100,
 
   setup = function(world, p)
-    local grid = mw.topology.grid(p.cols, p.rows, { neighbors = 8 })
-    local pattern = p.pattern ~= "" and place(p.pattern, grid, p)
+    local file = p.pattern ~= "" and read_pattern(p.pattern) or {}
+    local size = file.grid or { kind = "grid", width = p.cols, height = p.rows }
+    local grid = mw.topology[size.kind](size.width, size.height, { neighbors = 8 })
+    local pattern = file.x and place(p.pattern, file, grid)
+    local rule = file.rule or rules.CONWAY
     local clocks = p.mode == "clocks"
 
     -- Generation n is computed at time n, and its changes are known half a unit later.
@@ -61,6 +75,9 @@ return mw.model {
         lp:send(lp:neighbor(i), delay, "notify", alive and 1 or -1)
       end
     end
+
+    local born, survives = rule.born, rule.survives
+    local function lives(cell) return (cell.alive and survives or born)[cell.around] == true end
 
     local function wake(lp, cell, delay)
       if cell.awake then return end
@@ -79,14 +96,18 @@ return mw.model {
       end,
       on = {
         tick = function(lp, cell)
-          local alive = cell.around == 3 or cell.alive and cell.around == 2
+          local alive = lives(cell)
           if alive ~= cell.alive then
             lp:count(alive and "births" or "deaths")
             become(lp, cell, alive)
           end
-          -- In generations, a cell cannot change again until a neighbour does, so it sleeps.
+          -- In generations, a cell that would stay as it is sleeps until a neighbour changes.
           cell.awake = false
-          if clocks then wake(lp, cell, lp:exponential(1)) end
+          if clocks then
+            wake(lp, cell, lp:exponential(1))
+          elseif lives(cell) ~= alive then
+            wake(lp, cell, 1)
+          end
         end,
         notify = function(lp, cell, change)
           cell.around = cell.around + change

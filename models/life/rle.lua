@@ -1,30 +1,44 @@
 -- Decodes Life patterns in the run-length format, RLE: `b` is a dead cell, `o` a live one, `$` ends
 -- a row and `!` the pattern, and a number repeats what follows it.
+local rules = require "moonwarp_models.life.rules"
+
 local rle = {}
 
 local MAX_SIDE, MAX_CELLS = 1e6, 1e7
-local CONWAY = { ["b3/s23"] = true, ["s23/b3"] = true, ["23/3"] = true, b3s23 = true, life = true }
+local OTHER_FORMATS = {
+  ["^#Life 1%.0"] = "Life 1.05 or 1.06",
+  ["^%[M2%]"] = "macrocell",
+  ["^#MCell"] = "MCell",
+  ["^![^\n]*%a"] = "plaintext",
+}
 
 ---@class life.Pattern
 ---@field width integer
 ---@field height integer
 ---@field x integer[] each live cell's column, from 1
 ---@field y integer[] and its row
+---@field rule? life.Rule if the file gives one
+---@field grid? life.Grid if that bounds the grid
+---@field left? integer the columns of that grid before the pattern, if the file says
+---@field top? integer
 
 ---@return string? problem
-local function check_rule(rule)
-  if not CONWAY[rule:lower()] then return "only Conway's rule, B3/S23, is supported" end
+local function read_rule(pattern, text)
+  local rule, grid = rules.parse(text)
+  if not rule then return grid end
+  pattern.rule, pattern.grid = rule, grid
 end
 
 ---@return string? problem
 local function read_header(pattern, line)
-  local squeezed = line:gsub("%s", ""):lower()
-  local width, height, rest = squeezed:match "^x=(%d+),y=(%d+)(.*)"
-  local rule = rest and (rest:match "^,?$" and "life" or rest:match "^,rule=(.+)")
-  if not rule then return "the header must be like 'x = 3, y = 3, rule = B3/S23'" end
+  local width, height, rest = line:gsub("%s", ""):match "^[xX]=(%d+),[yY]=(%d+)(.*)"
+  local rule = rest and rest:match ",[rR][uU][lL][eE]=(.-),?$"
+  if not (rule or rest and rest:find "^,?$" or rest and rest:find "^,%a+=") then
+    return "the header must be like 'x = 3, y = 3, rule = B3/S23'"
+  end
   pattern.width, pattern.height = tonumber(width), tonumber(height)
   if math.max(pattern.width, pattern.height) > MAX_SIDE then return "the pattern is too large" end
-  return check_rule(rule)
+  return rule and rule ~= "" and read_rule(pattern, rule) or nil
 end
 
 --- Applies one character at the cursor.
@@ -34,18 +48,17 @@ local function read_character(pattern, cursor, character)
     cursor.run = (cursor.run or 0) * 10 + tonumber(character)
     return nil
   end
-  local run = cursor.run or 1
-  if run == 0 then return "a run cannot have the length 0" end
+  local run = math.max(cursor.run or 1, 1)
   if character == "!" then
     cursor.ended = true
-    return cursor.run and "a number has nothing to repeat"
+    return nil
   end
   cursor.run = nil
   if character == "$" then
     cursor.x, cursor.y = 1, cursor.y + run
-  elseif character == "b" or character == "." then
+  elseif character:find "^[bB.]$" then
     cursor.x = cursor.x + run
-  elseif character == "o" then
+  elseif character:find "^[oOAp-y]$" then -- Golly takes all of these as alive
     local right, count = cursor.x + run - 1, #pattern.x
     if math.max(right, cursor.y) > MAX_SIDE or count + run > MAX_CELLS then
       return "the pattern is too large"
@@ -57,16 +70,32 @@ local function read_character(pattern, cursor, character)
     -- Published headers are sometimes too small, so the cells have the last word.
     pattern.width = math.max(pattern.width, right)
     pattern.height = math.max(pattern.height, cursor.y)
+  elseif character:find "^[C-X]$" then
+    return ("cells with more than two states, such as '%s', are not supported"):format(character)
   else
     return ("expected b, o, $, ! or a number, not '%s'"):format((character:gsub("%c", "?")))
   end
 end
 
---- The header is optional, lines that start with `#` are comments, and so is all after the `!`.
+--- Golly counts a position from the middle of a bounded grid.
+local function finish(pattern, text)
+  local x, y = ("\n" .. text):match "\n#CXRLE[^\n]-Pos%s*=%s*(%-?%d+)%s*,%s*(%-?%d+)"
+  if x and pattern.grid then
+    pattern.left, pattern.top =
+      x + math.floor(pattern.grid.width / 2), y + math.floor(pattern.grid.height / 2)
+  end
+  return pattern
+end
+
+--- The header and the `!` are optional. Lines that start with `#` are comments, and so is all after
+--- the `!`.
 ---@param text string with `\n` line ends
 ---@return life.Pattern? pattern
 ---@return string? problem
 function rle.decode(text)
+  for start, name in pairs(OTHER_FORMATS) do
+    if text:find(start) then return nil, ("it is in the %s format; save it as RLE"):format(name) end
+  end
   local pattern, cursor = { width = 0, height = 0, x = {}, y = {} }, { x = 1, y = 1 }
   local number, started = 0, false
   for line in (text:gsub("\194\160", " ") .. "\n"):gmatch "([^\n]*)\n" do
@@ -75,17 +104,18 @@ function rle.decode(text)
     if not started and line:find "^%s*[xX]%s*=" then
       started, problem = true, read_header(pattern, line)
     elseif line:find "^#r%s+%S*/" then -- XLife's way to give the rule
-      problem = check_rule(line:match "^#r%s+(%S+)")
+      problem = read_rule(pattern, line:match "^#r%s+(%S+)")
     elseif not line:find "^%s*#" then
       for character in line:gmatch "%S[\128-\191]*" do
-        started, problem = true, read_character(pattern, cursor, character:lower())
+        started, problem = true, read_character(pattern, cursor, character)
         if problem or cursor.ended then break end
       end
     end
     if problem then return nil, ("line %d: %s"):format(number, problem) end
-    if cursor.ended then return pattern end
+    if cursor.ended then break end
   end
-  return nil, "the pattern does not end with '!'"
+  if not started then return nil, "there is no pattern" end
+  return finish(pattern, text)
 end
 
 return rle

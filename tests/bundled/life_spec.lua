@@ -74,6 +74,25 @@ describe("life", function()
     )
   end)
 
+  it("takes the rule and the torus of a file", function()
+    local function alive(text, end_time)
+      local params = { mode = "synchronous", pattern = shell.write("rule.rle", text) }
+      return (
+        check.rows("life", params, { end_time = end_time }, "cells", { x = "number", y = "number" })
+      )
+    end
+    -- A glider goes once around a torus of 8 in 32 generations.
+    local glider = "#C caf\233\nx = 3, y = 3, rule = B3/S23:T8,8\nbo$2bo$3o"
+    assert.are.same(alive(glider, 0), alive(glider, 32))
+    assert.are.equal(5, #alive(glider, 32))
+    -- A lone cell of B1/S has eight children, and each of those dies in its turn.
+    local ring = "x = 1, y = 1, rule = B1/S:P3,3\no!"
+    assert.are.same({ 8, 0 }, { #alive(ring, 1), #alive(ring, 2) })
+    -- Here a cell changes at every generation, though its neighbours never do.
+    local blinking = "#CXRLE Pos=-1,0\nx = 3, y = 1, rule = B2/S01:P3,1\nobo!"
+    assert.are.same({ 3, 2, 3 }, { #alive(blinking, 1), #alive(blinking, 2), #alive(blinking, 3) })
+  end)
+
   it("says what is wrong with a pattern", function()
     check.refuses(
       "needs at least cols=3 rows=3",
@@ -82,7 +101,7 @@ describe("life", function()
       { rows = 2, pattern = "glider" }
     )
     check.refuses("no-such.rle", check.run, "life", { pattern = "no-such.rle" })
-    local path = shell.write("bad.rle", "#C\n2o$2q!")
+    local path = shell.write("bad.rle", "#C\n2o$2z!")
     check.refuses(path .. ": line 2", check.run, "life", { pattern = path })
   end)
 

@@ -1,4 +1,5 @@
 local rle = require "moonwarp_models.life.rle"
+local rules = require "moonwarp_models.life.rules"
 
 local GLIDER = { width = 3, height = 3, x = { 2, 3, 1, 2, 3 }, y = { 1, 2, 3, 3, 3 } }
 
@@ -31,21 +32,56 @@ describe("the RLE decoder", function()
       "#N Glider\n#C costs $0!\n\nx = 3, y = 3, rule = B3/S23\nbob$2bo$3o! Then anything.",
       "X=3,Y=3,RULE=23/3\nBO$2BO$\n  3O\n!",
       "#r 23/3\n#R 0 0\nx = 1, y = 1\n.o$..o$ooo!",
+      "x = 3, y = 3, h = 0, v = 0\n.A$2.A$xy0o3!",
+      "x = 3, y = 3, rule = Life\nbo$2bo$3o",
     } do
-      assert.are.same(GLIDER, rle.decode(text))
+      local pattern = rle.decode(text)
+      assert.are.same(rules.CONWAY, pattern.rule or rules.CONWAY)
+      pattern.rule = nil
+      assert.are.same(GLIDER, pattern)
+    end
+  end)
+
+  it("reads a bounded grid, and the pattern's place on it", function()
+    local pattern = rle.decode "#CXRLE Pos=-5,1 Gen=3\nx = 1, y = 1, rule = b36/s23:T10,7\no!"
+    assert.are.same({ kind = "torus", width = 10, height = 7 }, pattern.grid)
+    assert.are.same({ 0, 4, true }, { pattern.left, pattern.top, pattern.rule.born[6] })
+    assert.are.same(
+      { kind = "grid", width = 9, height = 9 },
+      rle.decode("x=1,y=1,rule=23/3:P9\no").grid
+    )
+  end)
+
+  it("names the feature that it lacks", function()
+    for rule, feature in pairs {
+      ["345/2/4"] = "Generations",
+      ["B2/S34H"] = "hexagonal",
+      ["B2/S013V"] = "von Neumann",
+      ["B2-a/S12"] = "non-totalistic",
+      ["B03/S23"] = "with B0",
+      ["R5,C0,M1,S34..58,B34..45,NM"] = "Larger than Life",
+      ["LifeHistory"] = "more than two states",
+      ["WireWorld"] = "rule files",
+      ["B3/S23:K10*,10"] = "Klein bottle",
+      ["B3/S23:T10+1,10"] = "shifted edge",
+      ["B3/S23:T0,10"] = "endless side",
+    } do
+      assert.matches(
+        feature,
+        select(2, rle.decode("x = 1, y = 1, rule = " .. rule .. "\no!")),
+        1,
+        true
+      )
     end
   end)
 
   it("says what is wrong and where", function()
     for text, problem in pairs {
-      [""] = "the pattern does not end with '!'",
-      ["bo$2bo"] = "the pattern does not end with '!'",
+      [""] = "there is no pattern",
+      ["#Life 1.06\n0 0"] = "it is in the Life 1.05 or 1.06 format; save it as RLE",
       ["x = 3\no!"] = "line 1: the header must be like 'x = 3, y = 3, rule = B3/S23'",
-      ["x = 3, y = 3, rule = B36/S23\no!"] = "line 1: only Conway's rule, B3/S23, is supported",
-      ["#r 23/36\nx = 1, y = 1\no!"] = "line 1: only Conway's rule, B3/S23, is supported",
+      ["2A$C!"] = "line 1: cells with more than two states, such as 'C', are not supported",
       ["o\n2é!"] = "line 2: expected b, o, $, ! or a number, not 'é'",
-      ["0o!"] = "line 1: a run cannot have the length 0",
-      ["o3!"] = "line 1: a number has nothing to repeat",
       ["99999999999o!"] = "line 1: the pattern is too large",
       [("9"):rep(400) .. "$o!"] = "line 1: the pattern is too large",
     } do
