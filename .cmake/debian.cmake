@@ -16,7 +16,8 @@ set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/triggers)
 
 # Linked libraries are read off the binaries. Those named here are loaded at run time.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "libedit2, libsqlite3-0, lua-argparse, lua-dkjson, luajit")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "libedit2, libexpat1, libsqlite3-0, lua-argparse, lua-dkjson, luajit, zlib1g")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot")
 if(TARGET moonwarp_mpi)
   string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", openmpi-bin")

@@ -52,7 +52,10 @@ end
 ---@return string separator
 function edge_layout.split(number, line, separator, width, literal)
   local bare, dictionary = without_python(line)
-  separator = separator or fields.separator(bare, literal)
+  -- KONECT has both spaces and tabs between numbers.
+  separator = separator
+    or bare:find "^%d+ +%d+\t[%d%s.eE+-]*$" and " "
+    or fields.separator(bare, literal)
   local row, problem = fields.split(bare, separator, width, literal)
   if not row then reject(number, "%s", problem) end
   return row, dictionary, separator

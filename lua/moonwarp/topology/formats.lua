@@ -66,9 +66,24 @@ local function read_as(format, content, path, options)
   return builder, format
 end
 
+--- Lists of each node's neighbours, as NetworkX and LGL have them, can pass for edge lists.
+local function is_adjacency_list(head, ending)
+  if ending == "adjlist" or ending == "lgl" or head:find "^#[^\n]*\n# GMT %a+ %a+ " then
+    return true
+  end
+  local node, neighbor = head:match "^# (%S+)\n(%S+)"
+  return node and head:find("\n# " .. neighbor .. "\n", 1, true)
+end
+
 --- Tables of numbers do not say what they are, so each is tried for its shape.
 local function read_unannounced(content, path, options)
   local ending = path:lower():gsub("%.gz$", ""):match "%.(%w+)$"
+  if is_adjacency_list(content:sub(1, HEAD_BYTES), ending) then
+    reject(
+      nil,
+      'it looks like lists of neighbours, which are not read; if not, set format = "edges"'
+    )
+  end
   local is_plain = true
   for _, name in ipairs(EDGE_LIST_OPTIONS) do
     is_plain = is_plain and options[name] == nil

@@ -39,7 +39,10 @@ local function find_table(scanner, header)
   if not next_row(scanner) then return nil end
   local first, separator = scanner.cells, fields.separator(scanner:whole_line())
   if header == nil then
-    header = not scanner:number(1) and (first[1] == "" or not scanner:number(#first) or #first > 2)
+    -- R puts even numbers in quotes where they are labels.
+    local is_quoted = scanner:whole_line():find '^"1"%s+"2"'
+    header = is_quoted
+      or not scanner:number(1) and (first[1] == "" or not scanner:number(#first) or #first > 2)
   end
   local labels = header and first or nil
   if labels and not next_row(scanner, separator) then return nil end
