@@ -127,6 +127,8 @@ for name, growth in pairs {
   end)
 end
 
+-- A bundled model that changes but keeps its answers needs a line in experiment/stable_forms.lua,
+-- with the hash that a sweep's report now shows for it.
 describe("the hash of a released run", function()
   it("outlasts changes to the bundled models and the library", function()
     if jit.version ~= "LuaJIT 2.1.0-beta3" then return pending "a hash covers the bytecode" end

@@ -35,6 +35,12 @@ describe("a report", function()
     assert.not_matches("href=['\"][^#]", page)
   end)
 
+  it("keeps the digits of a label that follow punctuation", function()
+    folder:experiment "vary = { a = { 1, 2, 3 }, unused = { 1.02, -0.5 } }"
+    folder:run "moonwarp sweep e.lua && moonwarp report e.db --measure y"
+    assert.matches(">unused = 1.02</text>.*>unused = %-0.5</text>", folder:read "e.html")
+  end)
+
   it("keeps users' text as text in the store, page, charts, commands and cells", function()
     folder:experiment(("name = %q, vary = { label = { %q, 'plain' } }"):format(AWKWARD, AWKWARD))
     folder:run "moonwarp sweep e.lua --csv e.csv --json e.json && moonwarp report e.db"

@@ -15,6 +15,7 @@ local numbering = require "moonwarp.experiment.numbering"
 local options = require "moonwarp.simulation.options"
 local posix = require "moonwarp_bindings.posix"
 local precision = require "moonwarp.experiment.precision"
+local stable_forms = require "moonwarp.experiment.stable_forms"
 local tables = require "moonwarp.util.tables"
 local where = require "moonwarp.experiment.where"
 
@@ -107,7 +108,7 @@ local function hash_of(model)
       code[positions[field] or field] = value
     end
   end
-  return fingerprint.of(code, models.search_path(model))
+  return stable_forms.of_model(fingerprint.of(code, models.search_path(model)))
 end
 
 --- The run options that every point shares, and the first seed.

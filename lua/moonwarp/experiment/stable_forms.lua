@@ -1,5 +1,5 @@
--- How Moonwarp's own functions and objects enter a model's hash. They change between releases while
--- the answers do not, so each counts in a form that stays: that of version 0.1.0, if it was there.
+-- How Moonwarp's own functions, objects and models enter a run's hash. They change between releases
+-- while the answers do not, so each counts in a form that stays: that of 0.1.0, if it was there.
 
 local stable_forms = {}
 
@@ -63,5 +63,15 @@ function stable_forms.of_table(value)
     key = ("from_file %s %s %s %s %s"):format(count, value.directed, header, ids, value.path),
   }, class)
 end
+
+--- The released hash of each bundled model that has changed since but kept its answers, by its
+--- present hash. A user's edit gives yet another, and so is still noticed.
+local RELEASED_MODELS = {
+  ["78d2a54a6d864925"] = "899331af6451fd61", -- life
+}
+
+---@param model_hash string
+---@return string
+function stable_forms.of_model(model_hash) return RELEASED_MODELS[model_hash] or model_hash end
 
 return stable_forms
