@@ -1,12 +1,21 @@
--- Dahl, Chetlur and Wilsey, section 4: on PHOLD the multi-list makes 9.9 times as many timestamp
--- comparisons as the append queue. Sequential runs make the counts exact and repeatable.
+-- Dahl, Chetlur and Wilsey, section 4: under Time Warp, on PHOLD, the multi-list makes 9.9 times as
+-- many timestamp comparisons as append queues. The paper does not say which way the multi-list is
+-- searched, so both ways are tried.
+local counted = "count_comparisons=true"
+
 return require("moonwarp").experiment {
   name = "Dahl, Chetlur and Wilsey: comparisons on PHOLD",
   model = "phold",
   params = { cols = 10, time = "continuous" },
-  options = { end_time = 500, queue_option = { count_comparisons = true } },
-  vary = { rows = { 2, 5, 10 }, queue = { "append", "multi-list" } },
+  options = { end_time = 500, engine = "timewarp", threads = 2 },
+  vary = { rows = { 2, 5, 10 } },
+  points = {
+    { queue = "append", queue_option = counted },
+    { queue = "multi-list", queue_option = counted },
+    { queue = "multi-list", queue_option = { counted, "search=forward" } },
+  },
+  compare = { queue = "append", queue_option = counted },
   replications = 5,
-  measures = { "comparisons" },
+  measures = { "comparisons", "rolled_back" },
   quick = { options = { end_time = 10 }, replications = 1 },
 }

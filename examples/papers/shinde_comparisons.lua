@@ -1,25 +1,28 @@
--- Shinde, Gupta and Wilsey: against a multiset, a unified input queue with relaxed comparison and
--- a partly sorted ladder queue spend less on comparing events in PCS. This counts the comparisons;
--- shinde_times.lua has the times.
-local counted, of_heads = "count_comparisons=true", { "count_comparisons=true", "heads=true" }
+-- Shinde, Gupta and Wilsey, section 4: against a multiset, a unified input queue with relaxed
+-- comparison, or a ladder queue, spends less on comparing events in PCS with 5,000 cells. Times are
+-- whole numbers, as in WARPED2: without ties, relaxed and strict comparison are the same. This
+-- counts the comparisons; shinde_times.lua has the times.
+local counted = "count_comparisons=true"
+
+local function point(queue, input_queue, compare, ...)
+  local options = { counted, ... }
+  return { queue = queue, input_queue = input_queue, compare = compare, queue_option = options }
+end
 
 return require("moonwarp").experiment {
   name = "Shinde, Gupta and Wilsey: comparisons on PCS",
   model = "pcs",
-  params = { rows = 50, cols = 100 },
-  options = { end_time = 100, engine = "timewarp", queue_option = counted },
+  params = { rows = 50, cols = 100, time = "whole" },
+  options = { end_time = 100, engine = "timewarp" },
   points = {
-    { queue = "multiset", input_queue = "split", compare = "strict" },
-    { queue = "multiset", input_queue = "unified", compare = "relaxed" },
-    { queue = "ladder", input_queue = "split", compare = "strict", queue_option = of_heads },
-    { queue = "ladder-unsorted", input_queue = "split", compare = "strict" },
+    point("multiset", "split", "strict"),
+    point("multiset", "unified", "strict"),
+    point("multiset", "split", "relaxed"),
+    point("multiset", "unified", "relaxed"),
+    point("ladder", "split", "strict", "heads=true", "split=false"),
+    point("ladder-unsorted", "split", "strict"),
   },
-  compare = {
-    queue = "multiset",
-    input_queue = "split",
-    compare = "strict",
-    queue_option = counted,
-  },
+  compare = point("multiset", "split", "strict"),
   replications = 3,
   measures = { "comparisons" },
   quick = { params = { rows = 4, cols = 4 }, replications = 1 },

@@ -1,18 +1,25 @@
--- Shinde, Gupta and Wilsey: a unified input queue with relaxed comparison, or a ladder queue, cuts
--- the cost of comparing events in PCS, and SIMD comparison gains nothing.
+-- Shinde, Gupta and Wilsey, sections 4 and 6.2: a unified input queue with relaxed comparison, or a
+-- ladder queue, cuts the cost of comparing events in PCS, and SIMD comparison gains nothing. As
+-- there, times are whole numbers and each thread has its own LPs and schedule queue.
+local function point(queue, input_queue, compare, ...)
+  return { queue = queue, input_queue = input_queue, compare = compare, queue_option = { ... } }
+end
+
 return require("moonwarp").experiment {
   name = "Shinde, Gupta and Wilsey: event rates on PCS",
   model = "pcs",
-  params = { rows = 50, cols = 100 },
-  options = { end_time = 100, threads = 2, queue_option = {} },
+  params = { rows = 50, cols = 100, time = "whole" },
+  options = { end_time = 50, engine = "timewarp", threads = 2 },
   points = {
-    { queue = "multiset", input_queue = "split", compare = "strict" },
-    { queue = "multiset", input_queue = "split", compare = "simd" },
-    { queue = "multiset", input_queue = "unified", compare = "relaxed" },
-    { queue = "ladder", input_queue = "split", compare = "strict", queue_option = "heads=true" },
-    { queue = "ladder-unsorted", input_queue = "split", compare = "strict" },
+    point("multiset", "split", "strict"),
+    point("multiset", "split", "simd"),
+    point("multiset", "unified", "strict"),
+    point("multiset", "split", "relaxed"),
+    point("multiset", "unified", "relaxed"),
+    point("ladder", "split", "strict", "heads=true", "split=false"),
+    point("ladder-unsorted", "split", "strict"),
   },
-  compare = { queue = "multiset", input_queue = "split", compare = "strict", queue_option = {} },
+  compare = point("multiset", "split", "strict"),
   replications = 5,
   timing = true,
   measures = { "events_per_second" },
