@@ -44,6 +44,9 @@ end)
 ---@field plot fun(data: table|string, options?: mw.PlotOptions)
 ---@field fifo fun(): mw.Fifo
 ---@field resource fun(lp: mw.LP, name: string, servers?: integer): mw.Resource
+---@field signal fun(): mw.Signal
+---@field store fun(lp: mw.LP, name: string, capacity?: integer): mw.ItemStore
+---@field container fun(lp: mw.LP, name: string, capacity: number, amount?: number): mw.Container
 ---@field read_text fun(path: string): string
 ---@field read_csv fun(path: string, columns: table<string, string|mw.Param>): table[], integer[]
 local mw = {}
@@ -57,6 +60,9 @@ local exports = {
   simulation = { "moonwarp.simulation", "create" },
   fifo = { "moonwarp.library.fifo", "new" },
   resource = { "moonwarp.library.resource", "new" },
+  signal = { "moonwarp.worker.process.signal", "new" },
+  store = { "moonwarp.worker.process.store", "new" },
+  container = { "moonwarp.worker.process.container", "new" },
   read_text = { "moonwarp.library.input", "read_text" },
   read_csv = { "moonwarp.library.input", "read_csv" },
   version = { "moonwarp.version" },

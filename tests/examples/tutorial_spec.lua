@@ -16,7 +16,7 @@ describe("the tutorial", function()
       assert.are.equal(shell.read(path):match "\n(local mw.*)", code)
       count = count + 1
     end
-    assert.are.equal(4, count)
+    assert.are.equal(5, count)
     local loop = blocks("docs/tutorial.md", "c")()
     assert.is_truthy(squeeze(shell.read "examples/voters.c"):find(squeeze(loop), 1, true))
   end)

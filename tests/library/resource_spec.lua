@@ -75,7 +75,7 @@ describe("mw.resource", function()
     for problem, init in pairs {
       ["needs the LP first"] = function() mw.resource("pump", 2) end,
       ["needs a name"] = function(lp) mw.resource(lp, 2) end,
-      ["whole number from 1, not 0"] = function(lp) mw.resource(lp, "pump", 0) end,
+      ["whole number from 0, not -1"] = function(lp) mw.resource(lp, "pump", -1) end,
       ["no pump is busy"] = function(lp) mw.resource(lp, "pump"):release(lp) end,
       ["the LP first"] = function(lp) mw.resource(lp, "pump"):request "serve" end,
       ["needs an event's name"] = function(lp) mw.resource(lp, "pump"):request(lp, print) end,

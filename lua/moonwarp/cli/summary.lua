@@ -20,6 +20,19 @@ local function describe_metric(metric)
   return table.concat(parts, "  ")
 end
 
+local MOST_LINES = 10
+
+local function describe_waiting(places)
+  local rows, total = {}, 0
+  for i, place in ipairs(places) do
+    total = total + place.count
+    rows[i] = i <= MOST_LINES and { number(place.count), place.file .. ":" .. place.line } or nil
+  end
+  local more = #places > #rows and ("  and at %d more lines\n"):format(#places - #rows) or ""
+  local verb = total == 1 and "process still waits" or "processes still wait"
+  return ("%s %s\n%s%s"):format(number(total), verb, format.columns(rows, "  "), more)
+end
+
 ---@param result mw.Result
 ---@return string
 return function(result)
@@ -49,10 +62,11 @@ return function(result)
     run[#run + 1] = { "network", network.path .. ": " .. network.summary }
   end
   local advice = require "moonwarp.cli.advice"(result)
-  return ("%s %s\n%s%s%s%s"):format(
+  return ("%s %s\n%s%s%s%s%s"):format(
     result.model,
     endings[result.reason]:format(number(result.time)),
     format.columns(run, "  "),
+    result.waiting and describe_waiting(result.waiting) or "",
     metrics[1] and "metrics\n" or "",
     format.columns(metrics, "  "),
     advice[1] and "advice\n  " .. table.concat(advice, "\n  ") .. "\n" or ""

@@ -1,6 +1,7 @@
 --- Identical servers with one line in front of them, which report their own statistics. A resource
 --- is a plain table whose metatable is this module, and belongs in the state of the LP that made
---- it.
+--- it. What processes and priorities need is in worker/process/servers.lua, which takes over the
+--- ring.
 local show = require("moonwarp.util.errors").show
 
 ---@class mw.Resource
@@ -13,6 +14,7 @@ local show = require("moonwarp.util.errors").show
 ---@field private front integer the items before the oldest request
 ---@field private length integer requests
 ---@field private room integer items
+---@field private tickets integer given out so far; the ring holds the last `length`
 local Resource = {}
 Resource.__index = Resource
 
@@ -67,7 +69,7 @@ end
 --- Takes the LP because the time-weighted metrics start now, not at the first request.
 ---@param lp mw.LP
 ---@param name string the start of its metrics' names
----@param servers? integer 1 by default
+---@param servers? integer 1 by default; from 0 to `math.huge`
 ---@return mw.Resource
 function Resource.new(lp, name, servers)
   if type(lp) ~= "cdata" then
@@ -75,19 +77,28 @@ function Resource.new(lp, name, servers)
   end
   if type(name) ~= "string" then error("mw.resource needs a name, not " .. show(name), 2) end
   if servers == nil then servers = 1 end
-  if type(servers) ~= "number" or servers < 1 or servers % 1 ~= 0 then
-    error("mw.resource: servers must be a whole number from 1, not " .. show(servers), 2)
+  if type(servers) ~= "number" or servers < 0 or math.floor(servers) ~= servers then
+    error("mw.resource: servers must be a whole number from 0, not " .. show(servers), 2)
   end
   lp:level(metrics[name].line, 0)
   lp:level(metrics[name].utilization, 0)
-  local resource =
-    { name = name, servers = servers, busy = 0, line = {}, front = 0, length = 0, room = 0 }
+  local resource = {
+    name = name,
+    servers = servers,
+    busy = 0,
+    line = {},
+    front = 0,
+    length = 0,
+    room = 0,
+    tickets = 0,
+  }
   return setmetatable(resource, Resource)
 end
 
 --- Asks for a server. Once one is taken for this request, the LP gets `event` with the values.
 ---@param lp mw.LP
 ---@param event string
+---@return integer ticket with which to withdraw the request
 function Resource:request(lp, event, ...)
   check(self, "request", lp)
   if type(event) ~= "string" then
@@ -104,6 +115,8 @@ function Resource:request(lp, event, ...)
     join_line(self, event, lp.now, count, count > 1 and { ... } or (...))
     lp:level(names.line, self.length)
   end
+  self.tickets = self.tickets + 1
+  return self.tickets
 end
 
 --- Gives a server back, or on to the request that has waited longest.

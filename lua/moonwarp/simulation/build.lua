@@ -16,6 +16,7 @@ local transfer = require "moonwarp.protocol.transfer"
 ---@field events string[] by the kernel's number plus 1
 ---@field groups mw.GroupShape[]
 ---@field lps integer
+---@field has_processes boolean whether the model can come to have any
 ---@field printed string what setup printed
 ---@field signature string what the workers' shapes are compared by
 ---@field packed string the model as the workers got it

@@ -301,6 +301,9 @@ function Instance:result(final, module)
   local read, quality = self.workers:result(self.seconds), self.shape.quality or {}
   read.seed, read.networks = self.options.seed, self.shape.networks
   read.stats.setup_seconds = self.setup_seconds
+  if self.shape.has_processes and read.reason == "drained" then
+    read.waiting = require("moonwarp.simulation.processes").waiting(self)
+  end
   read.stats.edge_cut, read.stats.balance = quality.edge_cut, quality.balance
   if self.options.threads > 1 or self.has_ranks then
     add_load(read.stats, self:call { module = "inspect", action = "load" })

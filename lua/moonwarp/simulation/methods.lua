@@ -180,6 +180,16 @@ function sim:state(id)
   end)
 end
 
+--- An LP's processes, each with the line at which it waits, what for, and copies of its locals.
+---@param id integer
+---@return mw.ProcessView[]
+function sim:processes(id)
+  return within(self, "processes", function(session)
+    id = check_id(session, id)
+    return require("moonwarp.simulation.processes").list(session:live(), id)
+  end)
+end
+
 --- The events that wait for an LP, in order. Without `id`, the next 20 of any LP. `most` sets
 --- another limit.
 ---@param id? integer

@@ -26,6 +26,9 @@ local function place(frame, line)
   return (frame.source:match "^@(.*)" or frame.short_src) .. ":" .. line .. ": "
 end
 
+--- The start of a message about a line: `place(debug.getinfo(f, "S"), line)`.
+user_code.place = place
+
 local function text_of(problem)
   local meta = getmetatable(problem)
   if type(problem) == "string" or type(problem) == "number" then return tostring(problem) end

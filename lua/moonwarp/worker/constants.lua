@@ -119,13 +119,8 @@ function constants.register(roots, lp)
   runtime.codec.index_constants()
 end
 
---- Says where in a value that the codec refused the trouble is; nil if there is none.
----@param root any
----@param name string what to call the value
----@param as_state boolean
----@return string?
-function constants.find_obstacle(root, name, as_state)
-  local queue, seen, problems, pretty = {}, {}, {}, require "moonwarp.util.pretty"
+local function search(root, name, seen, as_state)
+  local queue, problems, pretty = {}, {}, require "moonwarp.util.pretty"
   local function visit(value, path)
     local kind, number = type(value), numbers[value]
     if plain[kind] or seen[value] or number and (kind ~= "table" or number < 0) then return end
@@ -158,6 +153,16 @@ function constants.find_obstacle(root, name, as_state)
     if problems[1] then break end
   end
   return problems[1]
+end
+
+--- Says where in a value that the codec refused the trouble is; nil if there is none.
+---@param root any
+---@param name string what to call the value
+---@param as_state boolean
+---@return string?
+function constants.find_obstacle(root, name, as_state)
+  if as_state and runtime.processes then return runtime.processes.find_obstacle(root, search) end
+  return search(root, name, {}, as_state)
 end
 
 return constants

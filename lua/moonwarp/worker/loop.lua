@@ -15,7 +15,7 @@ local C = require("moonwarp_bindings.kernel").C
 local context, codec, groups, states =
   runtime.context, runtime.codec, runtime.groups, runtime.states
 local cast, next, select, type = ffi.cast, runtime.next, select, type
-local locate, received, save = codec.locate, codec.received, codec.save
+local locate, received = codec.locate, codec.received
 local getmetatable, setmetatable = debug.getmetatable, setmetatable
 
 local loop = {}
@@ -82,9 +82,10 @@ local function handle_events()
     elseif count > 4 then
       handler(lp, state, select(2, received()))
     elseif count == SAVE then
-      status.check(save(states[state]) or refuse_state(states[state]))
+      status.check(codec.save(states[state]) or refuse_state(states[state]))
     elseif count == RESTORE then
       local _, restored = received()
+      if runtime.processes then restored = runtime.processes.unpack(restored) end
       if not states[state] then migrated[#migrated + 1] = state end
       states[state] = restored
       locate(restored)
@@ -159,6 +160,7 @@ local function initialise_lps()
       states[context.id] = state
       locate(state)
       if init then init(lp, state) end
+      if group.spec.process then lp:spawn(group.spec.process, state) end
     end
   end
 end
@@ -187,11 +189,12 @@ end
 local function run_phase(body, hook, ...)
   local function running_handler()
     local group = groups[context.group + 1]
-    return group.spec[hook] or group.spec.on[runtime.event_names[context.event + 1]]
+    return group.spec[hook] or (group.spec.on or {})[runtime.event_names[context.event + 1]]
   end
   while true do
     local ok, message = user_code.call(body, running_handler, ...)
     if ok then return end
+    if runtime.processes then runtime.processes.abandon() end
     local kind, event = groups[context.group + 1].kind, runtime.event_names[context.event + 1]
     local where = ("%s (%s)"):format(
       message,

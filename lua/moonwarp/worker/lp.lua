@@ -31,6 +31,10 @@ local mw_measure = C.mw_measure
 ---@field poisson fun(self: mw.LP, mean: number): integer
 ---@field binomial fun(self: mw.LP, trials: integer, p: number): integer
 ---@field geometric fun(self: mw.LP, p: number): integer
+---@field spawn fun(self: mw.LP, f: function, ...): mw.Process
+---@field wait fun(self: mw.LP, delay: number): true?, any
+---@field wait_any fun(self: mw.LP, list: table[], options?: mw.WaitOptions): table?, any
+---@field wait_all fun(self: mw.LP, list: table[], options?: mw.WaitOptions): true?, any
 local LP = {}
 runtime.methods = LP
 
@@ -227,6 +231,12 @@ setmetatable(LP, {
     if draws.distributions[name] then
       LP[name] = draws.method(name, lp, misused)
       return LP[name]
+    end
+    if name == "wait" or name == "wait_any" or name == "wait_all" then
+      error(
+        ("lp:%s has to wait, which only a process can; start one with lp:spawn"):format(name),
+        0
+      )
     end
     local known = { id = true, index = true, now = true }
     for _, names in ipairs { LP, draws.distributions } do

@@ -28,6 +28,7 @@ local function copy_values(...)
 end
 
 local real, recording = {}, {}
+recorder.methods = recording -- where a process that waits with one in hand finds it again
 for _, name in ipairs(ACTIONS) do
   local method = methods[name]
   local function record(self, ...)

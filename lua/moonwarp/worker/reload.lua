@@ -127,6 +127,7 @@ function reload.reload(request)
   runtime.lps = 0
   runtime.context.id = 0 -- as in the first setup, since math.randomseed reads it
   request.seed, request.emits = runtime.seed, runtime.emits
+  local adapt = runtime.processes and runtime.processes.begin_reload()
   sources.pin(request)
   local shape = setup.setup(request)
   if shape.problem then return shape end
@@ -134,8 +135,16 @@ function reload.reload(request)
   if problem then return { problem = problem .. "; that takes a new simulation" } end
   inherit_numbers(old_roots, roots())
   codec.index_constants()
-  for id, bytes in next, saved do
-    states[id] = codec.decode(bytes)
+  local function restore()
+    for id, bytes in next, saved do
+      states[id] = codec.decode(bytes)
+    end
+  end
+  if adapt then
+    problem = adapt(restore)
+    if problem then return { problem = problem .. "; that takes a new simulation" } end
+  else
+    restore()
   end
   for i, group in ipairs(groups) do
     mark_removed(old_groups[i], group)

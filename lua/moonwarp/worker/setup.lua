@@ -2,6 +2,7 @@
 local user_code = require "moonwarp.util.user_code"
 local constants = require "moonwarp.worker.constants"
 local errors = require "moonwarp.util.errors"
+local features = require "moonwarp.worker.features"
 local ffi = require "ffi"
 local lp = require "moonwarp.worker.lp"
 local user_modules = require "moonwarp.protocol.user_modules"
@@ -16,7 +17,8 @@ local groups, show = runtime.groups, errors.show
 ---@class mw.GroupSpec
 ---@field state? table|mw.Struct
 ---@field init? fun(lp: mw.LP, state: any)
----@field on table<string, fun(lp: mw.LP, state: any, ...)>
+---@field process? fun(lp: mw.LP, state: any) starts at time 0, after `init`
+---@field on? table<string, fun(lp: mw.LP, state: any, ...)>
 ---@field finish? fun(lp: mw.LP, state: any)
 
 ---@class mw.Group
@@ -29,7 +31,8 @@ local world = {}
 
 local setup = {}
 
-local spec_fields = { state = "table", init = "function", on = "table", finish = "function" }
+local spec_fields =
+  { state = "table", init = "function", process = "function", on = "table", finish = "function" }
 local sealed = false
 
 local function refuse(format, ...) error("world:add: " .. format:format(...), 0) end
@@ -59,8 +62,10 @@ function world:add(kind, size, spec)
     refuse("a model can have at most %d LPs", C.MW_MAX_LPS)
   end
   errors.check_fields("world:add", spec, spec_fields)
-  if not spec.on then refuse("%s needs `on`, a table of handlers", kind) end
-  for name, handler in pairs(spec.on) do
+  if not (spec.on or spec.process) then
+    refuse("%s needs `on`, a table of handlers, or a `process`", kind)
+  end
+  for name, handler in pairs(spec.on or {}) do
     if type(name) ~= "string" or type(handler) ~= "function" then
       refuse("`on` holds functions under names, but %s is %s", show(name), show(handler))
     end
@@ -75,7 +80,7 @@ end
 --- Takes the group's handlers and state as they are now that setup has ended.
 local function describe(group)
   local events, names, numbers = {}, runtime.event_names, runtime.event_numbers
-  for i, name in ipairs((order.keys(group.spec.on))) do
+  for i, name in ipairs((order.keys(group.spec.on or {}))) do
     if not numbers[name] then
       if #names == C.MW_MAX_EVENT_NAMES then
         refuse("a model can have at most %d events", #names)
@@ -86,6 +91,9 @@ local function describe(group)
   end
   local struct, state = package.loaded["moonwarp.model.struct"], group.spec.state
   group.flat = struct and struct.is(state) and require("moonwarp.worker.flat").of(state) or nil
+  if group.flat and group.spec.process then
+    refuse("%s has a process, so its state must be a table, not an mw.struct", group.kind)
+  end
   group.reference = group.flat and group.flat.reference or false
   return {
     kind = group.kind,
@@ -110,6 +118,8 @@ local function shape_of(model)
     )
   end
   constants.register(roots, lp)
+  shape.has_processes = features.uses_processes()
+  if shape.has_processes then require("moonwarp.worker.process").prepare(shape.groups) end
   shape.signature = table.concat(words, " ")
     .. table.concat(shape.events, " ")
     .. " "

@@ -38,8 +38,11 @@ local function send_problem(code, to, delay, name)
     return "the delay must be a number of at least 0, not " .. show(delay)
   end
   local group = status.group_of(to)
-  local handlers = group.spec.on
-  if type(name) ~= "string" or not handlers[name] then
+  local handlers = group.spec.on or {}
+  if
+    type(name) ~= "string"
+    or not (handlers[name] or code == C.MW_TOO_DEEP or code == C.MW_FINISHING)
+  then
     local hint = errors.suggest(name, handlers)
     return ("%s (LP %d) has no handler for the event %s%s"):format(group.kind, to, show(name), hint)
   end

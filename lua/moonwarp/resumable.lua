@@ -1,0 +1,148 @@
+--- Functions that can be suspended into plain data, and resumed from it or from a copy.
+---
+--- A function's *twin* is compiled from its bytecode when it is first needed. `twin(false, ...)`
+--- does what the function does, but calls the twins of the functions that it calls. When one of
+--- them returns `WAITING` and a frame, so does the twin, with a frame of its own around that one.
+--- `twin(frame)` goes on from there. A frame is `{ function, place, inner frame, values... }`,
+--- where the place names the call and the values (see sites.lua), and the innermost frame is
+--- `true`.
+---
+--- Whatever C or a metamethod calls is the original, and so a wait under it is the original too,
+--- which can refuse.
+local bytecode = require "moonwarp.resumable.bytecode"
+local codes = require "moonwarp.resumable.codes"
+local compile = require "moonwarp.resumable.compile"
+local support = require "moonwarp.resumable.support"
+local user_code = require "moonwarp.util.user_code"
+
+local pcall, xpcall, rawequal, select, type = pcall, xpcall, rawequal, select, type
+
+local resumable = {}
+
+local WAITING = {}
+resumable.WAITING = WAITING
+
+--- The twin of each value that is called, or false if it has none and is called itself.
+---@type table<any, function|false>
+local twins = {}
+resumable.twins = twins
+
+local outcome, is_lasting
+
+--- Goes on from a frame. Returns the function's results, or `WAITING` and a frame.
+---@param frame table|true
+local function resume(frame)
+  if frame == true then return outcome() end
+  return twins[frame[1]](frame)
+end
+resumable.resume = resume
+
+local helpers = {}
+for name, value in pairs {
+  support = support,
+  twins = twins,
+  WAITING = WAITING,
+  resume = resume,
+  take = support.take,
+  give = support.give,
+  beyond = support.beyond,
+  rawequal = rawequal,
+} do
+  -- The JIT takes an upvalue that is never assigned for a constant.
+  helpers[name] = function() return value end
+end
+
+--- A function's sites and twin, or nil and why it cannot have them.
+---@param f function in Lua
+---@return mw.Lowered?, string?
+function resumable.lower(f)
+  local code = codes.of(f)
+  if not code.lowered and not code.problem then
+    local ok, result = pcall(compile, code)
+    if not ok and not result:find "^it " then error(result, 0) end
+    code[ok and "lowered" or "problem"] = result
+  end
+  return code.lowered, code.problem
+end
+
+--- Why a function that has been called has no twin, if it would need one.
+---@param f function in Lua
+---@return string?
+function resumable.problem(f) return codes.of(f).problem end
+
+--- By prototype. A copy of the code gets a factory of its own, because the JIT tells upvalues apart
+--- by where they were made, and takes that to be the same for all closures of a prototype.
+local factories = {}
+
+local function make_twin(f)
+  local proto = bytecode.proto(f)
+  if proto and factories[proto] == nil then
+    local lowered = not user_code.is_internal(debug.getinfo(f, "S").source) and resumable.lower(f)
+    factories[proto] = lowered and lowered.code and bytecode.factory(lowered.code) or false
+  end
+  if not factories[proto] then return false end
+  local twin, code = setfenv(factories[proto](), getfenv(f)), codes.of(f)
+  for i, link in ipairs(code.lowered.links) do
+    if type(link) == "number" then
+      debug.upvaluejoin(twin, i, f, link)
+    elseif helpers[link] then
+      debug.upvaluejoin(twin, i, helpers[link], 1)
+    else
+      debug.setupvalue(twin, i, link == "self" and f or code)
+    end
+  end
+  return twin
+end
+jit.off(make_twin)
+
+--- Weak in both, since a twin refers to its function.
+local passing = setmetatable({}, { __mode = "kv" })
+
+setmetatable(twins, {
+  __index = function(_, f)
+    if type(f) ~= "function" then return false end
+    local twin = passing[f]
+    if twin == nil then
+      twin = make_twin(f)
+      rawset(is_lasting(f) and twins or passing, f, twin)
+    end
+    return twin
+  end,
+})
+
+--- Call before anything is run.
+---@param give_outcome fun(): ... gives the results of the wait that is being resumed
+---@param lasts fun(f: function): boolean whether a function will never be garbage
+function resumable.configure(give_outcome, lasts)
+  outcome, is_lasting = give_outcome, lasts
+end
+
+--- Makes a wait. `body(refuses, ...)` returns its results or, unless `refuses`, `WAITING, true`.
+---@param original function calls `body(true, ...)`
+---@param body function
+function resumable.define_wait(original, body)
+  twins[original], support.waits[body] = body, true
+end
+
+local function protected(catcher, handler, ok, ...)
+  if not (ok and rawequal((...), WAITING)) then return ok, ... end
+  return WAITING,
+    { catcher, handler and "call 1/1 handler" or "call 1/1 ", select(2, ...), handler }
+end
+
+twins[pcall] = function(frame, ...)
+  if frame then return protected(pcall, nil, pcall(resume, frame[3])) end
+  local twin = twins[(...)]
+  if not twin then return pcall(...) end
+  return protected(pcall, nil, pcall(twin, false, select(2, ...)))
+end
+
+twins[xpcall] = function(frame, ...)
+  if frame then return protected(xpcall, frame[4], xpcall(resume, frame[4], frame[3])) end
+  local f, handler = ...
+  local twin = twins[f]
+  if not twin then return xpcall(...) end
+  return protected(xpcall, handler, xpcall(twin, handler, false, select(3, ...)))
+end
+
+return resumable
