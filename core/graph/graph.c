@@ -87,8 +87,8 @@ static void merge_repeats(mw_graph *graph) {
     }
 }
 
-mw_graph *mw_graph_unmerged(uint32_t count, const uint32_t *ends, const double *weights,
-                            size_t edge_count, bool directed) {
+mw_graph *mw_graph_create(uint32_t count, const uint32_t *ends, const double *weights,
+                          size_t edge_count, bool directed) {
     if (edge_count > MW_GRAPH_LIMIT) return NULL;
     for (size_t end = 0; end < 2 * edge_count; end++) {
         if (ends[end] >= count) return NULL;
@@ -111,12 +111,6 @@ mw_graph *mw_graph_unmerged(uint32_t count, const uint32_t *ends, const double *
     }
     mw_graph *graph = mw_graph_transpose(reversed, reversed->weights);
     mw_graph_destroy(reversed);
-    return graph;
-}
-
-mw_graph *mw_graph_create(uint32_t count, const uint32_t *ends, const double *weights,
-                          size_t edge_count, bool directed) {
-    mw_graph *graph = mw_graph_unmerged(count, ends, weights, edge_count, directed);
     if (graph) merge_repeats(graph);
     return graph;
 }

@@ -55,9 +55,6 @@ static inline void *graph_array(size_t count, size_t size) {
 /* Room for a graph, with empty rows. NULL if it is over the limit or memory ran out. */
 mw_graph *mw_graph_allocate(uint32_t count, size_t entries, bool weights, bool loads);
 
-/* As mw_graph_create, but repeated edges stay, side by side and in the order given. */
-mw_graph *mw_graph_unmerged(uint32_t count, const uint32_t *ends, const double *weights,
-                            size_t edge_count, bool directed);
 /* The graph with every edge reversed, and with `weights`, one for each entry, or none if NULL. */
 mw_graph *mw_graph_transpose(const mw_graph *graph, const double *weights);
 

@@ -1,4 +1,5 @@
 local check = require "tests.bundled.check"
+local mw = require "moonwarp"
 local shell = require "tests.support.shell"
 
 -- Zones 1, 2 and 3, and junction 4. The way from 1 to 2 through zone 3 is shorter, but closed.
@@ -45,6 +46,14 @@ describe("roads", function()
     check.mean(0.05, 0.1, delay(0.25, 1200))
     -- At twice the capacity, a car that starts at time t waits for t.
     check.mean(30, 0.05, delay(1, 60))
+  end)
+
+  it("says what it read, in the result and in the summary", function()
+    local given = params(1)
+    local run = shell.command { "run", "roads", "network=" .. given.network }
+    assert.matches("net.tntp: tntp, 4 nodes, 4 directed edges", run.out, 1, true)
+    local read = mw.run("roads", { params = given, threads = 2 }).networks
+    assert.are.same({ 1, "tntp", 4, 4 }, { #read, read[1].format, read[1].nodes, read[1].edges })
   end)
 
   it("says what is wrong with a table of trips", function()

@@ -67,6 +67,8 @@ describe("an edge list", function()
     refuses(", line 3: '#7' could start a comment or be a name", "from,to\na,b\n#7,b\n")
     refuses(": it looks like lists of neighbours", "# 0\n1 5\n2 5\n# 1\n2 5\n")
     refuses(": it looks like lists of neighbours", "#a.py\n# GMT Mon Dec 21\n# \n0 1 2\n1 2\n")
+    refuses(": rows and columns differ in their labels", ",b,a,c\na,1,0,0\nb,0,1,2\nc,2,0,0\n")
+    refuses(", line 3: 'x' is not a number", ",a,b,c\na,0,1,0\nb,1,0,x\nc,0,2,0\n")
     refuses(", line 1: '#lua' could start", "#lua #jit\na b\n")
   end)
 
@@ -81,6 +83,18 @@ describe("an edge list", function()
     warns("line 1: what follows ' # ' is taken as a comment", "a,Gate # 4\n")
     load("1 55\n", { count = 60 })
     assert.equal("", files.warnings)
+  end)
+
+  it("numbers many names in order of first appearance", function()
+    local lines = {}
+    for i = 1, 3000 do
+      lines[i] = ("n%d,n%d"):format(i, math.ceil(i / 2))
+    end
+    local tree = load(table.concat(lines, "\n"), { directed = true })
+    assert.equal("edges, 3000 nodes, 2999 directed edges; dropped 1 loop", tree:summary())
+    for i = 2, 3000 do
+      assert(tree:name(i) == "n" .. i and tree:neighbor(i, 1) == math.ceil(i / 2))
+    end
   end)
 
   it("may have names with spaces, brackets or #", function()

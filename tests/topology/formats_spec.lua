@@ -102,6 +102,14 @@ describe("from_file", function()
 
   it("reads TNTP, with its zones and a file of positions", function()
     assert.equal("1>3:5 3>2:7", edges(TNTP, nil, "free_flow_time"))
+    assert.equal(
+      "1>77:5 77>2:7",
+      edges(TNTP:gsub(" 3 ", " 77 "), { ids = "names" }, "free_flow_time")
+    )
+    refuses(
+      ', line 7: node 77 is beyond the 3 of the header; see ids = "names"',
+      (TNTP:gsub(" 3 ", " 77 "))
+    )
     for _, positions in ipairs {
       "Node\tX\tY\t;\n3\t-9.5\t4\t;\n",
       "c x\np aux sp co 3\nv 3 -9.5 4\n",
@@ -140,7 +148,7 @@ describe("from_file", function()
     local pair = 'graph[node[id 0 label "%s"] node[id 1 label "%s"] edge[source 0 target 1]]'
     assert.equal("Z\195\188rich-a & b", edges(pair:format("Z\252rich", "a &amp; b")))
     assert.equal("0-1", edges(pair:format("a", "a")))
-    assert.equal("New York-b", edges '*Vertices 2\n1 "New York"\n2 b\n*Edgeslist\n1 2\n')
+    assert.equal("New York-b", edges 'Two towns\n*Vertices 2\n1 "New York"\n2 b\n*Edgeslist\n1 2\n')
   end)
 
   it("names the line of a fault, and notices a file that was cut short", function()

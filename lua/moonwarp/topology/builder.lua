@@ -68,6 +68,7 @@ function Builder.new(options, facts, size)
   return setmetatable({
     options = options,
     facts = facts,
+    size = size,
     most_nodes = options.count or math.max(FREE_NODES, size),
     count = 0,
     edges = edges,
@@ -79,6 +80,15 @@ function Builder.new(options, facts, size)
     notes = {},
     warnings = {},
   }, Builder)
+end
+
+--- Makes room for the edges that are to come, so that no array has to grow.
+---@param edges integer
+function Builder:expect(edges)
+  if self.edges.size > 0 then return end
+  -- A claim is believed only as far as the input could hold it.
+  self.edges = Edges.new(math.min(edges, math.floor(self.size / 4), Edges.LIMIT))
+  self.lines, self.lines_room = ffi.new("uint32_t[?]", self.edges.room), self.edges.room
 end
 
 --- Takes the sizes that a header claims.
@@ -98,6 +108,7 @@ function Builder:claim(line, nodes, edges)
     reject(line, "%.0f edges are over the limit of %d", edges, Edges.LIMIT)
   end
   self.count = nodes
+  if edges then self:expect(edges) end
 end
 
 --- Rejects a file that does not list as many edges as its header says.

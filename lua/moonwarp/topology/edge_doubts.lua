@@ -136,8 +136,7 @@ end
 --- Checks a list of named nodes, once it is read, for a header or comments that may be edges.
 ---@param rows mw.EdgeRows
 ---@param builder mw.Builder
----@param is_node fun(name: string): boolean
-function edge_doubts.check_names(rows, builder, is_node)
+function edge_doubts.check_names(rows, builder)
   local layout, names = rows.layout, builder.names
   local may_be_header = layout.guessed
     and not builder.facts.first_side
@@ -147,13 +146,17 @@ function edge_doubts.check_names(rows, builder, is_node)
     reject(layout.start, message, fields.excerpt(names[1]), fields.excerpt(names[2]))
   end
   if builder.options.comments ~= nil then return end
+  local is_node = {}
+  for _, name in ipairs(rows.skipped[1] and names or {}) do
+    is_node[name] = true
+  end
   for _, skipped in ipairs(rows.skipped) do
     local name, other = skipped.cells[1], skipped.cells[2]
-    local is_struck_out = is_node(name:sub(2)) or edge_headings.is_header(skipped.cells)
+    local is_struck_out = is_node[name:sub(2)] or edge_headings.is_header(skipped.cells)
     local is_in_table = layout.separator ~= " " and skipped.line > layout.start
     if
-      is_node(name)
-      or not is_struck_out and (is_in_table or is_node(other) or other:find "^[#%%]")
+      is_node[name]
+      or not is_struck_out and (is_in_table or is_node[other] or other:find "^[#%%]")
     then
       reject(
         skipped.line,

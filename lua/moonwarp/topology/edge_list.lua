@@ -3,7 +3,9 @@
 -- Where the first lines leave the layout open, or a later line disagrees, the reader stops and
 -- names the option to set.
 
+local buffer = require "string.buffer"
 local ffi = require "ffi"
+local C = require("moonwarp_bindings.kernel").C
 local EdgeRows = require "moonwarp.topology.edge_rows"
 local arguments = require "moonwarp.topology.arguments"
 local cache = require "moonwarp.topology.cache"
@@ -65,7 +67,11 @@ end
 --- Reads every edge. `node_of(column, side)` gives the number of one of the present edge's ends.
 local function read_edges(rows, builder, node_of)
   local scanner, layout = rows.scanner, rows.layout
-  local sources = value_columns(layout, builder)
+  local sources, lines, at = value_columns(layout, builder), 0, 0
+  repeat
+    lines, at = lines + 1, scanner.content:find("\n", at + 1, true)
+  until not at
+  builder:expect(lines)
   while rows:next() do
     builder:add(node_of(layout.from, 1), node_of(layout.to, 2), scanner.line)
     if #sources == 1 then -- the usual case, which a loop would make several times slower
@@ -195,36 +201,39 @@ local function read_numbered(rows, builder, said)
   if builder.edges.size > 0 then check_numbering(builder, rows.layout, said) end
 end
 
+--- Sets the edges' ends, from `first` on and `stride` apart, to the numbers of the written names.
+local function number_names(builder, written, first, stride)
+  local text, edges, names = ffi.cast("char *", (written:ref())), builder.edges, builder.names
+  local count = C.mw_number_names(text, 2 * edges.size / stride, edges.ends + first, stride)
+  if count < 0 then error("not enough memory", 0) end
+  for _ = 1, count do
+    names[#names + 1] = ffi.string(text)
+    text = text + #names[#names] + 1
+  end
+  written:free()
+end
+
+--- The names are only copied as they are read, and are numbered all at once, which is far quicker.
 local function read_named(rows, builder)
   local scanner, two_sided = rows.scanner, builder.facts.sides_from_first_id
-  local names, nodes = { {}, {} }, { {}, {} }
-  if not two_sided then
-    names[2], nodes[2] = names[1], nodes[1]
-  end
+  local written, names = { buffer.new() }, {}
+  written[2] = two_sided and buffer.new() or written[1]
   read_edges(rows, builder, function(column, side)
-    local name, list = scanner:text(column), names[side]
-    local node = nodes[side][name]
-    if node then return node end
-    nodes[side][name], list[#list + 1] = #list, name
-    return #list - 1
+    scanner:put(column, written[side])
+    return side
   end)
-  builder.names, builder.facts.first_id = names[1], nil
+  builder.names, builder.facts.first_id = names, nil
+  number_names(builder, written[1], 0, two_sided and 2 or 1)
   if two_sided then
-    builder.facts.first_side = #names[1]
-    shift_ends(builder, 0, -#names[1])
-    for _, name in ipairs(names[2]) do
-      names[1][#names[1] + 1] = name
-    end
+    builder.facts.first_side = #names
+    number_names(builder, written[2], 1, 2)
   end
-  edge_doubts.check_names(
-    rows,
-    builder,
-    function(name) return (nodes[1][name] or nodes[2][name]) ~= nil end
-  )
-  if builder.options.count and builder.options.count ~= #names[1] then
-    reject(nil, "it names %d nodes, not count = %d", #names[1], builder.options.count)
+  shift_ends(builder, 0, -(builder.facts.first_side or 0))
+  edge_doubts.check_names(rows, builder)
+  if builder.options.count and builder.options.count ~= #names then
+    reject(nil, "it names %d nodes, not count = %d", #names, builder.options.count)
   end
-  builder.count = #names[1]
+  builder.count = #names
 end
 
 ---@param content string decoded text

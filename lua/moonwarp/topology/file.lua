@@ -31,6 +31,7 @@ local OPTIONS = {
   "positions",
   "repeats",
 }
+local LARGE = 2e6 -- edges
 local FORMATS = { "edges", "matrix", "mtx", "metis", "pajek", "gml", "graphml", "dimacs", "tntp" }
 
 local function is_column(value)
@@ -88,6 +89,7 @@ function File:build()
   for _, warning in ipairs(self.count and {} or builder.warnings) do
     io.stderr:write(("moonwarp: %s: %s\n"):format(self.path, warning))
   end
+  if builder.edges.size > LARGE then collectgarbage() end -- frees the file's text
   return builder:finish(format)
 end
 

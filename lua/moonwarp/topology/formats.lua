@@ -41,7 +41,9 @@ local function announced(head)
   end
   local body = after_comments(head, "^%s*[#%%~]")
   if body:find "^%s*<[%a ]+>" and head:find "<number of " then return "tntp" end
-  if body:find "^%s*%*vertices%s" or body:find "^%s*%*network" then return "pajek" end
+  if ("\n" .. body):find "\n[ \t]*%*vertices[ \t]+%d" or body:find "^%s*%*network" then
+    return "pajek"
+  end
   local first_key = body:match "^%s*(%a+)[%s[]"
   local is_gml = first_key == "creator"
     or first_key == "version"

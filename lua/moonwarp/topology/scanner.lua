@@ -104,6 +104,17 @@ function Scanner:text(i)
   return self.content:sub(word.start + 1, word.start + word.size)
 end
 
+--- Appends word `i` and a zero byte to a buffer, without making a string.
+---@param i integer
+---@param buffer string.buffer
+function Scanner:put(i, buffer)
+  if self.cells then
+    buffer:put(self.cells[i], "\0")
+  else
+    buffer:putcdata(self.state.text + self.words[i - 1].start, self.words[i - 1].size):put "\0"
+  end
+end
+
 ---@param i integer
 ---@return number?
 function Scanner:number(i)

@@ -128,11 +128,14 @@ end
 local function read_bytes(file)
   local first, problem = file:read(0) -- fails for a folder, whose size means nothing
   if not first then return not problem and "" or nil, problem end
-  if (file:seek "end" or 0) > MOST_BYTES then
+  local size = file:seek "end" or 0
+  if size > MOST_BYTES then
     return nil, ("it is over the limit of %d MB"):format(MOST_BYTES / MB)
   end
   file:seek "set"
-  return file:read "*a"
+  -- A read of a known size needs no growing buffer.
+  local bytes, rest, failure = file:read(size) or "", file:read "*a"
+  return rest and (rest == "" and bytes or bytes .. rest), failure
 end
 
 --- Reads and decodes a file, which may be gzipped. The message starts with the path.

@@ -43,6 +43,8 @@ function utf8.first_invalid(text)
     local lead = text:byte(at)
     if lead < 128 then
       at = at + 1
+    elseif lead >= 194 and lead < 224 and bit.band(text:byte(at + 1) or 0, 192) == 128 then
+      at = at + 2
     else
       local after
       for _, pattern in ipairs(SEQUENCES) do

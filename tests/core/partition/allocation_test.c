@@ -1,6 +1,9 @@
-/* Fails each allocation in turn, from counting events to measuring a partition. Every failure must
- * be reported, and the sanitizers see any leak. */
+/* Fails each allocation in turn, from listing edges to routing, and from counting events to
+ * measuring a partition. Every failure must be reported, and the sanitizers see any leak. */
 #include "graphs.h"
+
+#include "core/graph/routes.h"
+#include "core/graph/values.h"
 
 #include <math.h>
 #include <string.h>
@@ -42,7 +45,35 @@ static bool partition_traffic(const mw_partitioner *partitioner) {
     return ok;
 }
 
+static bool route_over_ring(void) {
+    const uint32_t ends[] = {0, 1, 1, 2, 2, 0};
+    const uint32_t lines[] = {1, 2, 3};
+    const double values[] = {1, 1, 5, 0, 0, 0};
+    mw_edge_column column = {.values = values};
+    mw_edge_table table = {.edge_count = 3,
+                           .ends = ends,
+                           .lines = lines,
+                           .column_count = 1,
+                           .columns = &column,
+                           .positions = values};
+    mw_graph *graph = mw_graph_from_table(3, &table);
+    mw_routes *routes = graph ? mw_routes_create(graph, graph->values, 0) : NULL;
+    const mw_route_tree *tree = routes ? mw_routes_to(routes, 2) : NULL;
+    bool ok = tree;
+    CHECK(!tree || (tree->distance[0] == 2 && tree->next[0] == 1));
+    mw_routes_destroy(routes);
+    mw_graph_destroy(graph);
+    return ok;
+}
+
 int main(void) {
+    bool routed = false;
+    for (long failing = 1; !routed; failing++) {
+        countdown = failing;
+        routed = route_over_ring();
+        CHECK(routed == (countdown > 0));
+    }
+    countdown = 0;
     for (size_t i = 0; mw_partitioner_at(i); i++) {
         long failing = 0;
         bool ok;

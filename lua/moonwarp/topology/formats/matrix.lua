@@ -91,7 +91,22 @@ local function each_cell(scanner, shape, most, visit)
   return labels, row
 end
 
-local function same_labels(a, b) return b and table.concat(a, "\n") == table.concat(b, "\n") end
+--- Whether most rows start with one of the columns' labels and then a number, as in a labelled
+--- matrix, even a damaged one.
+local function has_labels_twice(content, header)
+  local scanner, above, rows, matches = Scanner.new(content), {}, 0, 0
+  local shape = find_table(scanner, header)
+  if not (shape and shape.labels and shape.beside == 1) then return false end
+  for _, label in ipairs(shape.labels) do
+    above[label:lower()] = true
+  end
+  repeat
+    local is_match = above[(scanner:text(1) or ""):lower()]
+      and (scanner:number(2) or ABSENT[scanner:text(2) or ""])
+    rows, matches = rows + 1, matches + (is_match and 1 or 0)
+  until rows > 2 * shape.width or not next_row(scanner, shape.separator)
+  return matches >= 2 and 2 * matches > rows
+end
 
 --- Reads the whole table, unless it is far too long to be square.
 local function survey(content, header)
@@ -100,16 +115,12 @@ local function survey(content, header)
   if not shape or shape.width < 2 then return nil end
   local seen = { shape = shape, binary = true, hollow = true, balance = 0 }
   -- Each cell above the diagonal adds to `balance` what its mirror image takes away.
-  seen.labels, seen.rows = each_cell(
-    scanner,
-    shape,
-    shape.width + 1000,
-    function(row, column, value)
-      seen.binary, seen.hollow = seen.binary and value == 1, seen.hollow and row ~= column
-      local hash = math.floor(math.sin(value + (row + 1) * (column + 1)) * 1e6)
-      seen.balance = seen.balance + (column - row) * hash
-    end
-  )
+  local _
+  _, seen.rows = each_cell(scanner, shape, shape.width + 1000, function(row, column, value)
+    seen.binary, seen.hollow = seen.binary and value == 1, seen.hollow and row ~= column
+    local hash = math.floor(math.sin(value + (row + 1) * (column + 1)) * 1e6)
+    seen.balance = seen.balance + (column - row) * hash
+  end)
   return seen.rows and seen
 end
 
@@ -119,10 +130,10 @@ end
 ---@param options mw.FileOptions
 ---@return boolean
 function matrix.is_matrix(content, options)
+  if select(2, pcall(has_labels_twice, content, options.header)) == true then return true end
   local ok, seen = pcall(survey, content, options.header)
   if not (ok and seen) then return false end
   local shape = seen.shape
-  if shape.beside == 1 and same_labels(seen.labels, shape.labels) then return true end
   if shape.width < 3 or shape.labels and edge_headings.find_ends(shape.labels) then return false end
   if seen.rows == shape.width then
     if seen.binary or seen.hollow or seen.balance == 0 and shape.width > 3 then return true end
@@ -181,8 +192,8 @@ local function name_nodes(builder, beside, above)
       beside[#beside + 1] = label
     end
     builder.names, builder.facts.first_id = beside, nil
-  elseif beside[1] and above and not same_labels(beside, above) then
-    reject(nil, "the rows' labels are not the columns'; set bipartite = true if they are two sides")
+  elseif beside[1] and above and table.concat(beside, "\n") ~= table.concat(above, "\n") then
+    reject(nil, "rows and columns differ in their labels or their order; see bipartite = true")
   elseif names and not builder:label(names) then
     reject(nil, "two nodes have the same label")
   end

@@ -120,8 +120,8 @@ function pajek.read(content, builder)
   while scanner:next_record(COMMENT) do
     local section = scanner:initial() == SECTION and scanner:text(1):lower():match "^%*(%a*)"
     if not section then
-      if not started then scanner:expected "*Vertices" end
-      READERS[state.section](scanner, builder, state)
+      -- Text above the first section is a title.
+      if started then READERS[state.section](scanner, builder, state) end
     elseif started and OTHERS[section] then
       builder:warn("what follows the first network, from line %d, is not read", scanner.line)
       break

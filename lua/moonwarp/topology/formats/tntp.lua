@@ -5,7 +5,7 @@ local Builder = require "moonwarp.topology.builder"
 local Scanner = require "moonwarp.topology.scanner"
 local reject = require "moonwarp.topology.reject"
 
-local tntp = {}
+local tntp = { options = { ids = true } }
 
 local COMMENT, TAG = ("~<"):byte(1, -1)
 local COLUMNS = {
@@ -45,6 +45,31 @@ local function names_in(line)
   return names[1] == COLUMNS[1] and names[2] == COLUMNS[2] and names or nil
 end
 
+--- A function that reads a word as a node. A few networks give their nodes ids of their own.
+local function node_reader(scanner, builder)
+  local names, nodes, ids = {}, {}, builder.options.ids
+  if ids == 0 then reject(nil, "TNTP numbers its nodes from 1, though ids = 0") end
+  if ids == "names" then
+    builder.names, builder.facts.first_id = names, nil
+  end
+  return function(i)
+    local name = ids == "names" and scanner:text(i)
+    if not name and (scanner:number(i) or 0) > builder.count then
+      reject(
+        scanner.line,
+        'node %s is beyond the %d of the header; see ids = "names"',
+        scanner:text(i),
+        builder.count
+      )
+    end
+    if not name then return scanner:node(i, builder.count) end
+    if not nodes[name] then
+      nodes[name], names[#names + 1] = #names, name
+    end
+    return nodes[name]
+  end
+end
+
 ---@param content string
 ---@param builder mw.Builder
 function tntp.read(content, builder)
@@ -67,18 +92,22 @@ function tntp.read(content, builder)
     reject(nil, "it has more zones than nodes")
   end
 
-  local names = COLUMNS
+  local names, node = COLUMNS, node_reader(scanner, builder)
   while scanner:next_record(0) do
     if scanner:initial() == COMMENT or builder.edges.size == 0 and not scanner:number(1) then
       names = builder.edges.size == 0 and names_in(scanner:whole_line()) or names
     else
-      builder:add(scanner:node(1, count), scanner:node(2, count), scanner.line)
+      builder:add(node(1), node(2), scanner.line)
       for i = 3, scanner.count do
         builder:set(builder:column(names[i] or tostring(i)), scanner:number(i))
       end
     end
   end
   Builder.check_listed(lines["NUMBER OF LINKS"], links, builder.edges.size)
+  -- Zones are known by their numbers.
+  if builder.names then
+    builder.count, facts.zones, facts.first_through = #builder.names, nil, nil
+  end
 end
 
 return tntp
