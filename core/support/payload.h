@@ -15,7 +15,8 @@ enum {
     /* With MW_IS_ANTI: for all that the sender sent the target from some send on. The key is the
      * least of theirs. The payload is an mw_range_payload, or a blob that lists the keys. */
     MW_IS_RANGE = 16,
-    MW_IS_ROLLBACK = 32 /* no event: asks that the target be rolled back to this key */
+    MW_IS_ROLLBACK = 32, /* no event: asks that the target be rolled back to this key */
+    MW_ANY_FLAGS = 63
 };
 
 typedef struct mw_range_payload {

@@ -47,10 +47,11 @@ MW_INLINE void mw_pending_pop(mw_worker *worker, const mw_event *event, bool inl
         return;
     }
     mw_default *queue = mw_pending_default(worker);
+    uint8_t flags = event->flags;
     if (mw_default_is_fresh(queue, event)) mw_prefetch_first(&worker->world, queue);
     mw_default_pop(queue, event);
     mw_prefetch_ahead(&worker->world, queue);
-    mw_prefetch_flagged(&worker->world, queue);
+    if (flags & (MW_HAS_BLOB | MW_IS_TIMER)) mw_prefetch_flagged(&worker->world, queue);
 }
 
 /* Takes a due timer out of its LP's set; false if it was cancelled. */

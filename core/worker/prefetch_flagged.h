@@ -1,5 +1,5 @@
-/* Fetches the blobs and timers that the default queue's next events will need. Only the engines'
- * paths for events with flags call it, so a model without such events pays nothing. */
+/* Fetches the blobs and timers that the default queue's next events will need. It is called only
+ * after an event that has either, so a model without such events pays nothing. */
 #ifndef MW_CORE_WORKER_PREFETCH_FLAGGED_H
 #define MW_CORE_WORKER_PREFETCH_FLAGGED_H
 

@@ -177,22 +177,31 @@ MW_INLINE mw_event *reserve_logged(mw_worker *worker, const mw_key *key, uint32_
     return slot;
 }
 
-/* The usual send is valid, has a delay and finds a slot at once. It needs no call. */
+/* The usual send is valid, has a delay and finds a slot at once. It needs no call. Returns that
+ * slot and sets the key; NULL, with nothing changed, for any other send. */
+MW_INLINE mw_event *reserve_usual(mw_worker *worker, bool logged, int32_t to, double delay,
+                                  int32_t event, mw_key *key) {
+    double now = worker->context.now;
+    mw_lp_core *core = worker->focus.core;
+    *key = (mw_key){now + delay, mw_time_bits(now), (uint32_t)worker->context.id,
+                    (uint32_t)core->sent};
+    mw_event *slot = NULL;
+    if (MW_LIKELY(key->time > now && key->sequence != UINT32_MAX &&
+                  (uint32_t)to - 1 < worker->world.lp_count &&
+                  mw_world_handles(&worker->world, (uint32_t)to, (uint32_t)event)))
+        slot = logged ? reserve_logged(worker, key, (uint32_t)to)
+                      : mw_default_reserve_usual(mw_pending_default(worker), key->time);
+    if (MW_LIKELY(slot)) core->sent++;
+    return slot;
+}
+
 MW_INLINE mw_status send_usual(mw_worker *worker, bool logged, int32_t to, double delay,
                                int32_t event, int32_t count, double a, double b, double c,
                                double d) {
-    double now = worker->context.now;
-    mw_lp_core *core = worker->focus.core;
-    mw_key key = {now + delay, mw_time_bits(now), (uint32_t)worker->context.id,
-                  (uint32_t)core->sent};
-    mw_event *slot = NULL;
-    if (MW_LIKELY(key.time > now && key.sequence != UINT32_MAX && (uint32_t)count <= 4 &&
-                  (uint32_t)to - 1 < worker->world.lp_count &&
-                  mw_world_handles(&worker->world, (uint32_t)to, (uint32_t)event)))
-        slot = logged ? reserve_logged(worker, &key, (uint32_t)to)
-                      : mw_default_reserve_usual(mw_pending_default(worker), key.time);
+    mw_key key;
+    mw_event *slot =
+        (uint32_t)count <= 4 ? reserve_usual(worker, logged, to, delay, event, &key) : NULL;
     if (MW_UNLIKELY(!slot)) return send_unusual(worker, to, delay, event, count, a, b, c, d);
-    core->sent++;
     fill(slot, &key, to, event, 0, count, a, b, c, d);
     return MW_OK;
 }
@@ -212,10 +221,23 @@ mw_status mw_send(mw_context *context, int32_t to, double delay, int32_t event, 
     return send_usual(worker, false, to, delay, event, count, a, b, c, d);
 }
 
+MW_OUTLINE static mw_status send_unusual_bytes(mw_worker *worker, int32_t to, double delay,
+                                               int32_t event, const void *bytes, size_t size) {
+    mw_key key;
+    return send_bytes(worker, to, delay, event, 0, &key, bytes, size);
+}
+
 mw_status mw_send_bytes(mw_context *context, int32_t to, double delay, int32_t event,
                         const void *bytes, size_t size) {
+    mw_worker *worker = (mw_worker *)context;
     mw_key key;
-    return send_bytes((mw_worker *)context, to, delay, event, 0, &key, bytes, size);
+    mw_event *slot = NULL;
+    if (size <= sizeof slot->payload && worker->mode == MW_DIRECT &&
+        worker->pending.is_sole_default)
+        slot = reserve_usual(worker, false, to, delay, event, &key);
+    if (!slot) return send_unusual_bytes(worker, to, delay, event, bytes, size);
+    fill_bytes(slot, &key, to, event, 0, bytes, size, NULL);
+    return MW_OK;
 }
 
 /* Makes the event just sent, if it was, a pending timer. */

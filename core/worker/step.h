@@ -26,10 +26,10 @@ MW_INLINE void mw_core_advance(mw_lp_core *core, double from, double to) {
     if (mw_time_bits(from) != mw_time_bits(to)) core->sent = (core->sent | UINT32_MAX) + 1;
 }
 
-/* Shows the event in focus to the model, and adds it to the LP's digest. With `numeric` the caller
- * knows that the payload is not bytes. */
+/* Shows the event in focus to the model, and adds it to the LP's digest. `possible` has the flags
+ * that it may have. */
 MW_INLINE mw_step mw_step_show(mw_worker *worker, const mw_event *event, mw_lp_core *core,
-                               bool numeric) {
+                               unsigned possible) {
     mw_context *context = &worker->context;
     uint64_t rest = worker->world.names.at[event->name].hash + event->size +
                     ((uint64_t)event->flags << 8) + mw_key_tail(&event->key) * 0x9e3779b97f4a7c15U;
@@ -38,8 +38,8 @@ MW_INLINE mw_step mw_step_show(mw_worker *worker, const mw_event *event, mw_lp_c
     context->event = event->name;
     context->numbers = event->payload.numbers;
     context->count = (int32_t)(event->size / sizeof(double));
-    if (!numeric && MW_UNLIKELY(event->flags & MW_HAS_BYTES)) {
-        const mw_blob *blob = mw_event_blob(event);
+    if (MW_UNLIKELY(event->flags & possible & MW_HAS_BYTES)) {
+        const mw_blob *blob = possible & MW_HAS_BLOB ? mw_event_blob(event) : NULL;
         context->count = -1;
         context->bytes = blob ? blob->bytes : event->payload.bytes;
         context->size = blob ? blob->size : event->size;

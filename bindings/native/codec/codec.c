@@ -120,6 +120,16 @@ static int template(lua_State *L) {
     return push_decoded(L, bytes, size);
 }
 
+/* word(number) returns the string. */
+static int word(lua_State *L) {
+    size_t length;
+    const unsigned char *text =
+        shapes_word(&self(L)->shapes, (size_t)luaL_checkinteger(L, 1), &length);
+    luaL_argcheck(L, text, 1, "no such word");
+    lua_pushlstring(L, (const char *)text, length);
+    return 1;
+}
+
 /* index_constants() lets the codec read values in place, if it can. It must be called again after
  * every change to the constants' numbers. */
 static int index_constants(lua_State *L) {
@@ -148,6 +158,7 @@ static int create(lua_State *L) {
                                      {"decode", decode},
                                      {"can_save", can_save},
                                      {"template", template},
+                                     {"word", word},
                                      {"index_constants", index_constants},
                                      {NULL, NULL}};
     static const luaL_Reg bound[] = {

@@ -5,6 +5,13 @@
 /* How many bodies ahead a table, and then its contents, are prefetched. */
 enum { TABLE_LEAD = 8, CONTENT_LEAD = 4 };
 
+/* The word of the filter that has the value's bit, and that bit. */
+MW_INLINE uint64_t *filter_word(in_place *self, raw_value value, uint64_t *bit) {
+    uint64_t hash = value * 0x9e3779b97f4a7c15U >> 40;
+    *bit = UINT64_C(1) << hash % 64;
+    return &self->filter[hash / 64 % FILTER_WORDS];
+}
+
 MW_INLINE numbered_constant *slot_for(const in_place *self, raw_value value) {
     for (uint64_t at = value * 0x9e3779b97f4a7c15U >> 32;; at++) {
         numbered_constant *slot = &self->index[at & self->index_mask];
@@ -15,20 +22,23 @@ MW_INLINE numbered_constant *slot_for(const in_place *self, raw_value value) {
 /* The keys are objects, so none is in the array. */
 MW_OUTLINE static bool build_index(in_place *self) {
     const raw_table *numbers = self->numbers;
-    self->index_mask = ((size_t)numbers->last_node + 1) * (numbers->last_node < 1024 ? 8 : 2) - 1;
+    self->index_mask = ((size_t)numbers->last_node + 1) * 2 - 1;
     self->index = calloc(self->index_mask + 1, sizeof *self->index);
     for (uint32_t i = 0; self->index && i <= numbers->last_node; i++) {
         const raw_node *node = &numbers->nodes[i];
-        if (!raw_is_nil(node->value))
-            *slot_for(self, node->key) =
-                (numbered_constant){node->key, (int64_t)raw_number(node->value)};
+        if (raw_is_nil(node->value)) continue;
+        *slot_for(self, node->key) =
+            (numbered_constant){node->key, (int64_t)raw_number(node->value)};
+        uint64_t bit, *word = filter_word(self, node->key, &bit);
+        *word |= bit;
     }
     return self->index != NULL;
 }
 
 MW_OUTLINE static bool put_object(codec *codec, raw_value value, bool is_metatable, bool as_state) {
     if (MW_UNLIKELY(!codec->in_place.index) && !build_index(&codec->in_place)) return false;
-    int64_t number = slot_for(&codec->in_place, value)->number;
+    uint64_t bit, word = *filter_word(&codec->in_place, value, &bit);
+    int64_t number = word & bit ? slot_for(&codec->in_place, value)->number : 0;
     if (raw_type(value) != RAW_TABLE) return number && writer_put_constant(&codec->out, number);
     return writer_put_table(&codec->out, raw_object(value), number, is_metatable, as_state);
 }
@@ -49,22 +59,33 @@ MW_OUTLINE static unsigned char *put_unusual(codec *codec, unsigned char *at, ra
     return written && writer_reserve(out, LONGEST_VALUE) ? out->at : NULL;
 }
 
+enum { WORD = 8, ROOM = 2 * LONGEST_VALUE };
+
+/* Needs room. NULL, with nothing written, if the string is long. */
+MW_INLINE unsigned char *write_short(unsigned char *at, const raw_string *string) {
+    size_t length = string->length;
+    if (MW_UNLIKELY(length > WORD)) {
+        if (length > (size_t)2 * WORD) return NULL;
+        memcpy(at + 2 + length - WORD, string->text + length - WORD, WORD);
+    }
+    at[0] = TAG_STRING;
+    at[1] = (unsigned char)length;
+    memcpy(at + 2, string->text, WORD);
+    return at + 2 + length;
+}
+
+/* Needs room. */
+MW_INLINE unsigned char *write_value(codec *codec, unsigned char *at, raw_value value,
+                                     bool as_state) {
+    if (raw_is_number(value)) return write_number(at, raw_number(value));
+    unsigned char *end = raw_is(value, RAW_STRING) ? write_short(at, raw_object(value)) : NULL;
+    return end ? end : put_unusual(codec, at, value, as_state);
+}
+
 MW_INLINE unsigned char *put_value(codec *codec, unsigned char *at, raw_value value,
                                    bool as_state) {
-    enum { WORD = 8 };
-    if (MW_LIKELY(codec->out.end - at >= (ptrdiff_t)2 * LONGEST_VALUE)) {
-        if (raw_is_number(value)) return write_number(at, raw_number(value));
-        const raw_string *string = raw_object(value);
-        if (raw_type(value) == RAW_STRING && string->length <= 2 * WORD) {
-            size_t length = string->length;
-            at[0] = TAG_STRING;
-            at[1] = (unsigned char)length;
-            memcpy(at + 2, string->text, WORD);
-            if (length > WORD) memcpy(at + 2 + length - WORD, string->text + length - WORD, WORD);
-            return at + 2 + length;
-        }
-    }
-    return put_unusual(codec, at, value, as_state);
+    return MW_LIKELY(codec->out.end - at >= ROOM) ? write_value(codec, at, value, as_state)
+                                                  : put_unusual(codec, at, value, as_state);
 }
 
 typedef struct part_sizes {
@@ -89,15 +110,17 @@ MW_INLINE unsigned char *put_found(codec *codec, unsigned char *at, raw_value ke
 }
 
 /* In the order of lua_next. */
-MW_INLINE unsigned char *put_as_found(codec *codec, unsigned char *at, const raw_table *table,
-                                      part_sizes *sizes) {
+MW_OUTLINE static unsigned char *put_as_found(codec *codec, unsigned char *at,
+                                              const raw_table *table, part_sizes *result) {
+    part_sizes sizes = {0};
     const raw_value *array = table->array;
     for (uint32_t i = 0, size = table->array_size; at && i < size; i++)
-        at = put_found(codec, at, raw_of_number(i), array[i], sizes);
+        at = put_found(codec, at, raw_of_number(i), array[i], &sizes);
     for (const raw_node *node = table->nodes, *last = node + table->last_node; at && node <= last;
          node++)
-        at = put_found(codec, at, node->key, node->value, sizes);
-    if (at && !sizes->keyed) *at++ = TAG_END;
+        at = put_found(codec, at, node->key, node->value, &sizes);
+    if (at && !sizes.keyed) *at++ = TAG_END;
+    *result = sizes;
     return at;
 }
 
@@ -119,8 +142,8 @@ MW_OUTLINE static unsigned char *put_rest_of_list(codec *codec, unsigned char *a
     return at;
 }
 
-MW_INLINE unsigned char *put_sorted(codec *codec, unsigned char *at, const raw_table *table,
-                                    part_sizes *sizes) {
+MW_OUTLINE static unsigned char *put_sorted(codec *codec, unsigned char *at, const raw_table *table,
+                                            part_sizes *sizes) {
     uint32_t listed = 0;
     while (at && listed + 1 < table->array_size && !raw_is_nil(table->array[listed + 1]))
         at = put_value(codec, at, table->array[++listed], false);
@@ -134,6 +157,28 @@ MW_INLINE unsigned char *put_sorted(codec *codec, unsigned char *at, const raw_t
     for (const ordered_key *key = sorter->keys.at, *end = key + sizes->keyed; at && key != end;
          key++)
         at = put_field(codec, at, key->key, ordered_value(table, key), false);
+    return at;
+}
+
+MW_INLINE unsigned char *put_in_order(codec *codec, unsigned char *at, const raw_table *table,
+                                      part_sizes *sizes) {
+    uint32_t count;
+    field_order *order = field_order_of(&codec->in_place.field_orders, table, &count);
+    if (!order || !field_order_holds(order, table, count)) {
+        at = put_sorted(codec, at, table, sizes);
+        if (order && at) field_order_remember(order, &codec->in_place.sorter);
+        return at;
+    }
+    sizes->keyed = count;
+    *at++ = TAG_END;
+    const raw_node *nodes = table->nodes;
+    for (const uint8_t *next = order->nodes, *end = next + count; at && next != end; next++) {
+        const raw_node *node = &nodes[*next];
+        bool has_room = codec->out.end - at >= (ptrdiff_t)2 * ROOM;
+        unsigned char *key_end = has_room ? write_short(at, raw_object(node->key)) : NULL;
+        at = MW_LIKELY(key_end) ? write_value(codec, key_end, node->value, false)
+                                : put_field(codec, at, node->key, node->value, false);
+    }
     return at;
 }
 
@@ -151,7 +196,7 @@ MW_INLINE bool put_body(codec *codec, size_t position, bool as_state) {
     if (!begun || !writer_reserve(out, LONGEST_VALUE)) return false;
     part_sizes sizes = {0};
     unsigned char *at = as_state ? put_as_found(codec, out->at, table, &sizes)
-                                 : put_sorted(codec, out->at, table, &sizes);
+                                 : put_in_order(codec, out->at, table, &sizes);
     if (at) out->at = at;
     return at && writer_end_body(out, position, sizes.listed, sizes.keyed);
 }

@@ -1,36 +1,55 @@
 #include "shapes.h"
 
 #include "core/support/hash.h"
+#include "core/support/payload.h"
 #include "format.h"
+#include "words.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-enum { LONGEST_TEMPLATE = 1024, MOST_TABLES = 24, MOST_VALUES = 24 };
+enum {
+    LONGEST_NUMBER = 11,
+    LONGEST_PAYLOAD = 2048,
+    LONGEST_TEMPLATE = 1024,
+    MOST_TABLES = 24,
+    MOST_VALUES = 24
+};
 /* Each shape of an event is one more branch in compiled code, and has traces of its own. */
-enum { MOST_SHAPES = 1024, MOST_SHAPES_AN_EVENT = 48 };
+enum { SHAPE_BUCKETS = 2048, MOST_SHAPES = 1024, MOST_SHAPES_AN_EVENT = 48 };
 /* Compiling a decoder costs as much as some hundred general decodings. */
 enum { SIGHTINGS = 32 };
 /* After so many payloads in a row without a shape, only one in so many is looked at. */
 enum { MOST_MISSES = 256, SAMPLING = 16 };
 
+/* The bytes of a template that come before a slot, or before its end. */
+typedef struct step {
+    uint64_t start[2], mask[2]; /* the first of them */
+    uint16_t place, size;
+    int kind; /* of the slot; SLOT_KINDS at the end */
+} step;
+
 typedef struct shape {
     struct shape *next; /* in its bucket */
     int32_t number;
-    uint32_t event, size, slot_count;
-    uint16_t places[MW_LUA_SLOTS]; /* of the slots, in the template */
-    unsigned char template[];
+    uint32_t event, size;
+    const unsigned char *template; /* after the steps */
+    step steps[];
 } shape;
 
 typedef struct shape_bucket {
     shape *first;
-    uint32_t candidate, sightings; /* the hash of a shape that may earn a place */
+    admission admission;
 } shape_bucket;
 
 typedef struct event_shapes {
     const shape *latest;
     uint32_t count, misses;
 } event_shapes;
+
+/* A payload is read from a copy with so much padding that no shape can run past it, and so numbers
+ * and a template's bytes are read without a look at the end. */
+enum { COPY_BYTES = LONGEST_PAYLOAD + LONGEST_TEMPLATE + (MW_LUA_SLOTS + 2) * LONGEST_NUMBER };
 
 typedef struct cursor {
     const unsigned char *at, *end;
@@ -47,32 +66,45 @@ MW_INLINE bool take_varint(cursor *in, uint64_t *value) {
     return false;
 }
 
-/* Moves the next value to a slot, and returns its kind; or -1, for anything else. */
-MW_INLINE int take_slot(cursor *in, mw_lua_slots *slots, size_t slot) {
-    if (in->at == in->end) return -1;
-    int tag = *in->at++;
-    uint64_t value;
+/* False, with nothing taken, if the next value is not a number. */
+MW_INLINE bool take_padded_number(const unsigned char **at, double *number) {
+    int tag = **at;
     if (tag >= TAG_SMALL) {
-        slots->numbers[slot] = tag - TAG_SMALL;
-        return SLOT_NUMBER;
+        ++*at;
+        *number = tag - TAG_SMALL;
+        return true;
     }
-    if (tag == TAG_DOUBLE && in->end - in->at >= (ptrdiff_t)sizeof(double)) {
-        double number;
-        memcpy(&number, in->at, sizeof number);
-        in->at += sizeof number;
-        slots->numbers[slot] = isnan(number) ? -NAN : number; /* as lua_pushnumber has it */
-        return SLOT_NUMBER;
+    if (tag == TAG_DOUBLE) {
+        double found;
+        memcpy(&found, *at + 1, sizeof found);
+        *at += 1 + sizeof found;
+        *number = isnan(found) ? -NAN : found; /* as lua_pushnumber has it */
+        return true;
     }
-    if (tag == TAG_INTEGER && take_varint(in, &value)) {
-        double size = (double)(int64_t)(value / 2);
-        slots->numbers[slot] = value % 2 ? -size : size;
-        return SLOT_NUMBER;
-    }
-    if (tag == TAG_STRING && take_varint(in, &value) && value <= (size_t)(in->end - in->at)) {
-        slots->numbers[slot] = (double)(int64_t)value;
+    cursor rest = {*at + 1, *at + LONGEST_NUMBER};
+    uint64_t zigzag;
+    if (tag != TAG_INTEGER || !take_varint(&rest, &zigzag)) return false;
+    *at = rest.at;
+    double size = (double)(int64_t)(zigzag / 2);
+    *number = zigzag % 2 ? -size : size;
+    return true;
+}
+
+/* Moves the next value to a slot, and returns its kind; or -1, for anything else. A word fills its
+ * slot as a string too. */
+MW_INLINE int take_slot(cursor *in, shape_cache *cache, size_t slot) {
+    mw_lua_slots *slots = &cache->slots;
+    if (in->at == in->end) return -1;
+    if (take_padded_number(&in->at, &slots->numbers[slot]))
+        return in->at <= in->end ? SLOT_NUMBER : -1;
+    int tag = *in->at++;
+    uint64_t length;
+    if (tag == TAG_STRING && take_varint(in, &length) && length <= (size_t)(in->end - in->at)) {
+        slots->numbers[slot] = (double)(int64_t)length;
         slots->texts[slot] = (const char *)in->at;
-        in->at += value;
-        return SLOT_STRING;
+        slots->words[slot] = (int32_t)word_number(&cache->words, in->at, length);
+        in->at += length;
+        return slots->words[slot] ? SLOT_WORD : SLOT_STRING;
     }
     slots->numbers[slot] = tag == TAG_TRUE;
     return tag == TAG_FALSE || tag == TAG_TRUE ? SLOT_BOOLEAN : -1;
@@ -80,41 +112,40 @@ MW_INLINE int take_slot(cursor *in, mw_lua_slots *slots, size_t slot) {
 
 /* ---- Against a known shape ---- */
 
-/* A template is followed by a word of padding. */
-MW_INLINE bool take_same(cursor *in, const unsigned char *expected, size_t size) {
-    const unsigned char *at = in->at;
-    if (size > (size_t)(in->end - at)) return false;
-    in->at += size;
-    for (uint64_t a, b; size && in->end - at >= (ptrdiff_t)sizeof a;) {
-        memcpy(&a, at, sizeof a);
-        memcpy(&b, expected, sizeof b);
-        if (size <= sizeof a) return (a ^ b) << (sizeof a - size) * 8 == 0;
-        if (a != b) return false;
-        at += sizeof a, expected += sizeof a, size -= sizeof a;
-    }
-    for (size_t i = 0; i < size; i++)
-        if (at[i] != expected[i]) return false;
-    return true;
+MW_INLINE bool is_same(const unsigned char *at, const step *step, const unsigned char *template) {
+    uint64_t words[2];
+    memcpy(words, at, sizeof words);
+    if (((words[0] ^ step->start[0]) & step->mask[0]) |
+        ((words[1] ^ step->start[1]) & step->mask[1]))
+        return false;
+    return MW_LIKELY(step->size <= sizeof words) ||
+           memcmp(at, template + step->place, step->size) == 0;
 }
 
-MW_INLINE bool has_shape(cursor in, const shape *shape, mw_lua_slots *slots) {
-    size_t done = 0;
-    for (size_t i = 0; i < shape->slot_count; i++) {
-        size_t place = shape->places[i];
-        if (place != done && !take_same(&in, shape->template + done, place - done)) return false;
-        int kind = take_slot(&in, slots, i);
-        if (kind < 0 || shape->template[place] != TAG_SMALL + i * SLOT_KINDS + (size_t)kind)
-            return false;
-        done = place + 1;
+MW_INLINE bool has_shape(const unsigned char *at, const unsigned char *end, const shape *shape,
+                         shape_cache *cache) {
+    cursor in = {at, NULL};
+    size_t slot = 0;
+    for (const step *step = shape->steps;; step++, slot++) {
+        if (step->size && !is_same(in.at, step, shape->template)) return false;
+        in.at += step->size;
+        if (step->kind == SLOT_NUMBER) {
+            if (!take_padded_number(&in.at, &cache->slots.numbers[slot])) return false;
+            continue;
+        }
+        if (step->kind == SLOT_KINDS || in.at > end)
+            return step->kind == SLOT_KINDS && in.at == end;
+        in.end = end;
+        int kind = take_slot(&in, cache, slot);
+        if (kind != step->kind && (kind != SLOT_WORD || step->kind != SLOT_STRING)) return false;
     }
-    return take_same(&in, shape->template + done, shape->size - done) && in.at == in.end;
 }
 
 /* ---- Finding the shape ---- */
 
 typedef struct parser {
     cursor in;
-    mw_lua_slots *slots;
+    shape_cache *cache;
     size_t size, slot_count, tables;
     uint16_t places[MW_LUA_SLOTS];
     unsigned char template[LONGEST_TEMPLATE];
@@ -153,7 +184,7 @@ static bool parse_value(parser *self) {
     }
     size_t slot = self->slot_count++;
     if (slot == MW_LUA_SLOTS || self->size == LONGEST_TEMPLATE) return false;
-    int kind = take_slot(&self->in, self->slots, slot);
+    int kind = take_slot(&self->in, self->cache, slot);
     self->places[slot] = (uint16_t)self->size;
     self->template[self->size++] = (unsigned char)(TAG_SMALL + (int)slot * SLOT_KINDS + kind);
     return kind >= 0;
@@ -182,18 +213,31 @@ static bool parse(parser *self) {
     return self->in.at == self->in.end;
 }
 
+static step step_before(const parser *found, size_t slot) {
+    bool is_end = slot == found->slot_count;
+    size_t place = slot ? found->places[slot - 1] + 1U : 0;
+    size_t end = is_end ? found->size : found->places[slot];
+    step made = {.place = (uint16_t)place,
+                 .size = (uint16_t)(end - place),
+                 .kind = is_end ? SLOT_KINDS : (found->template[end] - TAG_SMALL) % SLOT_KINDS};
+    size_t first = made.size < sizeof made.start ? made.size : sizeof made.start;
+    memcpy(made.start, found->template + place, first);
+    memset(made.mask, UINT8_MAX, first);
+    return made;
+}
+
 static shape *admit(shape_cache *cache, shape_bucket *bucket, uint32_t event, const parser *found) {
     if (cache->shapes.count == MOST_SHAPES || cache->events.at[event].count == MOST_SHAPES_AN_EVENT)
         return NULL;
-    shape *fresh = calloc(1, sizeof *fresh + found->size + sizeof(uint64_t));
+    size_t steps = found->slot_count + 1;
+    shape *fresh = calloc(1, sizeof *fresh + steps * sizeof(step) + found->size);
     if (!fresh || !MW_PUSH(cache->shapes, fresh)) {
         free(fresh);
         return NULL;
     }
-    *fresh = (shape){bucket->first,         (int32_t)cache->shapes.count, event,
-                     (uint32_t)found->size, (uint32_t)found->slot_count,  {0}};
-    memcpy(fresh->places, found->places, found->slot_count * sizeof *found->places);
-    memcpy(fresh->template, found->template, found->size);
+    *fresh = (shape){bucket->first, (int32_t)cache->shapes.count, event, (uint32_t)found->size,
+                     memcpy(fresh->steps + steps, found->template, found->size)};
+    for (size_t i = 0; i < steps; i++) fresh->steps[i] = step_before(found, i);
     cache->events.at[event].count++;
     return bucket->first = fresh;
 }
@@ -201,7 +245,7 @@ static shape *admit(shape_cache *cache, shape_bucket *bucket, uint32_t event, co
 MW_OUTLINE static const shape *look_up(shape_cache *cache, uint32_t event, cursor in) {
     parser found;
     found.in = in;
-    found.slots = &cache->slots;
+    found.cache = cache;
     found.size = found.slot_count = found.tables = 0;
     if (!parse(&found)) return NULL;
     if (!cache->buckets) cache->buckets = calloc(SHAPE_BUCKETS, sizeof *cache->buckets);
@@ -212,15 +256,13 @@ MW_OUTLINE static const shape *look_up(shape_cache *cache, uint32_t event, curso
         if (known->event == event && known->size == found.size &&
             memcmp(known->template, found.template, found.size) == 0)
             return known;
-    /* A majority vote, so that the commoner of two shapes in one bucket wins in the end. */
-    if (!bucket->sightings) bucket->candidate = (uint32_t)(hash >> 32);
-    bucket->sightings += bucket->candidate == hash >> 32 ? 1 : UINT32_MAX;
-    if (bucket->sightings < SIGHTINGS) return NULL;
-    bucket->sightings = 0;
+    if (!admission_vote(&bucket->admission, hash, SIGHTINGS)) return NULL;
     return admit(cache, bucket, event, &found);
 }
 
 MW_OUTLINE static bool add_events(shape_cache *cache, uint32_t event) {
+    if (!cache->copy) cache->copy = calloc(1, COPY_BYTES);
+    if (!cache->copy) return false;
     while (cache->events.count <= event)
         if (!MW_PUSH(cache->events, (event_shapes){0})) return false;
     return true;
@@ -229,9 +271,14 @@ MW_OUTLINE static bool add_events(shape_cache *cache, uint32_t event) {
 int32_t shapes_match(shape_cache *cache, uint32_t event, const unsigned char *bytes, size_t size) {
     if (MW_UNLIKELY(event >= cache->events.count) && !add_events(cache, event)) return 0;
     event_shapes *known = &cache->events.at[event];
-    cursor in = {bytes, bytes + size};
+    if (size > LONGEST_PAYLOAD) return 0;
+    if (size <= sizeof(((mw_event *)NULL)->payload))
+        mw_copy_short(cache->copy, bytes, size);
+    else
+        memcpy(cache->copy, bytes, size);
+    cursor in = {cache->copy, cache->copy + size};
     const shape *found = known->latest;
-    if (MW_UNLIKELY(!found || !has_shape(in, found, &cache->slots))) {
+    if (MW_UNLIKELY(!found || !has_shape(in.at, in.end, found, cache))) {
         if (++known->misses > MOST_MISSES && known->misses % SAMPLING) return 0;
         found = look_up(cache, event, in);
         if (!found) return 0;
@@ -247,10 +294,19 @@ const unsigned char *shapes_template(const shape_cache *cache, size_t number, si
     return cache->shapes.at[number - 1]->template;
 }
 
+const unsigned char *shapes_word(const shape_cache *cache, size_t number, size_t *length) {
+    if (!cache->words || number - 1 >= WORD_BUCKETS || !cache->words[number - 1].length)
+        return NULL;
+    *length = cache->words[number - 1].length - 1;
+    return cache->words[number - 1].text;
+}
+
 void shapes_release(shape_cache *cache) {
     for (size_t i = 0; i < cache->shapes.count; i++) free(cache->shapes.at[i]);
     free(cache->shapes.at);
     free(cache->events.at);
     free(cache->buckets);
+    free(cache->words);
+    free(cache->copy);
     *cache = (shape_cache){0};
 }

@@ -2,7 +2,7 @@
 #ifndef MW_BINDINGS_CODEC_STATE_H
 #define MW_BINDINGS_CODEC_STATE_H
 
-#include "bindings/native/objects/key_order.h"
+#include "bindings/native/objects/field_order.h"
 #include "core/moonwarp.h"
 #include "keys.h"
 #include "shapes.h"
@@ -13,6 +13,8 @@
 #define CODEC_NUMBERS lua_upvalueindex(2)   /* constant -> number */
 #define CODEC_CONSTANTS lua_upvalueindex(3) /* number, without its sign -> constant */
 #define CODEC_TABLES lua_upvalueindex(4)    /* the tables met, during one call */
+
+enum { FILTER_WORDS = 128 };
 
 typedef struct numbered_constant {
     raw_value value; /* 0 in an empty slot */
@@ -25,7 +27,9 @@ typedef struct in_place {
     const raw_table *arguments; /* through which values pass the FFI */
     numbered_constant *index;   /* a hash table of `numbers`; NULL until it is needed */
     size_t index_mask;
+    uint64_t filter[FILTER_WORDS]; /* a bit for each constant, to spare most tables the index */
     key_sorter sorter;
+    field_orders field_orders;
 } in_place;
 
 typedef struct mw_lua_codec {

@@ -12,6 +12,7 @@
 
 /* No value but a string takes more. */
 enum { LONGEST_VALUE = 16 };
+enum { FIRST_ROOM = 4096 };
 
 typedef struct met_table {
     const void *table;
@@ -82,7 +83,7 @@ MW_INLINE unsigned char *write_number(unsigned char *at, double number) {
 MW_INLINE bool writer_begin(writer *out, size_t values) {
     out->at = out->start;
     out->tables.count = 0;
-    if (!writer_reserve(out, LONGEST_VALUE)) return false;
+    if (!writer_reserve(out, FIRST_ROOM)) return false;
     out->at = write_varint(out->at, values);
     return true;
 }

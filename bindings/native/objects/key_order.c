@@ -17,10 +17,7 @@ MW_INLINE uint64_t number_rank(raw_value key) {
 }
 
 MW_INLINE uint64_t string_rank(const raw_string *string) {
-    uint64_t word;
-    memcpy(&word, string->text, sizeof word);
-    if (string->length < sizeof word) word &= (UINT64_C(1) << string->length * 8) - 1;
-    return FIRST_STRING | __builtin_bswap64(word) >> 8;
+    return FIRST_STRING | raw_prefix(string) >> 8;
 }
 
 /* False if the key has no order. */

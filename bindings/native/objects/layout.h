@@ -62,6 +62,18 @@ static inline void *raw_object(raw_value value) {
     return (void *)(uintptr_t)(value & ((UINT64_C(1) << RAW_ADDRESS_BITS) - 1));
 }
 
+static inline bool raw_is(raw_value value, unsigned type) {
+    return ~value >> RAW_ADDRESS_BITS == type;
+}
+
+/* The first eight bytes, padded with zeros, as a number that orders as they do. */
+static inline uint64_t raw_prefix(const raw_string *string) {
+    uint64_t word;
+    memcpy(&word, string->text, sizeof word);
+    if (string->length < sizeof word) word &= (UINT64_C(1) << string->length * 8) - 1;
+    return __builtin_bswap64(word);
+}
+
 static inline raw_value raw_of_table(const void *table) {
     return ~(uint64_t)RAW_TABLE << RAW_ADDRESS_BITS | (uintptr_t)table;
 }

@@ -2,17 +2,23 @@
 
 #include "bindings/native/support/userdata.h"
 #include "key_order.h"
+#include "key_sets.h"
 
 enum { FIRST_KEY = 2, CURSOR_BITS = 6, MOST_PREFETCHED = 64 };
 
 struct mw_lua_traverser {
     const raw_table *arguments;
     key_sorter sorter;
+    key_sets sets;
     uint32_t cursors[1 << CURSOR_BITS]; /* by a hash of the table, where a key was last found */
 };
 
 static raw_table *argument(const mw_lua_traverser *traverser, int index) {
     return raw_object(traverser->arguments->array[index]);
+}
+
+int32_t mw_lua_find_key_set(mw_lua_traverser *traverser) {
+    return key_sets_find(&traverser->sets, argument(traverser, 1));
 }
 
 int32_t mw_lua_count_keys(mw_lua_traverser *traverser) {
@@ -85,7 +91,9 @@ bool mw_lua_has_true_key(mw_lua_traverser *traverser) {
 }
 
 static int release(lua_State *L) {
-    key_sorter_release(&((mw_lua_traverser *)lua_touserdata(L, 1))->sorter);
+    mw_lua_traverser *traverser = lua_touserdata(L, 1);
+    key_sorter_release(&traverser->sorter);
+    key_sets_release(&traverser->sets);
     return 0;
 }
 

@@ -11,6 +11,8 @@
 /* ffi: begin */
 typedef struct mw_lua_traverser mw_lua_traverser;
 
+/* The number that key_sets.h gives its keys, or 0. */
+int32_t mw_lua_find_key_set(mw_lua_traverser *traverser);
 int32_t mw_lua_count_keys(mw_lua_traverser *traverser);
 /* The places for keys, used or not, which a search for the least key must look at. */
 int32_t mw_lua_count_slots(mw_lua_traverser *traverser);

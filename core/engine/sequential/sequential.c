@@ -58,19 +58,19 @@ static mw_step poll(mw_worker *worker) {
     return step;
 }
 
-/* `own` holds the event. With `plain` the caller knows that it has no flags. */
-MW_INLINE mw_step handle(mw_worker *worker, bool plain) {
+/* `own` holds the event. `possible` has the flags that it may have. */
+MW_INLINE mw_step handle(mw_worker *worker, unsigned possible) {
     const mw_event *event = &worker->own;
     mw_lp *lp = mw_world_lp(&worker->world, event->target);
     mw_core_advance(&lp->core, lp->tip.key.time, event->key.time);
     lp->tip.key.time = event->key.time;
     mw_timer timer;
-    if (!plain && MW_UNLIKELY(event->flags & MW_IS_TIMER) &&
+    if (MW_UNLIKELY(event->flags & possible & MW_IS_TIMER) &&
         !mw_pending_fire(worker, lp, &event->key, &timer))
         return MW_AGAIN;
     worker->stats.processed++;
     mw_step_focus(worker, event, lp, &lp->core);
-    return mw_step_show(worker, event, &lp->core, plain);
+    return mw_step_show(worker, event, &lp->core, possible);
 }
 
 /* Moves the next event before the limit to `own`. */
@@ -86,20 +86,34 @@ MW_INLINE bool take(mw_worker *worker, bool inlined) {
 
 MW_OUTLINE static mw_step next_unusual(mw_worker *worker) {
     if (MW_UNLIKELY(mw_must_poll(worker))) return poll(worker);
-    return MW_LIKELY(take(worker, true)) ? handle(worker, false) : conclude(worker);
+    return MW_LIKELY(take(worker, true)) ? handle(worker, MW_ANY_FLAGS) : conclude(worker);
+}
+
+MW_INLINE bool is_next(mw_worker *worker, const mw_event *event) {
+    return event && event->key.time < worker->stops.limit.time && !mw_must_poll(worker);
+}
+
+MW_INLINE void take_usual(mw_worker *worker, const mw_event *event) {
+    mw_default *queue = mw_pending_default(worker);
+    worker->own = *event;
+    mw_default_pop_usual(queue);
+    mw_prefetch_ahead(&worker->world, queue);
+}
+
+/* For an event with flags, or after one. Values that lie inside it as bytes need no call either. */
+MW_OUTLINE static mw_step next_flagged(mw_worker *worker, const mw_event *event) {
+    if ((event->flags | worker->own.flags) & ~MW_HAS_BYTES) return next_unusual(worker);
+    take_usual(worker, event);
+    return handle(worker, MW_HAS_BYTES);
 }
 
 /* The usual event needs no call, and so no registers saved. */
 static mw_step next_default(mw_worker *worker) {
-    mw_default *queue = mw_pending_default(worker);
-    const mw_event *event = mw_default_peek_usual(queue);
-    if (MW_UNLIKELY(!event || !(event->key.time < worker->stops.limit.time) ||
-                    (event->flags | worker->own.flags) || mw_must_poll(worker)))
-        return next_unusual(worker);
-    worker->own = *event;
-    mw_default_pop_usual(queue);
-    mw_prefetch_ahead(&worker->world, queue);
-    return handle(worker, true);
+    const mw_event *event = mw_default_peek_usual(mw_pending_default(worker));
+    if (MW_UNLIKELY(!is_next(worker, event))) return next_unusual(worker);
+    if (MW_UNLIKELY(event->flags | worker->own.flags)) return next_flagged(worker, event);
+    take_usual(worker, event);
+    return handle(worker, 0);
 }
 
 static mw_step next_general(mw_worker *worker) {
@@ -112,7 +126,7 @@ static mw_step next_general(mw_worker *worker) {
         mw_key wave = wave_of(&event->key);
         queue->type->collect(queue, &wave);
     }
-    mw_step step = handle(worker, false);
+    mw_step step = handle(worker, MW_ANY_FLAGS);
     if (step == MW_EVENT && worker->common->config.traffic)
         mw_traffic_add(worker->common->config.traffic, event->key.sender, event->target);
     return step;

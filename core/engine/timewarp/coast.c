@@ -44,7 +44,7 @@ static mw_step replay(mw_timewarp *self, const mw_record *record) {
     }
     worker->stats.coasted++;
     mw_step_focus(worker, &record->event, worker->focus.lp, &coasting->core);
-    return mw_step_show(worker, &record->event, &coasting->core, false);
+    return mw_step_show(worker, &record->event, &coasting->core, MW_ANY_FLAGS);
 }
 
 mw_step mw_coast(mw_timewarp *self) {

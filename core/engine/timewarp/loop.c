@@ -71,7 +71,7 @@ static mw_step fire_timer(mw_worker *worker, mw_record *record) {
 MW_INLINE mw_step handle(mw_worker *worker, mw_record *record) {
     if (MW_UNLIKELY(record->event.flags & MW_IS_TIMER) && fire_timer(worker, record) != MW_EVENT)
         return MW_AGAIN;
-    return mw_step_show(worker, &record->event, worker->focus.core, false);
+    return mw_step_show(worker, &record->event, worker->focus.core, MW_ANY_FLAGS);
 }
 
 static mw_step after_save(mw_worker *worker) {
@@ -230,7 +230,7 @@ mw_step mw_timewarp_next_default(mw_worker *worker) {
         worker->stats.checkpoints++;
         mw_log_copy_state(log, record, worker->context.state, group->state_size);
     }
-    return mw_step_show(worker, &record->event, &lp->core, true);
+    return mw_step_show(worker, &record->event, &lp->core, 0);
 }
 
 mw_step mw_timewarp_next_general(mw_worker *worker) {

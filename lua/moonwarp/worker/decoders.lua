@@ -13,11 +13,17 @@ local decoders = {}
 jit.off(true, true)
 
 --- By kind.
-local SLOTS =
-  { "slots.numbers[#]", "text(slots.texts[#], slots.numbers[#])", "slots.numbers[#] ~= 0" }
+local SLOTS = {
+  "slots.numbers[#]",
+  "text(slots.texts[#], slots.numbers[#])",
+  "slots.numbers[#] ~= 0",
+  "words[slots.words[#]]",
+}
+
+local MOST_WORDS = 2048
 
 local SOURCE = [[
-local slots, text, constants, new_table, setmetatable = ...
+local slots, text, words, constants, new_table, setmetatable = ...
 return function()
 %s
 %s
@@ -78,6 +84,16 @@ local function generate(numbers, count, ...)
   return SOURCE:format(concat(lines, "\n"), concat(later, "\n"), concat(results, ", "))
 end
 
+--- The codec's numbered strings, each fetched when it is first needed.
+local function list_words(codec)
+  return setmetatable(new_table(MOST_WORDS, 0), {
+    __index = function(words, number)
+      words[number] = codec.word(number)
+      return words[number]
+    end,
+  })
+end
+
 --- The decoder of one of a codec's shapes.
 ---@param codec table
 ---@param shape integer
@@ -87,7 +103,9 @@ end
 function decoders.compile(codec, shape, numbers, constants)
   local source = generate(numbers, codec.template(shape))
   local chunk = assert(loadstring(source, debug.getinfo(1, "S").source))
-  return chunk(C.mw_lua_slots_of(codec.handle), ffi.string, constants, new_table, setmetatable)
+  codec.words = codec.words or list_words(codec)
+  local slots = C.mw_lua_slots_of(codec.handle)
+  return chunk(slots, ffi.string, codec.words, constants, new_table, setmetatable)
 end
 
 return decoders

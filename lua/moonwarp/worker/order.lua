@@ -6,7 +6,8 @@ local new_table = require "table.new"
 local C = require("moonwarp_bindings.kernel").C
 local raw_next, raw_pairs, type, rawget = next, pairs, type, rawget
 local sorted_keys, least_key = native.sorted_keys, native.least_key
-local count_keys, list_keys = C.mw_lua_count_keys, C.mw_lua_list_keys
+local count_keys, list_keys, find_key_set =
+  C.mw_lua_count_keys, C.mw_lua_list_keys, C.mw_lua_find_key_set
 
 local order = {}
 
@@ -66,10 +67,40 @@ local function step(walk)
   return key, value
 end
 
+--- By the number of a set of strings, an iterator for any table with just those keys. It needs no
+--- walk of its own, and keeps the strings alive, as their number requires.
+local iterators = setmetatable({ [0] = false }, {
+  __index = function(known, number)
+    local keys, after = order.keys(arguments[1]), {}
+    for i, key in ipairs(keys) do
+      after[key] = keys[i + 1] or false
+    end
+    local first = keys[1] or false
+    local function iterate(t, key)
+      if key == nil then
+        key = first
+      else
+        key = after[key]
+      end
+      if not key then return nil end
+      local value = rawget(t, key)
+      if value == nil then return iterate(t, key) end
+      return key, value
+    end
+    known[number] = iterate
+    return iterate
+  end,
+})
+
 ---@param t table
 ---@return function, any, any
 function order.pairs(t)
   if type(t) ~= "table" then return raw_pairs(t) end
+  if traverser then
+    arguments[1] = t
+    local iterate = iterators[find_key_set(traverser)]
+    if iterate then return iterate, t, nil end
+  end
   return step, new_walk(t), nil
 end
 
