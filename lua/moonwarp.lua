@@ -47,8 +47,8 @@ end)
 ---@field signal fun(): mw.Signal
 ---@field store fun(lp: mw.LP, name: string, capacity?: integer): mw.ItemStore
 ---@field container fun(lp: mw.LP, name: string, capacity: number, amount?: number): mw.Container
----@field read_text fun(path: string): string
----@field read_csv fun(path: string, columns: table<string, string|mw.Param>): table[], integer[]
+---@field read_text fun(path: string, options?: mw.TextOptions): string
+---@field read_csv fun(path: string, columns: table, options?: mw.CsvOptions): table[], integer[]
 local mw = {}
 
 --- Each public name: its module, and its field there unless it is the module itself.

@@ -10,7 +10,6 @@ typedef struct schedule_queue {
     mw_queue *queue;
     bool lockfree;
     _Alignas(MW_CACHE_LINE) pthread_mutex_t lock;
-    mw_event_list passed;
 } schedule_queue;
 
 static mw_event event_of(const mw_activation *activation) {
@@ -50,8 +49,7 @@ static bool pop_before(schedule_queue *self, const mw_key *edge, mw_event *event
     if (queue->failed) return false;
     if (self->lockfree) return mw_lockfree_take(queue, edge, event);
     const mw_event *next = queue->type->peek(queue);
-    if (!next || !mw_key_less(&next->key, edge))
-        return mw_pop_before(queue, edge, &self->passed, event);
+    if (!next || !mw_key_less(&next->key, edge)) return mw_pop_before(queue, edge, event);
     *event = *next;
     queue->type->pop(queue);
     return true;
@@ -88,7 +86,6 @@ static void destroy(mw_pool *pool) {
     schedule_queue *self = (schedule_queue *)pool;
     self->queue->type->destroy(self->queue);
     pthread_mutex_destroy(&self->lock);
-    free(self->passed.at);
     free(self);
 }
 

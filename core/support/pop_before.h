@@ -18,26 +18,14 @@ static inline mw_key mw_least_key(mw_queue *queue) {
     return event ? event->key : key;
 }
 
-/* Moves an event that is before `limit`, if there is any, to `event`. `passed` is scratch space.
- * If memory runs out, the queue is marked as failed. */
-static inline bool mw_pop_before(mw_queue *queue, const mw_key *limit, mw_event_list *passed,
-                                 mw_event *event) {
+/* Moves the least event to `event`, if it is before `limit`. */
+static inline bool mw_pop_before(mw_queue *queue, const mw_key *limit, mw_event *event) {
     mw_key least = mw_least_key(queue);
-    if (!mw_key_less(&least, limit)) return false;
-    bool found = false;
-    while (!found && !queue->failed && MW_RESERVE(*passed, passed->count + 1)) {
-        const mw_event *next = queue->type->peek(queue);
-        if (!next) break;
-        found = mw_key_less(&next->key, limit);
-        *(found ? event : &passed->at[passed->count++]) = *next;
-        queue->type->pop(queue);
-    }
-    while (passed->count) {
-        const mw_event *back = &passed->at[--passed->count];
-        if (queue->failed || !queue->type->push(queue, back)) mw_event_release(NULL, back);
-    }
-    queue->failed |= !found;
-    return found;
+    const mw_event *next = mw_key_less(&least, limit) ? queue->type->peek(queue) : NULL;
+    if (!next) return false;
+    *event = *next;
+    queue->type->pop(queue);
+    return true;
 }
 
 #endif

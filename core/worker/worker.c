@@ -31,7 +31,6 @@ void mw_worker_destroy(mw_worker *worker) {
     mw_tallies_release(&worker->measurements.tallies);
     mw_tallies_release(&worker->measurements.probe_tallies);
     mw_lines_release(&worker->measurements.lines);
-    free(worker->pending.passed.at);
     free(worker->walk.state.at);
     free(worker->history.answers.at);
     free(worker);

@@ -34,7 +34,6 @@ typedef struct mw_pending_set {
     bool is_default;
     bool is_sole_default;     /* and there is no other worker, so a send has one place to go */
     int64_t cancelled_timers; /* that are still in the queue */
-    mw_event_list passed;     /* taken from the queue to get at another event */
 } mw_pending_set;
 
 /* messages.h: events to and from other workers. */

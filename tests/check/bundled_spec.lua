@@ -6,8 +6,10 @@ local small = {
   avian = { "flocks=40" },
   epidemic = { "locations=12", "people=20", "spare=10" },
   life = { "rows=8", "cols=8" },
+  packets = { "routers=8" },
   pcs = { "rows=4", "cols=4" },
   phold = { "rows=4", "cols=4" },
+  roads = { "size=3", "period=10" },
   traffic = { "rows=4", "cols=4" },
 }
 

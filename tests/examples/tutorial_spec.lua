@@ -46,7 +46,6 @@ describe("the library's page", function()
     local next_block = blocks("docs/library.md", "lua")
     local ferry = mw.run(assert(load(next_block()))()).metrics.wait
     assert.is_true(ferry.n > 250 and ferry.mean > 4)
-    assert(load(next_block()))()
     assert.is_nil(next_block())
   end)
 end)
