@@ -1,5 +1,6 @@
 local check = require "tests.bundled.check"
 local mw = require "moonwarp"
+local ranks = require "tests.ranks.support"
 local shell = require "tests.support.shell"
 
 -- Zones 1, 2 and 3, and junction 4. The way from 1 to 2 through zone 3 is shorter, but closed.
@@ -54,6 +55,33 @@ describe("roads", function()
     assert.matches("net.tntp: tntp, 4 nodes, 4 directed edges", run.out, 1, true)
     local read = mw.run("roads", { params = given, threads = 2 }).networks
     assert.are.same({ 1, "tntp", 4, 4 }, { #read, read[1].format, read[1].nodes, read[1].edges })
+  end)
+
+  if ranks.has_mpi then
+    it("reads a gzipped network on every rank", function()
+      local given = params(0.5)
+      shell.run("gzip " .. shell.quote(given.network))
+      local words =
+        { "run", "roads", "network=" .. given.network .. ".gz", "trips=" .. given.trips }
+      local alone, spread = shell.command(words).out, ranks.mpirun("-np 2", words, 60).out
+      assert.matches(alone:match "digest +(%x+)", spread, 1, true)
+      assert.matches("tntp, 4 nodes", spread, 1, true)
+    end)
+  end
+
+  it("is run again by a sweep when one of its files changes", function()
+    local given = params(0.1)
+    local files = ("network = %q, trips = %q"):format(given.network, given.trips)
+    local experiment = "return require('moonwarp').experiment { model = 'roads', params = { %s } }"
+    local path = shell.write("roads.lua", experiment:format(files))
+    local function to_do()
+      return shell
+        .run(("cd %s && %s"):format(path:match "^.*/", shell.line { "sweep", path })).err
+        :match "(%d+) runs? to do"
+    end
+    assert.are.same({ "1", "0" }, { to_do(), to_do() })
+    shell.write_to(given.network, (NETWORK:gsub("600", "700")))
+    assert.are.equal("1", to_do())
   end)
 
   it("says what is wrong with a table of trips", function()

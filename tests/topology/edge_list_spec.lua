@@ -30,6 +30,8 @@ describe("an edge list", function()
     ring("when who whom\n", { columns = { 2, 3 } })
     ring("when Who whom\n", { columns = { "who", "whom" } })
     assert.equal("a-b", edges "start_time,end_time,start_station,end_station\n1,2,a,b\n")
+    assert.equal("a-b", edges "person,friend,years\na,b,3\n")
+    assert.equal("a-b c-d", edges "a,b,NA\nc,c,1\nc,d,3\n")
     assert.equal("a-b", edges "date,sender,receiver\n2024-03-01,a,b\n")
     refuses(
       ": no column is headed 'z'; the headings are 'x', 'y'",

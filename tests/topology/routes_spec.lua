@@ -95,6 +95,29 @@ describe("routes", function()
     function() assert.equal(998, topology.grid(500, 500):routes():distance(1, 250000)) end
   )
 
+  it("are looked up in compiled code, as weights are", function()
+    local network = topology.from_edges { { 1, 2, 3 }, { 2, 3, 4 }, { 3, 1, 9 } }
+    local routes, sum, endings = network:routes "weight", 0, {}
+    local function work(times)
+      for _ = 1, times do
+        local via = routes:next(1, 3)
+        sum = sum + routes:distance(1, 3) + network:weight(1, network:edge(1, via))
+      end
+    end
+    local function watch(what, trace)
+      endings[#endings + 1] = what == "stop" and require("jit.util").traceinfo(trace).linktype
+        or nil
+    end
+    work(1)
+    jit.flush()
+    jit.attach(watch, "trace")
+    work(1000)
+    jit.attach(watch)
+    assert.equal(10010, sum)
+    assert.matches("loop", table.concat(endings, " "))
+    assert.not_matches("stitch", table.concat(endings, " "))
+  end)
+
   it("refuse a node that is not there", function()
     local routes = topology.ring(3):routes()
     check.refuses("index must be a whole number from 1 to 3, not 4", routes.next, routes, 1, 4)

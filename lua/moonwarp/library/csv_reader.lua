@@ -15,11 +15,6 @@ local fields = require "moonwarp.util.fields"
 local CsvReader = {}
 CsvReader.__index = CsvReader
 
-local MISSING = {}
-for word in ("na n/a n.a. #n/a <na> nan -nan nat null \\n none nil - . ?"):gmatch "%S+" do
-  MISSING[word] = true
-end
-
 ---@param path string
 ---@param content string decoded text
 ---@param comments? boolean
@@ -176,10 +171,5 @@ function CsvReader:rows(convert)
   end
   return rows, lines
 end
-
---- Whether a cell is one of the ways in which programs write a missing number.
----@param cell string
----@return boolean
-function CsvReader.is_missing(cell) return #cell < 5 and MISSING[cell:lower()] == true end
 
 return CsvReader

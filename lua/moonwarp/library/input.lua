@@ -116,9 +116,9 @@ local booleans = { ["true"] = true, yes = true, ["1"] = true }
 booleans["false"], booleans.no, booleans["0"] = false, false, false
 
 --- Text is missing only where that is allowed, since NA is also a country's code.
-local function is_missing(reader, cell, column, record)
+local function is_missing(cell, column, record)
   if column.param.type ~= "string" and (column.param.type or column.optional) then
-    return reader.is_missing(cell)
+    return fields.is_missing(cell)
   end
   return column.optional and MISSING_TEXT[cell] and not record:find('"' .. cell .. '"', 1, true)
 end
@@ -129,7 +129,7 @@ local function to_value(reader, cell, column, record, order)
   for _, choice in ipairs(param.choices or {}) do
     if tostring(choice) == cell then return choice end
   end
-  if is_missing(reader, cell, column, record) then
+  if is_missing(cell, column, record) then
     return param.default,
       not column.optional and fields.excerpt(cell) .. " is a missing value" or nil
   end

@@ -51,7 +51,7 @@ local function read_rows(reader)
       has_numbers = has_numbers or type(row[name]) == "number"
     end
     for _, row in ipairs(has_numbers and rows or {}) do
-      if type(row[name]) == "string" and reader.is_missing(row[name]) then row[name] = nil end
+      if type(row[name]) == "string" and fields.is_missing(row[name]) then row[name] = nil end
     end
   end
   return rows

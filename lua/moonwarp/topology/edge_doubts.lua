@@ -122,15 +122,18 @@ end
 
 --- Whether the first edge, alone among several, touches no other: the mark of a header.
 local function first_stands_apart(edges, count)
-  local ends, degree = edges.ends, require("ffi").new("uint32_t[?]", count)
+  local ends, degree, size = edges.ends, require("ffi").new("uint32_t[?]", count), 0
   for i = 0, 2 * edges.size - 1 do
-    degree[ends[i]] = degree[ends[i]] + 1
+    degree[ends[i]] = degree[ends[i]] + (ends[i] ~= ends[bit.bxor(i, 1)] and 1 or 0)
   end
   for edge = 0, edges.size - 1 do
-    local apart = degree[ends[2 * edge]] + degree[ends[2 * edge + 1]] == 2
-    if apart ~= (edge == 0) then return false end
+    local from, to = ends[2 * edge], ends[2 * edge + 1]
+    if from ~= to then
+      if (degree[from] + degree[to] == 2) ~= (size == 0) then return false end
+      size = size + 1
+    end
   end
-  return count > 2 and edges.size > 1
+  return count > 2 and size > 1
 end
 
 --- Checks a list of named nodes, once it is read, for a header or comments that may be edges.

@@ -70,8 +70,12 @@ local function is_header(first, second, may_be_numbered)
   -- A word above a time, a date or a weight heads it, whatever the nodes are called.
   local heads_value = false
   for column, field in ipairs(#first == #second and first[3] and first or {}) do
+    local is_word = column > 2
+      and field:find "^%a"
+      and not fields.is_missing(field)
+      and not tonumber(field)
     heads_value = heads_value
-      or edge_headings.is_value(field) and second[column]:find "^%d[%d%p TZ]*$"
+      or (is_word or edge_headings.is_value(field)) and second[column]:find "^%d[%d%p TZ]*$"
   end
   return edge_headings.is_header(first)
     or heads_value

@@ -117,6 +117,16 @@ function fields.decimal(cell, separator)
   return nil, "is not a number"
 end
 
+local MISSING = {}
+for word in ("na n/a n.a. #n/a <na> nan -nan nat null \\n none nil - . ?"):gmatch "%S+" do
+  MISSING[word] = true
+end
+
+--- Whether a cell is one of the ways in which programs write a missing number.
+---@param cell string
+---@return boolean
+function fields.is_missing(cell) return #cell < 5 and MISSING[cell:lower()] == true end
+
 --- A heading or a column's name, in the form in which two are compared.
 ---@param name string
 ---@return string
