@@ -88,7 +88,7 @@ local function make_twin(f)
     elseif helpers[link] then
       debug.upvaluejoin(twin, i, helpers[link], 1)
     else
-      debug.setupvalue(twin, i, link == "self" and f or code)
+      debug.setupvalue(twin, i, link == "self" and f or link == "code" and code or nil)
     end
   end
   return twin

@@ -307,6 +307,7 @@ describe("a mistake", function()
     ["the timeout must be"] = function(lp) mw.store(lp, "s"):get(lp, { timeout = -1 }) end,
     ["priority must be"] = function(lp) mw.resource(lp, "r"):acquire(lp, { priority = "x" }) end,
     ["use store:put(lp, ...)"] = function(lp) mw.store(lp, "s"):put "item" end,
+    ["a metric's name first"] = function(lp) return lp:count(3) end,
     ["needs an item"] = function(lp) mw.store(lp, "s"):put(lp) end,
     ["lp:spawn needs a function"] = function(lp) lp:spawn "customer" end,
     ["item 1 is 3"] = function(lp) lp:wait_any { 3 } end,

@@ -101,6 +101,28 @@ describe("a process", function()
     assert.are.equal("5\n", shell.run(shell.line { "repl" } .. " < " .. typed).out)
   end)
 
+  it("waits in a module that it requires itself", function()
+    local path = shell.scratch "model.lua"
+    local module = "local function nap(lp) lp:wait(1) end return { nap = function(lp) nap(lp) end }"
+    shell.write_to(path:match "^.*/" .. "late.lua", module)
+    shell.write_to(path, [[return require("moonwarp").model { setup = function(world)
+      world:add("a", 1, { process = function(lp)
+        local late = require "late"
+        for _ = 1, 200 do late.nap(lp) end
+      end })
+    end }]])
+    assert.are.equal(200, mw.run(path, { chaos = 1 }).time)
+  end)
+
+  it("tests a set of processes for emptiness, and recurses deeply", function()
+    local function depth(lp, n) return n == 0 and lp:wait(1) and 0 or 1 + depth(lp, n - 1) end
+    local told = story(function(lp)
+      local set = { [lp:spawn(idle)] = true, [lp:spawn(idle)] = true }
+      if next(set) then say(lp, depth(lp, 4000)) end
+    end)
+    assert.are.equal("1 4000", told)
+  end)
+
   it("shows its own lines in a traceback after a wait", function()
     local line = debug.getinfo(1, "l").currentline
     local function inner(lp)

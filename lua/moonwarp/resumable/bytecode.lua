@@ -199,12 +199,14 @@ function bytecode.factory(code)
   local inner = parts.sizes .. varint(#names) .. varint(code.first_line) .. varint(code.line_count)
   inner = inner .. parts.instructions .. concat(places) .. parts.constants .. names
   local function instruction(op, a, d) return char(OPS[op], a) .. fixed(d, 2) end
-  local outer = char(HAS_CHILD, 0, count + 2, 0, 1, 0, 4, 0)
+  local outer = char(HAS_CHILD, 0, count + 2, 0, 1, 0, 4, 5)
+    .. varint(code.first_line)
+    .. "\0"
     .. instruction("KNIL", 0, count + 1)
     .. instruction("FNEW", count, 0)
     .. instruction("UCLO", 0, 0x8000)
     .. instruction("RET1", count, 2)
-    .. "\0"
+    .. ("\0"):rep(6) -- the constant that is the child, four lines and no names
   return assert(loadstring(code.header .. parts.children .. sized(inner) .. sized(outer) .. "\0"))
 end
 

@@ -22,6 +22,16 @@ function Writer:line(format, ...)
   self.origins[#self.lines] = self.pc
 end
 
+--- Loading a slot that is no local would hide from LuaJIT's errors which field it came from.
+function Writer:may_be_local(slot)
+  if not self.captured[slot] then return false end
+  local variables, count = self.code.variables, 0
+  for _, variable in ipairs(variables) do
+    if variable.first <= self.pc and self.pc < variable.last then count = count + 1 end
+  end
+  return slot < count or #variables == 0
+end
+
 function Writer:load_cell(slot)
   if self.captured[slot] then self:line("if $c%d then $r%d = $c%d() end", slot, slot, slot) end
 end
@@ -31,7 +41,10 @@ end
 --- trace rather than one of its own.
 function Writer:go_to(pc)
   if pc == self.pc + 1 then return end
-  if pc <= self.pc then self:line("if $resumed then $resumed = false goto at%d end", pc) end
+  if pc <= self.pc then
+    self.has_loop = true
+    self:line("if $resumed then $resumed = false goto at%d end", pc)
+  end
   self:line("goto at%d", pc)
 end
 
@@ -80,7 +93,7 @@ end
 
 function Writer:step(step, site)
   for _, slot in ipairs(step.reads) do
-    self:load_cell(slot)
+    if self:may_be_local(slot) then self:load_cell(slot) end
   end
   for _, upvalue in ipairs(step.child and step.child.upvalues or {}) do
     local slot = upvalue.slot
@@ -126,13 +139,14 @@ function Writer:opening()
   for slot = 0, code.slots - 1 do
     locals[#locals + 1] = self.captured[slot] and "$c" .. slot or nil
   end
-  locals[#locals + 1] = "$twin, $n, $x, $y, $nil, $rest, $resumed"
+  locals[#locals + 1] = "$twin, $x, $y"
   self:line "local $self, $code, $support, $twins, $WAITING"
-  self:line "local $resume, $take, $give, $beyond, $rawequal"
+  self:line "local $resume, $take, $give, $beyond, $rawequal, $nil"
   if code.upvalues[1] then
     self:line("local %s", concat(numbered("$u", 1, #code.upvalues), ", "))
   end
   self:line("return function(%s) local %s", concat(params, ", "), concat(locals, ", "))
+  self.declaration = #self.lines
   self:line "if $frame then goto resume end"
   if code.is_vararg then self:line "$rest = $support.pack(...)" end
 end
@@ -164,7 +178,7 @@ return function(code, steps, sites, captured)
     if is_target[pc] then writer:line("::at%d::", pc) end
     writer:step(step, sites[pc])
   end
-  writer:line "::resume:: $twin, $resumed = $frame[2], true"
+  writer:line("::resume:: $twin = $frame[2]" .. (writer.has_loop and " $resumed = true" or ""))
   for _, list in ipairs { likely, others } do
     for _, pc in ipairs(list) do
       writer.pc = pc
@@ -172,5 +186,10 @@ return function(code, steps, sites, captured)
     end
   end
   writer:line "$support.lost($twin) end"
+  -- Each slot that is spared lets a recursion go deeper.
+  local text, at = concat(writer.lines, "\n"), writer.declaration
+  for _, name in ipairs { "$n", "$rest", "$resumed" } do
+    if text:find("%" .. name .. "%f[%W]") then writer.lines[at] = writer.lines[at] .. ", " .. name end
+  end
   return concat(writer.lines, "\n"), writer.origins
 end

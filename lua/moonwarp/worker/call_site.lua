@@ -93,6 +93,15 @@ local function has_only_tests(f, line, callee)
   return true
 end
 
+--- A process runs a twin of each function, which has the original's lines and names.
+local function original_of(f)
+  for i = 1, debug.getinfo(f, "u").nups do
+    local name, value = debug.getupvalue(f, i)
+    if name == "(self)" then return value end
+  end
+  return f
+end
+
 --- By function, and then by line and name.
 local answers = setmetatable({}, { __mode = "k" })
 
@@ -108,7 +117,7 @@ function call_site.is_test(level)
   local key = caller.currentline .. callee.namewhat .. (callee.name or "")
   if known[key] == nil then
     answers[caller.func], known[key] =
-      known, has_only_tests(caller.func, caller.currentline, callee)
+      known, has_only_tests(original_of(caller.func), caller.currentline, callee)
   end
   return known[key]
 end

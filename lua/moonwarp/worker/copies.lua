@@ -24,7 +24,7 @@ function copies.copy(root)
   local copy_of, pending, count = { [root] = {} }, { root }, 1
   for _, original in ipairs(pending) do
     local copy = copy_of[original]
-    for key, value in next, original do
+    for key, value in next, runtime.processes and runtime.processes.outline(original) or original do
       local kind = type(value)
       if not plain[type(key)] then
         copy[OTHER_KEYS] = (copy[OTHER_KEYS] or 0) + 1

@@ -188,6 +188,8 @@ end
 --- whether it counts.
 local function run_phase(body, hook, ...)
   local function running_handler()
+    local process = runtime.processes and runtime.processes.running_function()
+    if process then return process end
     local group = groups[context.group + 1]
     return group.spec[hook] or (group.spec.on or {})[runtime.event_names[context.event + 1]]
   end

@@ -20,9 +20,9 @@ local resumable = require "moonwarp.resumable"
 local runtime = require "moonwarp.worker.runtime"
 local saving = require "moonwarp.worker.process.saving"
 local scheduler = require "moonwarp.worker.process.scheduler"
+local survey = require "moonwarp.worker.process.survey"
 local transfer = require "moonwarp.protocol.transfer"
 local user_code = require "moonwarp.util.user_code"
-local util = require "jit.util"
 
 local next, numbers = runtime.next, runtime.constant_numbers
 
@@ -79,29 +79,12 @@ local function install()
   runtime.event_numbers[scheduler.EVENT], names[#names + 1] = #names, scheduler.EVENT
 end
 
---- Whether the model has a word for ending a delay early. After a wrong no, such a delay's event
---- still comes, and does nothing.
-local function may_interrupt()
-  local seen = {}
-  for _, value in ipairs(runtime.constants) do
-    if type(value) == "table" and numbers[value] > 0 and rawget(value, "preempt") then
-      return true
-    end
-    local info = type(value) == "function" and util.funcinfo(value)
-    if info and info.proto and not seen[info.proto] and not user_code.is_internal(info.source) then
-      local bytes = string.dump(value, true)
-      if bytes:find("interrupt", 1, true) or bytes:find("preempt", 1, true) then return true end
-      seen[info.proto] = true
-    end
-  end
-  return false
-end
-
 --- Call at the end of each setup, when the model's own events and constants have their numbers.
 ---@param shapes mw.GroupShape[] gain the event by which processes run
 function processes.prepare(shapes)
   if not runtime.processes then install() end
-  scheduler.use_timers(may_interrupt())
+  survey.require_early()
+  scheduler.use_timers(survey.may_interrupt())
   local event = runtime.event_numbers[scheduler.EVENT]
   for i, group in ipairs(runtime.groups) do
     if not group.flat then
@@ -109,6 +92,22 @@ function processes.prepare(shapes)
       table.insert(shapes[i].events, event)
     end
   end
+end
+
+--- The outermost function of the process that is running, if one is.
+---@return function|false
+function processes.running_function()
+  local process = scheduler.running()
+  local frame = process and process[F.FRAME]
+  return type(frame) == "table" and frame[1] or type(frame) == "function" and frame
+end
+
+--- What a copy of a state shows of a table: of a process, only what the model can see.
+---@param t table
+---@return table
+function processes.outline(t)
+  if debug.getmetatable(t) ~= Process then return t end
+  return { process = t[F.ID], done = t.done, results = t.results }
 end
 
 --- Call when a step has raised.

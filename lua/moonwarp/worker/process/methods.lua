@@ -61,7 +61,7 @@ LP.wait_any = scheduler.define_wait(function(refuses, lp, list, options)
   check(lp, "lp:wait_any")
   local open, done = sort_out(list, "lp:wait_any")
   local timeout = scheduler.timeout(options, "lp:wait_any")
-  if done then return done, true end
+  if done then return done end
   if not open[1] then error("lp:wait_any needs something to wait for, but the list is empty", 0) end
   local is_over, cause = is_cut_short(refuses, "lp:wait_any", timeout)
   if is_over then return nil, cause end

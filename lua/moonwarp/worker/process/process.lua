@@ -158,6 +158,7 @@ function Process.outcome()
   if on == "failed" then return nil, value end
   local second = process[SINCE]
   process[SINCE] = 0
+  if second == true then return value end
   return value, second
 end
 
