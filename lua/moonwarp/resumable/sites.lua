@@ -24,7 +24,7 @@ local sites = {}
 jit.off(true, true)
 
 --- For each step, the set of slots whose values may be read from there on.
-local function liveness(steps)
+local function liveness(steps, slots)
   local live, changed = {}, true
   for pc = 1, #steps + 1 do
     live[pc] = {}
@@ -44,11 +44,11 @@ local function liveness(steps)
       for _, slot in ipairs(step.writes) do
         written[slot] = true
       end
-      for slot in next, step.ends and {} or live[step.jump or pc + 1] do
-        if not written[slot] then add(set, slot) end
-      end
-      for slot in next, live[step.skip] or {} do
-        add(set, slot)
+      local after, skipped = not step.ends and live[step.jump or pc + 1], live[step.skip]
+      for slot = 0, slots - 1 do
+        if after and after[slot] and not written[slot] or skipped and skipped[slot] then
+          add(set, slot)
+        end
       end
     end
   end
@@ -114,7 +114,7 @@ function sites.find(code, steps)
       calls[#calls + 1], names[#calls + 1] = pc, statements.callee_name(code, steps, pc, local_name)
     end
   end
-  local live, found = liveness(steps), {}
+  local live, found = liveness(steps, code.slots), {}
   for i, call in ipairs(distinguish(names, "%s %d/%d", true)) do
     local pc = calls[i]
     local site = {

@@ -14,7 +14,7 @@ local SINCE, ORDER, NEXT, PREVIOUS, HOLDS = F.SINCE, F.ORDER, F.NEXT, F.PREVIOUS
 local context, states, rosters = runtime.context, runtime.states, scheduler.rosters
 local WAITING, twins, resume = resumable.WAITING, resumable.twins, resumable.resume
 local getmetatable, setmetatable, rawequal, select, type =
-  getmetatable, setmetatable, rawequal, select, type
+  debug.getmetatable, setmetatable, rawequal, select, type
 local running, set_running, roster_of =
   scheduler.running, scheduler.set_running, scheduler.roster_of
 local enlist, free = scheduler.enlist, scheduler.free

@@ -15,7 +15,7 @@ local ID, ON, TIMER, VALUE, PREVIOUS = F.ID, F.ON, F.TIMER, F.VALUE, F.PREVIOUS
 local context, states, show = runtime.context, runtime.states, errors.show
 local WAITING, HUGE = resumable.WAITING, math.huge
 local getmetatable, rawequal, rawget, tonumber, type =
-  getmetatable, rawequal, rawget, tonumber, type
+  debug.getmetatable, rawequal, rawget, tonumber, type
 local next = runtime.next
 
 ---@class mw.Roster an LP's processes by id. A free id holds the next free one, and one

@@ -13,7 +13,7 @@ local show = require("moonwarp.util.errors").show
 local support = require "moonwarp.resumable.support"
 
 local VALUE, SINCE, ORDER, HOLDS = F.VALUE, F.SINCE, F.ORDER, F.HOLDS
-local getmetatable, rawget, type = getmetatable, rawget, type
+local getmetatable, rawget, type = debug.getmetatable, rawget, type
 local check_call, timeout_of, running = scheduler.check_call, scheduler.timeout, scheduler.running
 local is_cut_short, suspend, wake = scheduler.is_cut_short, scheduler.suspend, scheduler.wake
 local first, insert, remove = lines.first, lines.insert, lines.remove
