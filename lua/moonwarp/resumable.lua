@@ -74,11 +74,29 @@ function resumable.problem(f) return codes.of(f).problem end
 --- by where they were made, and takes that to be the same for all closures of a prototype.
 local factories = {}
 
+local function make_factory(f)
+  local lowered = resumable.lower(f)
+  return lowered and lowered.code and bytecode.factory(lowered.code) or false
+end
+
+--- Calls `work` with the JIT off. For work that is done once, compiling the library functions that
+--- it calls would take longer than running them.
+---@param work function
+---@return any
+function resumable.interpreted(work, ...)
+  local was_on = jit.status()
+  jit.off()
+  local ok, result = pcall(work, ...)
+  if was_on then jit.on() end
+  if not ok then error(result, 0) end
+  return result
+end
+
 local function make_twin(f)
   local proto = bytecode.proto(f)
   if proto and factories[proto] == nil then
-    local lowered = not user_code.is_internal(debug.getinfo(f, "S").source) and resumable.lower(f)
-    factories[proto] = lowered and lowered.code and bytecode.factory(lowered.code) or false
+    local is_users = not user_code.is_internal(debug.getinfo(f, "S").source)
+    factories[proto] = is_users and resumable.interpreted(make_factory, f)
   end
   if not factories[proto] then return false end
   local twin, code = setfenv(factories[proto](), getfenv(f)), codes.of(f)

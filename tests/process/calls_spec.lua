@@ -297,6 +297,7 @@ describe("a container", function()
 end)
 
 describe("a mistake", function()
+  local shared = mw.signal()
   for problem, process in pairs {
     ["holds no server of 'r'"] = function(lp) mw.resource(lp, "r"):release(lp) end,
     ["ended while it holds a server of 'r'"] = function(lp) mw.resource(lp, "r"):acquire(lp) end,
@@ -308,6 +309,7 @@ describe("a mistake", function()
     ["priority must be"] = function(lp) mw.resource(lp, "r"):acquire(lp, { priority = "x" }) end,
     ["use store:put(lp, ...)"] = function(lp) mw.store(lp, "s"):put "item" end,
     ["a metric's name first"] = function(lp) return lp:count(3) end,
+    ["signal was made in setup"] = function(lp) shared:wait(lp) end,
     ["needs an item"] = function(lp) mw.store(lp, "s"):put(lp) end,
     ["lp:spawn needs a function"] = function(lp) lp:spawn "customer" end,
     ["item 1 is 3"] = function(lp) lp:wait_any { 3 } end,

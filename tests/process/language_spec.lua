@@ -105,12 +105,15 @@ describe("a process", function()
     local path = shell.scratch "model.lua"
     local module = "local function nap(lp) lp:wait(1) end return { nap = function(lp) nap(lp) end }"
     shell.write_to(path:match "^.*/" .. "late.lua", module)
-    shell.write_to(path, [[return require("moonwarp").model { setup = function(world)
+    shell.write_to(
+      path,
+      [[return require("moonwarp").model { setup = function(world)
       world:add("a", 1, { process = function(lp)
         local late = require "late"
         for _ = 1, 200 do late.nap(lp) end
       end })
-    end }]])
+    end }]]
+    )
     assert.are.equal(200, mw.run(path, { chaos = 1 }).time)
   end)
 
@@ -190,6 +193,20 @@ describe("a wait is refused", function()
 end)
 
 describe("a model without processes", function()
+  it("keeps its digest, even if it seems to have them", function()
+    local function answer(word)
+      local init = "return function(lp, state) lp:after(1, 'z', state.%s or state.line, print) end"
+      local spec = { state = { line = mw.fifo() }, init = loadstring(init:format(word))() }
+      spec.on = { z = function() print(package.loaded["moonwarp.resumable"] ~= nil) end }
+      return answers.of(answers.model(1, spec))
+    end
+    local plain, seeming = answer "other", answer "spawn"
+    assert.are.same(
+      { "false\n", "true\n", plain.result },
+      { plain.printed, seeming.printed, seeming.result }
+    )
+  end)
+
   it("loads none of their code, though it has their words", function()
     local model = answers.model(1, {
       init = function(lp, state)

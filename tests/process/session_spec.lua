@@ -35,6 +35,44 @@ local function write(path, words)
   return shell.write_to(path, (SOURCE:gsub("%u%u+", words)))
 end
 
+describe("a reload", function()
+  it("can bring a model its first process", function()
+    local source = [[local mw = require "moonwarp"
+      local function work(lp, state) %s state.at = lp.now end
+      return mw.model { setup = function(world) world:add("a", 1, {
+        init = function(lp) lp:after(2, "go") end,
+        on = { go = function(lp, state) %s end },
+      }) end }]]
+    local path = shell.write("model.lua", source:format("", "work(lp, state)"))
+    local sim = mw.simulation(path):run(1)
+    shell.write_to(path, source:format("lp:wait(3)", "lp:spawn(work, state)"))
+    assert.are.equal(5, sim:reload():run(9):state(1).at)
+    sim:close()
+  end)
+end)
+
+describe("a sweep", function()
+  it("runs processes that its own file defines", function()
+    local path = shell.write(
+      "sweep.lua",
+      [[local mw = require "moonwarp"
+      return mw.experiment {
+        model = mw.model { params = { delay = 1 }, setup = function(world, p)
+          world:add("a", 1, { process = function(lp)
+            lp:wait(p.delay)
+            lp:count("woke", lp.now)
+            mw.signal():wait(lp)
+          end })
+        end },
+        vary = { delay = { 3, 4 } },
+      }]]
+    )
+    local done = shell.command { "sweep", path, "--store", shell.scratch "runs.db", "--json" }
+    local rows = require("dkjson").decode(done.out)
+    assert.are.same({ 3, 4 }, { rows[1].woke, rows[2].woke }, done.err)
+  end)
+end)
+
 for _, options in ipairs { {}, { threads = 2, chaos = 2 } } do
   describe("on " .. (options.threads or 1) .. " threads", function()
     local path, sim

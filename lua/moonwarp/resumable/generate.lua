@@ -189,7 +189,9 @@ return function(code, steps, sites, captured)
   -- Each slot that is spared lets a recursion go deeper.
   local text, at = concat(writer.lines, "\n"), writer.declaration
   for _, name in ipairs { "$n", "$rest", "$resumed" } do
-    if text:find("%" .. name .. "%f[%W]") then writer.lines[at] = writer.lines[at] .. ", " .. name end
+    if text:find("%" .. name .. "%f[%W]") then
+      writer.lines[at] = writer.lines[at] .. ", " .. name
+    end
   end
   return concat(writer.lines, "\n"), writer.origins
 end

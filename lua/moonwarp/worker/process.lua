@@ -82,9 +82,11 @@ end
 --- Call at the end of each setup, when the model's own events and constants have their numbers.
 ---@param shapes mw.GroupShape[] gain the event by which processes run
 function processes.prepare(shapes)
-  if not runtime.processes then install() end
-  survey.require_early()
-  scheduler.use_timers(survey.may_interrupt())
+  resumable.interpreted(function()
+    if not runtime.processes then install() end
+    survey.require_early()
+    scheduler.use_timers(survey.may_interrupt())
+  end)
   local event = runtime.event_numbers[scheduler.EVENT]
   for i, group in ipairs(runtime.groups) do
     if not group.flat then

@@ -51,6 +51,7 @@ local function sort_out(list, usage)
       done = done or item
     else
       if class == Process then scheduler.check_original(item) end
+      Watch.check_own(item)
       open[#open + 1] = item
     end
   end

@@ -27,6 +27,9 @@ local next = runtime.next
 
 local EVENT = "(process)"
 
+--- More starts in one event would fill the queue's smallest tier, which takes the most memory.
+local MOST_IN_ROW = 256
+
 local scheduler = {
   EVENT = EVENT,
   ---@type table<integer, mw.Roster> by LP
@@ -39,7 +42,7 @@ local rosters, leave = scheduler.rosters, scheduler.leave
 
 local running = false ---@type mw.Process|false
 --- The latest process to be spawned, unless another has run or become ready since; and the step.
-local spawned, spawned_in = false, -1
+local spawned, spawned_in, in_row = false, -1, 0
 local uses_timers = true
 
 ---@return mw.Process|false
@@ -85,9 +88,10 @@ end
 ---@param process mw.Process
 function scheduler.enlist(lp, roster, process)
   local last, step = spawned, tonumber(context.serial)
-  if last and spawned_in == step and roster[last[ID]] == last then
-    last[PREVIOUS] = process
+  if last and spawned_in == step and in_row < MOST_IN_ROW and roster[last[ID]] == last then
+    last[PREVIOUS], in_row = process, in_row + 1
   else
+    in_row = 1
     lp:send(context.id, 0, EVENT, next_id(roster))
   end
   take_id(roster, process)

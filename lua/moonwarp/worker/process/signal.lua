@@ -18,6 +18,7 @@ end
 
 Signal.wait = scheduler.define_wait(function(refuses, self, lp, options)
   scheduler.check_call(self, Signal, lp, "signal:wait")
+  Watch.check_own(self)
   local timeout = scheduler.timeout(options, "signal:wait")
   local is_over, cause = scheduler.is_cut_short(refuses, "signal:wait", timeout)
   if is_over then return nil, cause end

@@ -34,7 +34,7 @@ end
 ---@param lp mw.LP
 ---@param amount number
 function stock.set_amount(self, lp, amount)
-  local names = metrics[self.name]
+  local names = self.metrics
   self.amount = amount
   lp:level(names.level, amount)
   if self.capacity < HUGE then lp:level(names.utilization, amount / self.capacity) end
@@ -46,15 +46,21 @@ end
 ---@param amount number
 ---@return mw.Stock
 function stock.new(lp, name, capacity, amount)
-  local self = { name = name, capacity = capacity, getters = lines.new(), putters = lines.new() }
+  local self = {
+    name = name,
+    metrics = metrics[name],
+    capacity = capacity,
+    getters = lines.new(),
+    putters = lines.new(),
+  }
   stock.set_amount(self, lp, amount)
-  lp:level(metrics[name].line, 0)
-  if capacity < HUGE then lp:level(metrics[name].put_line, 0) end
+  lp:level(self.metrics.line, 0)
+  if capacity < HUGE then lp:level(self.metrics.put_line, 0) end
   return self
 end
 
 local function report_line(self, lp, line)
-  local names = metrics[self.name]
+  local names = self.metrics
   lp:level(line == self.getters and names.line or names.put_line, line.length)
 end
 
@@ -65,9 +71,9 @@ end
 ---@param wait number
 local function served(self, lp, line, wait)
   if line == self.getters then
-    lp:observe(metrics[self.name].wait, wait)
+    lp:observe(self.metrics.wait, wait)
   elseif self.capacity < HUGE then
-    lp:observe(metrics[self.name].put_wait, wait)
+    lp:observe(self.metrics.put_wait, wait)
   end
 end
 stock.served = served

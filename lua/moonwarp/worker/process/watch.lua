@@ -5,7 +5,7 @@ local F = require "moonwarp.worker.process.fields"
 local lines = require "moonwarp.worker.process.line"
 local scheduler = require "moonwarp.worker.process.scheduler"
 
-local SINCE = F.SINCE
+local SINCE, numbers = F.SINCE, require("moonwarp.worker.runtime").constant_numbers
 
 ---@class mw.Watch a list of entries, each with its `watch` and, until that happens, its `subject`
 ---@field process mw.Process
@@ -20,6 +20,13 @@ local function leave(watch)
   end
 end
 scheduler.leave[Watch] = leave
+
+--- Raises for a signal that is in no LP's state, and so would not be rolled back.
+---@param subject table
+function Watch.check_own(subject)
+  if not numbers[subject] then return end
+  error("this signal was made in setup; make it in init, or as part of the group's `state`", 0)
+end
 
 local function join_line(subject, entry)
   if not rawget(subject, "watchers") then subject.watchers = lines.new() end
