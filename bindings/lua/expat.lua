@@ -1,17 +1,17 @@
 -- Parses XML with Expat, which is loaded only when some is read. A document that declares an entity
--- is refused, so none can make the parser open a file or expand text without end.
+-- or an attribute is refused, so none can make the parser open a file or expand text without end.
 
 local ffi = require "ffi"
+local C = require("moonwarp_bindings.kernel").C
 
 ffi.cdef [[
-typedef void (*mw_xml_start)(void *, const char *name, const char **attributes);
-typedef void (*mw_xml_event)(void *);
-typedef void (*mw_xml_text)(void *, const char *text, int size);
 void *XML_ParserCreate(const char *encoding);
 void XML_ParserFree(void *parser);
-void XML_SetElementHandler(void *parser, mw_xml_start start, mw_xml_event finish);
-void XML_SetCharacterDataHandler(void *parser, mw_xml_text handler);
-void XML_SetEntityDeclHandler(void *parser, mw_xml_event handler);
+void XML_SetUserData(void *parser, void *data);
+void XML_SetElementHandler(void *parser, void *start, void *finish);
+void XML_SetCharacterDataHandler(void *parser, void *handler);
+void XML_SetEntityDeclHandler(void *parser, void *handler);
+void XML_SetAttlistDeclHandler(void *parser, void *handler);
 int XML_Parse(void *parser, const char *text, int size, int is_final);
 int XML_StopParser(void *parser, unsigned char resumable);
 int XML_GetErrorCode(void *parser);
@@ -22,7 +22,8 @@ unsigned long XML_GetCurrentLineNumber(void *parser);
 local found, lib = pcall(ffi.load, "libexpat.so.1")
 if not found then error("GraphML needs Expat (the Debian package libexpat1): " .. lib, 0) end
 
-local BLOCK = 2 ^ 24
+-- Expat reads a token again for each block that it reaches into, so blocks are not small.
+local BLOCK = 2 ^ 22
 
 local expat = {}
 
@@ -31,75 +32,68 @@ local expat = {}
 ---@field start fun(name: string, attributes: table<string, string>, line: integer): boolean?
 ---@field finish fun(text: string?)
 
---- Compiled code may not call a C function that calls back.
-local function feed(parser, content)
-  for at = 0, #content, BLOCK do
-    local size = math.min(BLOCK, #content - at)
-    local block = ffi.cast("const char *", content) + at
-    if lib.XML_Parse(parser, block, size, size < BLOCK and 1 or 0) == 0 then return false end
-  end
-  return true
+---@return ffi.cdata* parser
+---@return ffi.cdata* events mw_xml_events
+local function create()
+  local parser = lib.XML_ParserCreate "UTF-8"
+  if parser == nil then error("not enough memory", 0) end
+  local events = ffi.new("mw_xml_events", parser, lib.XML_GetCurrentLineNumber, lib.XML_StopParser)
+  lib.XML_SetUserData(parser, events)
+  lib.XML_SetElementHandler(parser, C.mw_xml_on_start, C.mw_xml_on_end)
+  lib.XML_SetCharacterDataHandler(parser, C.mw_xml_on_text)
+  lib.XML_SetEntityDeclHandler(parser, C.mw_xml_on_declaration)
+  lib.XML_SetAttlistDeclHandler(parser, C.mw_xml_on_declaration)
+  return ffi.gc(parser, lib.XML_ParserFree), ffi.gc(events, C.mw_xml_events_free)
 end
-jit.off(feed)
 
---- An error in a handler ends the parse, and is raised again.
+--- Calls the handlers for one block's events. `pieces` is the text that is being kept, if any is.
+local function replay(events, handlers, pieces)
+  local attributes, name = {}, nil
+  for i = 0, events.count - 1 do
+    local event = events.list[i]
+    local kind = event.kind
+    if kind == C.MW_XML_END then
+      handlers.finish(pieces and (pieces[2] and table.concat(pieces) or pieces[1] or ""))
+      pieces = nil
+    elseif kind ~= C.MW_XML_TEXT or pieces then
+      local text = ffi.string(events.text + event.start, event.size)
+      if kind == C.MW_XML_NAME then
+        name = text
+      elseif kind == C.MW_XML_VALUE then
+        attributes[name] = text
+      elseif kind == C.MW_XML_START then
+        pieces = handlers.start(text, attributes, event.line) and {} or nil
+        attributes = {}
+      else
+        pieces[#pieces + 1] = text
+      end
+    end
+  end
+  events.count, events.text_size = 0, 0
+  return pieces
+end
+
 ---@param content string UTF-8, whatever it declares
 ---@param handlers mw.XmlHandlers
 ---@return string? problem
 ---@return integer? line
 function expat.parse(content, handlers)
-  local parser = lib.XML_ParserCreate "UTF-8"
-  if parser == nil then error("not enough memory", 0) end
-  local callbacks, pieces, raised, problem = {}, nil, nil, nil
-  local function callback(signature, work)
-    callbacks[#callbacks + 1] = ffi.cast(signature, function(_, first, second)
-      if raised then return end
-      local ok, message = pcall(work, first, second)
-      if ok then return end
-      raised = message
-      lib.XML_StopParser(parser, 0)
-    end)
-    return callbacks[#callbacks]
-  end
-  local function line() return tonumber(lib.XML_GetCurrentLineNumber(parser)) end
-
-  local on_text = callback(
-    "mw_xml_text",
-    function(text, size) pieces[#pieces + 1] = ffi.string(text, size) end
-  )
-  local function keep_text(wanted)
-    if wanted or pieces then lib.XML_SetCharacterDataHandler(parser, wanted and on_text or nil) end
-    pieces = wanted and {} or nil
-  end
-  local on_start = callback("mw_xml_start", function(name, list)
-    local attributes, i = {}, 0
-    while list[i] ~= nil do
-      attributes[ffi.string(list[i])], i = ffi.string(list[i + 1]), i + 2
+  local parser, events = create()
+  local pieces
+  for at = 0, #content, BLOCK do
+    local size = math.min(BLOCK, #content - at)
+    local status =
+      lib.XML_Parse(parser, ffi.cast("const char *", content) + at, size, size < BLOCK and 1 or 0)
+    if events.out_of_memory then error("not enough memory", 0) end
+    pieces = replay(events, handlers, pieces)
+    if status == 0 then
+      local problem = events.has_declaration
+          and "it declares an XML entity or attribute, and those are not read"
+        or "the XML is damaged: " .. ffi.string(lib.XML_ErrorString(lib.XML_GetErrorCode(parser)))
+      return problem, tonumber(lib.XML_GetCurrentLineNumber(parser))
     end
-    keep_text(handlers.start(ffi.string(name), attributes, line()))
-  end)
-  local on_finish = callback("mw_xml_event", function()
-    handlers.finish(pieces and table.concat(pieces))
-    keep_text(false)
-  end)
-  local on_entity = callback("mw_xml_event", function()
-    problem = "it declares an XML entity, and those are not read"
-    lib.XML_StopParser(parser, 0)
-  end)
-  lib.XML_SetElementHandler(parser, on_start, on_finish)
-  lib.XML_SetEntityDeclHandler(parser, on_entity)
-
-  if not feed(parser, content) and not problem then
-    problem = "the XML is damaged: "
-      .. ffi.string(lib.XML_ErrorString(lib.XML_GetErrorCode(parser)))
   end
-  local last_line = line()
-  lib.XML_ParserFree(parser)
-  for _, made in ipairs(callbacks) do
-    made:free()
-  end
-  if raised then error(raised, 0) end
-  return problem, last_line
+  return nil
 end
 
 return expat

@@ -106,6 +106,13 @@ describe("an edge list", function()
     assert.equal("a-b b-c", edges "a b\n#a c\nb c\n")
   end)
 
+  it("may have quoted cells of several lines", function()
+    local row = '%s,%s,"a ""note""\n\n# 1,2\nends",5\n'
+    local content = "from,to,note,km\n" .. row:format("a", "b") .. row:format("b", "c")
+    assert.equal("a-b:5 b-c:5", edges(content, nil, "km"))
+    refuses(", line 10: a quote is not closed", content .. 'c,d,"open\nd,e\n')
+  end)
+
   it("has weights in its other columns, or in NetworkX's dictionaries", function()
     assert.equal(
       "1-2:0.5 2-3:0.1234567890123456",

@@ -198,6 +198,7 @@ describe("from_file", function()
       shell.write("entity", "x")
     )
     refuses(", line 1: it declares an XML entity", secret)
+    refuses(", line 1: it declares", '<!DOCTYPE g [<!ATTLIST node a CDATA "b">]><graphml/>')
   end)
 
   it(

@@ -41,6 +41,22 @@ local function without_python(line)
   return line, dictionary
 end
 
+--- Joins the lines of a row in which a spreadsheet has quoted a cell of several lines.
+---@param line string
+---@param next_line fun(): string?
+---@return string
+function edge_layout.whole_row(line, next_line)
+  if not line:find('"', 1, true) or not line:gsub('"[^"]*"', ""):find '[,;\t] *"' then
+    return line
+  end
+  local lines, quotes = { line }, 1
+  for more in next_line do
+    lines[#lines + 1], quotes = more, quotes + select(2, more:gsub('"', ""))
+    if quotes % 2 == 0 then break end
+  end
+  return table.concat(lines, "\n")
+end
+
 --- The fields of a line, as `fields.split` gives them.
 ---@param number integer the line's
 ---@param line string
@@ -101,10 +117,11 @@ local function split_again(row, width) return row_of(row.number, row.line, row.l
 --- The first three lines that are not blank, each split as it suggests itself, and the comments
 --- above them.
 local function first_rows(content, literal)
-  local rows, comments = {}, {}
-  for number, line in text.lines(content) do
+  local rows, comments, lines = {}, {}, text.lines(content)
+  local function next_line() return (select(2, lines())) end
+  for number, line in lines do
     if not fields.is_blank(line, literal) then
-      rows[#rows + 1] = row_of(number, line, literal)
+      rows[#rows + 1] = row_of(number, edge_layout.whole_row(line, next_line), literal)
     elseif not rows[1] and line:find "^%s*[#%%]" then
       comments[#comments + 1] = line
     end

@@ -21,8 +21,10 @@ local MOST_SKIPPED = 1000
 ---@param layout mw.EdgeLayout
 ---@return mw.EdgeRows
 function EdgeRows.new(content, layout)
+  local scanner = Scanner.new(content)
   return setmetatable({
-    scanner = Scanner.new(content),
+    scanner = scanner,
+    next_line = function() return scanner:next_line() and scanner:whole_line() or nil end,
     layout = layout,
     separator = layout.separator:byte(),
     needed = math.max(layout.from, layout.to),
@@ -46,6 +48,8 @@ local function split_line(rows)
   local scanner, layout = rows.scanner, rows.layout
   local number, line = scanner.line, scanner:whole_line()
   if fields.is_blank(line, layout.literal) then return note_skipped(rows, number, line) end
+  line = edge_layout.whole_row(line, rows.next_line)
+  scanner.line = number
   if number < layout.start then return false end
   local separator = not layout.numbered and layout.separator or nil
   local row, dictionary = edge_layout.split(number, line, separator, layout.width, layout.literal)
@@ -107,7 +111,7 @@ local function read_value(dictionary, at)
   local inside, after = dictionary:match("^[%w._]*(%b())()", at) -- NumPy writes np.float64(2.5)
   if inside then return after, inside:sub(2, -2) end
   after = dictionary:match("^%b{}()", at) or dictionary:match("^%b[]()", at)
-  if after then return after end
+  if after or dictionary:find("^[%w._]*[[({]", at) then return after or #dictionary + 1 end
   inside, after = dictionary:match("^([^,}%s]*)()", at)
   return after, inside
 end

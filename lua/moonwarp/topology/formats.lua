@@ -32,7 +32,7 @@ end
 ---@return string?
 local function announced(head)
   if head:find "^%s*%%%%?matrixmarket" then return "mtx" end
-  if head:find "^%s*<" and head:find "<[%w:]*graphml[%s>]" then return "graphml" end
+  if head:find "^%s*<" and head:find "<[%w:]*graphml[%s/>]" then return "graphml" end
   if head:find "^%s*<%?xml" or head:find "^%s*<!doctype" or head:find "^%s*<html" then
     reject(nil, "it is XML or HTML, but not GraphML")
   end

@@ -19,12 +19,18 @@ Scanner.__index = Scanner
 local SPACE = 32
 local INFINITE = { inf = true, infinity = true }
 
+--- `tonumber` also reads 0x1F and 0b11. Plain searches are compiled, as patterns are not.
+local function has_base(text)
+  local lower = text:lower()
+  return lower:find("0x", 1, true) or lower:find("0b", 1, true)
+end
+
 --- The number that a program wrote, or nil. NaN counts as no number.
 ---@param text string?
 ---@return number?
 function Scanner.parse_number(text)
   local value = text and tonumber(text)
-  if value and value - value == 0 and not text:find "[xXbB]" then return value end
+  if value and value - value == 0 and not has_base(text) then return value end
   if value then return INFINITE[text:lower():match "%a+"] and value or nil end
   local digits, exponent = (text or ""):match "^([-+]?[%d.]+)[dD]([-+]?%d+)$" -- Fortran's
   return digits and tonumber(digits .. "e" .. exponent) or nil

@@ -48,7 +48,7 @@ local function is_error(text) return text:find "^%s*#N/A" or text:find "^%s*#%u[
 --- Between words a # starts a comment. Between cells it needs a space after it, since spreadsheets
 --- do not quote a value such as #f00.
 local function starts_comment(line, at, separator)
-  if line:byte(at) ~= 35 or is_error(line:sub(at)) then return false end
+  if line:byte(at) ~= 35 or is_error(line:sub(at, at + 20)) then return false end
   return separator == " " or line:find("^%s# ", at - 1) ~= nil
 end
 

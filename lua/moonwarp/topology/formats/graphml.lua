@@ -4,7 +4,6 @@
 local Declared = require "moonwarp.topology.declared"
 local Scanner = require "moonwarp.topology.scanner"
 local expat = require "moonwarp_bindings.expat"
-local fields = require "moonwarp.util.fields"
 local reject = require "moonwarp.topology.reject"
 local text = require "moonwarp.util.text"
 local utf8 = require "moonwarp.util.utf8"
@@ -14,7 +13,7 @@ local graphml = {}
 local MOST_DEPTH = 100
 local TRUE = { ["true"] = true, ["1"] = true }
 
-local function number_of(content) return content and Scanner.parse_number(fields.trim(content)) end
+local function number_of(content) return Scanner.parse_number(content) end
 
 --- What each element does as it starts, by its name and then its parent's. An element is a table
 --- that its children may look at. One with `finish` gets its text.
