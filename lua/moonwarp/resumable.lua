@@ -16,6 +16,7 @@ local support = require "moonwarp.resumable.support"
 local user_code = require "moonwarp.util.user_code"
 
 local pcall, xpcall, rawequal, select, type = pcall, xpcall, rawequal, select, type
+local upvaluejoin = debug.upvaluejoin
 
 local resumable = {}
 
@@ -74,9 +75,32 @@ function resumable.problem(f) return codes.of(f).problem end
 --- by where they were made, and takes that to be the same for all closures of a prototype.
 local factories = {}
 
-local function make_factory(f)
-  local lowered = resumable.lower(f)
-  return lowered and lowered.code and bytecode.factory(lowered.code) or false
+--- A function that makes the twin of any closure of this one's prototype, or false.
+local function make_factory(sample)
+  local lowered, code = resumable.lower(sample), codes.of(sample)
+  if not (lowered and lowered.code) then return false end
+  local shared, joined, own = {}, {}, nil
+  for i, link in ipairs(lowered.links) do
+    if link == "self" then
+      own = i
+    elseif type(link) == "number" then
+      joined[#joined + 1] = i
+    else
+      shared[i] = helpers[link] or codes.cell(link == "code" and code or nil)
+    end
+  end
+  local create = bytecode.factory(lowered.code, shared)
+  for i, holder in next, shared do
+    upvaluejoin(create, i, holder, 1)
+  end
+  return function(f)
+    local twin = setfenv(create(), getfenv(f))
+    debug.setupvalue(twin, own, f)
+    for _, i in ipairs(joined) do
+      upvaluejoin(twin, i, f, lowered.links[i])
+    end
+    return twin
+  end
 end
 
 --- Calls `work` with the JIT off. For work that is done once, compiling the library functions that
@@ -93,23 +117,12 @@ function resumable.interpreted(work, ...)
 end
 
 local function make_twin(f)
-  local proto = bytecode.proto(f)
+  local proto = codes.proto(f)
   if proto and factories[proto] == nil then
     local is_users = not user_code.is_internal(debug.getinfo(f, "S").source)
     factories[proto] = is_users and resumable.interpreted(make_factory, f)
   end
-  if not factories[proto] then return false end
-  local twin, code = setfenv(factories[proto](), getfenv(f)), codes.of(f)
-  for i, link in ipairs(code.lowered.links) do
-    if type(link) == "number" then
-      debug.upvaluejoin(twin, i, f, link)
-    elseif helpers[link] then
-      debug.upvaluejoin(twin, i, helpers[link], 1)
-    else
-      debug.setupvalue(twin, i, link == "self" and f or link == "code" and code or nil)
-    end
-  end
-  return twin
+  return proto and factories[proto] and factories[proto](f) or false
 end
 jit.off(make_twin)
 

@@ -12,10 +12,13 @@ local function line_of(...)
   return table.concat(words, " ")
 end
 
--- Not as a tail call, so that both ways have the same frames.
-local function run(main, log) log(pcall(main, 1, 2, 3)) end
+local function run(main, log, times)
+  for i = 1, times do
+    log(pcall(main, i % 5, 2, 3))
+  end
+end
 
-local function as_coroutine(source)
+local function as_coroutine(source, times)
   local lines, time = {}, 0
   local function log(...) lines[#lines + 1] = time .. " " .. line_of(...) .. "\n" end
   local function wait(...)
@@ -23,7 +26,7 @@ local function as_coroutine(source)
     return ...
   end
   local thread = coroutine.create(run)
-  assert(coroutine.resume(thread, loadstring(source, "=program")(wait, log), log))
+  assert(coroutine.resume(thread, loadstring(source, "=program")(wait, log), log, times))
   while coroutine.status(thread) ~= "dead" do
     time = time + 1
     assert(coroutine.resume(thread))
@@ -31,7 +34,7 @@ local function as_coroutine(source)
   return table.concat(lines), time
 end
 
-local function as_process(source, options)
+local function as_process(source, times, options)
   local lines = {}
   local model = mw.model {
     setup = function(world)
@@ -44,7 +47,7 @@ local function as_process(source, options)
       local main = loadstring(source, "=program")(wait, log)
       world:add("node", 1, {
         init = function(given) lp = given end,
-        process = function() run(main, log) end,
+        process = function() run(main, log, times) end,
       })
     end,
   }
@@ -58,9 +61,10 @@ describe("a random program", function()
     local waits, rollbacks = 0, 0
     for seed = 1, COUNT do
       local source = programs(seed)
-      local expected, time = as_coroutine(source)
+      local times = seed % 12 == 0 and 100 or 1 -- often enough to be compiled
+      local expected, time = as_coroutine(source, times)
       local options = seed % 4 == 0 and {} or { chaos = seed, checkpoint_period = seed % 4 }
-      local got, result = as_process(source, options)
+      local got, result = as_process(source, times, options)
       assert.are.equal(expected, got, "seed " .. seed)
       waits, rollbacks = waits + time, rollbacks + result.stats.rollbacks
     end

@@ -33,6 +33,8 @@ local band, byte, char, concat, floor = bit.band, string.byte, string.char, tabl
 ---@field variables mw.Variable[]
 ---@field children mw.Code[] in the order of the source
 ---@field child_at table<integer, mw.Code> by constant
+---@field factory? function see codes.lua
+---@field copy? any the prototype of what that makes
 ---@field parts table<string, string> its bytes
 
 local bytecode = {}
@@ -186,27 +188,30 @@ local function debug_bytes(code)
   return concat(list) .. "\0"
 end
 
---- A function that makes closures of this code, each with new upvalues that are nil. The closures
---- have the lines and names that `code` has now.
+--- A function that makes closures of this code, with the lines and names that `code` has now. The
+--- upvalues whose indices are `shared` are the factory's own of those indices. The others are new
+--- for each closure, and nil.
 ---@param code mw.Code
+---@param shared? table<integer, any>
 ---@return fun(): function
-function bytecode.factory(code)
+function bytecode.factory(code, shared)
   local parts, count, places = code.parts, #code.upvalues, {}
   for i = 1, count do
-    places[i] = fixed(IN_SLOT + i - 1, 2)
+    places[i] = fixed((shared and shared[i] and 0 or IN_SLOT) + i - 1, 2)
   end
   local names = debug_bytes(code)
   local inner = parts.sizes .. varint(#names) .. varint(code.first_line) .. varint(code.line_count)
   inner = inner .. parts.instructions .. concat(places) .. parts.constants .. names
   local function instruction(op, a, d) return char(OPS[op], a) .. fixed(d, 2) end
-  local outer = char(HAS_CHILD, 0, count + 2, 0, 1, 0, 4, 5)
+  local debug_size = 4 + count + 1 -- four lines, upvalues without names, and no locals
+  local outer = char(HAS_CHILD, 0, count + 2, count, 1, 0, 4, debug_size)
     .. varint(code.first_line)
-    .. "\0"
+    .. varint(0)
     .. instruction("KNIL", 0, count + 1)
     .. instruction("FNEW", count, 0)
     .. instruction("UCLO", 0, 0x8000)
     .. instruction("RET1", count, 2)
-    .. ("\0"):rep(6) -- the constant that is the child, four lines and no names
+    .. ("\0"):rep(2 * count + 1 + debug_size) -- the upvalues, the child as a constant, and those
   return assert(loadstring(code.header .. parts.children .. sized(inner) .. sized(outer) .. "\0"))
 end
 

@@ -15,6 +15,14 @@ local function bind(proto, code)
   end
 end
 
+--- The latest closure to be made, which is often the next to be called. Asking LuaJIT is slow.
+local latest, latest_proto
+
+--- As `bytecode.proto`.
+---@param f function
+---@return any
+function codes.proto(f) return rawequal(f, latest) and latest_proto or bytecode.proto(f) end
+
 --- The code of a Lua function.
 ---@param f function
 ---@return mw.Code
@@ -39,9 +47,11 @@ end
 function codes.instantiate(code, globals)
   if not code.factory then
     code.factory = bytecode.factory(code)
-    bind(bytecode.proto(code.factory()), code)
+    code.copy = bytecode.proto(code.factory())
+    bind(code.copy, code)
   end
-  return (setfenv(code.factory(), globals))
+  latest, latest_proto = setfenv(code.factory(), globals), code.copy
+  return latest
 end
 
 --- A variable that closures can share, as their upvalue. `cell()` reads it, and `cell(true, value)`
