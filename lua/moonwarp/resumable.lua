@@ -71,8 +71,7 @@ end
 ---@return string?
 function resumable.problem(f) return codes.of(f).problem end
 
---- By prototype. A copy of the code gets a factory of its own, because the JIT tells upvalues apart
---- by where they were made, and takes that to be the same for all closures of a prototype.
+--- By prototype. A copy of the code gets a factory of its own: see `codes.instantiate`.
 local factories = {}
 
 --- A function that makes the twin of any closure of this one's prototype, or false.
@@ -86,7 +85,7 @@ local function make_factory(sample)
     elseif type(link) == "number" then
       joined[#joined + 1] = i
     else
-      shared[i] = helpers[link] or codes.cell(link == "code" and code or nil)
+      shared[i] = helpers[link] or codes.cell(({ code = code, lineage = {} })[link])
     end
   end
   local create = bytecode.factory(lowered.code, shared)

@@ -33,8 +33,6 @@ local band, byte, char, concat, floor = bit.band, string.byte, string.char, tabl
 ---@field variables mw.Variable[]
 ---@field children mw.Code[] in the order of the source
 ---@field child_at table<integer, mw.Code> by constant
----@field factory? function see codes.lua
----@field copy? any the prototype of what that makes
 ---@field parts table<string, string> its bytes
 
 local bytecode = {}

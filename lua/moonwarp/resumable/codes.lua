@@ -41,16 +41,22 @@ function codes.original(f)
 end
 
 --- A new closure whose upvalues are its own, and nil.
+---
+--- The JIT tells upvalues apart by the code that made them, and takes that to be the same for all
+--- closures of a prototype. So each `lineage`, a way of coming by upvalues, has its own copy.
 ---@param code mw.Code
 ---@param globals table
+---@param lineage table at first empty
 ---@return function
-function codes.instantiate(code, globals)
-  if not code.factory then
-    code.factory = bytecode.factory(code)
-    code.copy = bytecode.proto(code.factory())
-    bind(code.copy, code)
+function codes.instantiate(code, globals, lineage)
+  local copy = lineage[code]
+  if not copy then
+    local create = bytecode.factory(code)
+    copy = { create = create, proto = bytecode.proto(create()) }
+    lineage[code] = copy
+    bind(copy.proto, code)
   end
-  latest, latest_proto = setfenv(code.factory(), globals), code.copy
+  latest, latest_proto = setfenv(copy.create(), globals), copy.proto
   return latest
 end
 

@@ -141,7 +141,7 @@ function Writer:opening()
   end
   locals[#locals + 1] = "$twin, $x, $y"
   self:line "local $self, $code, $support, $twins, $WAITING"
-  self:line "local $resume, $take, $give, $beyond, $rawequal, $nil"
+  self:line "local $resume, $take, $give, $beyond, $rawequal, $nil, $lineage"
   if code.upvalues[1] then
     self:line("local %s", concat(numbered("$u", 1, #code.upvalues), ", "))
   end

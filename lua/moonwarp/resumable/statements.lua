@@ -147,7 +147,7 @@ end
 
 function special.FNEW(step, instruction, code)
   step.child = code.child_at[instruction.d]
-  local cells = { ("$code.child_at[%d], $self"):format(instruction.d) }
+  local cells = { ("$code.child_at[%d], $self, $lineage"):format(instruction.d) }
   for i, upvalue in ipairs(step.child.upvalues) do
     cells[i + 1] = upvalue.slot and "$c" .. upvalue.slot or "false"
     if upvalue.slot ~= instruction.a then step.reads[#step.reads + 1] = upvalue.slot end

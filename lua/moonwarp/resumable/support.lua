@@ -73,9 +73,10 @@ function support.constant(code, index) return (util.funck(code.proto, -index - 1
 --- A closure of `code`, made in `parent`. For each upvalue that is a local there, a cell follows.
 ---@param code mw.Code
 ---@param parent function
+---@param lineage table see `codes.instantiate`
 ---@return function
-function support.closure(code, parent, ...)
-  local closure = codes.instantiate(code, getfenv(parent))
+function support.closure(code, parent, lineage, ...)
+  local closure = codes.instantiate(code, getfenv(parent), lineage)
   for i, upvalue in ipairs(code.upvalues) do
     upvaluejoin(closure, i, select(i, ...) or parent, upvalue.outer or 1)
   end

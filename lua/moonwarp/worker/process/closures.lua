@@ -197,6 +197,9 @@ local function follow(owner, path)
   return code, inherited
 end
 
+--- By which of the upvalues are setup's, and which are cells.
+local lineages = {}
+
 local function revive(description, variables)
   if description.module then
     local value = require(description.module)
@@ -207,7 +210,7 @@ local function revive(description, variables)
   end
   local owner = description.owner
   local code, inherited = follow(owner, description.path)
-  local f = codes.instantiate(code, description.globals or getfenv(owner))
+  local sources, indices, kinds = {}, {}, ""
   for i, upvalue in ipairs(code.upvalues) do
     local cell = description.cells[upvalue.name]
     local source = cell and cell.owner or not cell and inherited[i] and owner
@@ -219,7 +222,12 @@ local function revive(description, variables)
     if not index or Closure.retired[source] then
       refuse(owner, ("has no value for '%s'"):format(upvalue.name))
     end
-    debug.upvaluejoin(f, i, source, index)
+    sources[i], indices[i], kinds = source, index, kinds .. (numbers[source] and "s" or "c")
+  end
+  lineages[kinds] = lineages[kinds] or {}
+  local f = codes.instantiate(code, description.globals or getfenv(owner), lineages[kinds])
+  for i, source in ipairs(sources) do
+    debug.upvaluejoin(f, i, source, indices[i])
   end
   return f
 end
