@@ -173,6 +173,10 @@ double mw_after_bytes(mw_context *context, double delay, int32_t event, const vo
 /* Whether the timer was still pending. */
 bool mw_cancel(mw_context *context, double handle);
 
+/* The LP's random stream of this name, whose values depend only on the seed, the LP and the name.
+ * Valid until the next call or step. NULL outside a step, or if memory ran out. */
+mw_random *mw_named_stream(mw_context *context, const char *name);
+
 /* Ends the run once every event up to the current time is handled. */
 mw_status mw_stop(mw_context *context);
 /* Fails the step; the earliest failure that commits ends the run. Call mw_next after it. */
@@ -231,6 +235,7 @@ typedef struct mw_result {
     uint64_t events, digest;
     size_t metric_count;
     mw_stats stats;
+    uint64_t pending; /* events that still wait, as of the last phase to end */
 } mw_result;
 
 typedef struct mw_summary {
@@ -238,6 +243,11 @@ typedef struct mw_summary {
     mw_metric_kind kind;
     double n, sum, mean, sd, min, max; /* NaN where the kind or an empty sample has none */
 } mw_summary;
+
+/* `count` samples lay within 0.4% of `value`. */
+typedef struct mw_bucket {
+    double value, count;
+} mw_bucket;
 
 /* Starts `body` on each worker's thread. */
 mw_status mw_sim_launch(mw_sim *sim, mw_phase phase, double until, mw_body *body, void *argument);
@@ -257,6 +267,11 @@ const char *mw_sim_error(mw_sim *sim);
 void mw_sim_result(mw_sim *sim, mw_result *result);
 /* Metrics are in order of name. */
 mw_status mw_sim_metric(const mw_sim *sim, size_t index, mw_summary *summary);
+/* The nearest-rank percentile of a metric of samples, within 0.4%. NaN if it has no samples or one
+ * was NaN, or unless `percent` is from 0 to 100. */
+double mw_sim_percentile(const mw_sim *sim, size_t index, double percent);
+/* Writes the first `room` of its buckets, by rising value, and returns how many there are. */
+size_t mw_sim_histogram(const mw_sim *sim, size_t index, mw_bucket *buckets, size_t room);
 /* Between phases: an LP's flat state and its worker; NULL and -1 unless this rank has the LP. */
 void *mw_sim_state(mw_sim *sim, int32_t id);
 int32_t mw_sim_owner(const mw_sim *sim, int32_t id);

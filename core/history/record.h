@@ -15,6 +15,7 @@ typedef enum mw_entry_type {
     MW_LEVEL_CHANGED,
     MW_MEASURED, /* to be tallied at commit */
     MW_TALLIED,  /* already, and to be taken out again by a rollback */
+    MW_STREAM_USED,
     MW_WROTE,
     MW_LIMITED
 } mw_entry_type;
@@ -32,6 +33,10 @@ typedef struct mw_entry {
         struct {
             double value, weight;
         } sample;
+        struct {
+            uint64_t name;
+            mw_random random; /* before the event */
+        } stream;
         struct mw_line *line;
         struct mw_stop_limit *stop;
     };

@@ -36,6 +36,10 @@ void mw_end_before(mw_context *context, const mw_key *bound) {
     mw_worker_limit(worker);
 }
 
+void mw_reach_end(mw_context *context) {
+    atomic_store(&((mw_worker *)context)->common->reaches_bound, true);
+}
+
 const mw_key *mw_event_key(const mw_context *context) {
     return &((const mw_worker *)context)->focus.event->key;
 }

@@ -25,6 +25,8 @@ mw_status mw_sim_set_handlers(mw_sim *sim, size_t group, const uint32_t *events,
 /* Ends the phase before `bound`. Every worker must call it alike before its first step; a sole
  * worker of the sequential engine may also call it from a handler. */
 void mw_end_before(mw_context *context, const mw_key *bound);
+/* Has the clock go on to the phase's end even if the events run out before. */
+void mw_reach_end(mw_context *context);
 /* The key of the event being handled. */
 const mw_key *mw_event_key(const mw_context *context);
 /* Whether that event is being replayed after a rollback, with its actions muted. */

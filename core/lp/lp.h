@@ -5,6 +5,7 @@
 #include "core/moonwarp.h"
 #include "core/support/vector.h"
 #include "queues/event.h"
+#include "streams.h"
 #include "timers.h"
 
 /* Time Warp copies flat state up to this size at every event. */
@@ -34,6 +35,7 @@ typedef struct mw_level {
 typedef struct mw_lp_extras {
     mw_timers timers;
     MW_VECTOR(mw_level) levels;
+    mw_streams streams;
 } mw_lp_extras;
 
 /* Flat state, if it is small, follows at the world's `state_offset`. The sequential

@@ -127,6 +127,7 @@ void mw_world_release(mw_world *world) {
         if (!extras) continue;
         free(extras->timers.slots);
         free(extras->levels.at);
+        free(extras->streams.at);
         free(extras);
     }
     mw_pages_unmap(world->lps, world->slot_count * world->stride);

@@ -7,6 +7,7 @@
 #include "result.h"
 #include "result_tree.h"
 
+#include <float.h>
 #include <signal.h>
 #include <stdio.h>
 
@@ -90,11 +91,13 @@ mw_status mw_sim_launch(mw_sim *sim, mw_phase phase, double until, mw_body *body
     /* A rank that has failed by itself must still take part, to tell the others. */
     if (status == MW_INVALID || (status != MW_OK && !is_shared(sim, phase))) return status;
     sim->common.phase = phase;
-    sim->common.bound = phase == MW_PHASE_RUN ? mw_key_after_time(until + 0.0) : mw_key_after_all();
+    sim->common.bound =
+        phase == MW_PHASE_RUN ? mw_key_after_time(fmin(until, DBL_MAX) + 0.0) : mw_key_after_all();
     sim->body = body;
     sim->argument = argument;
     sim->launched = true;
     atomic_store(&sim->common.interrupt, false);
+    atomic_store(&sim->common.reaches_bound, false);
     mw_gvt_reset(&sim->common.gvt);
     for (uint32_t i = 0; i < sim->common.config.threads; i++) {
         mw_worker *worker = sim->common.workers[i];

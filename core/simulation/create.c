@@ -114,7 +114,8 @@ void mw_sim_destroy(mw_sim *sim) {
     pthread_mutex_destroy(&sim->common.lock);
     pthread_cond_destroy(&sim->common.changed);
     free(sim->strings.at);
-    free(sim->summaries.at);
+    free(sim->metrics.at);
+    free(sim->cells.at);
     free(sim->common.error_text);
     free(sim->threads);
     free(sim->common.workers);

@@ -1,8 +1,9 @@
 #include "result.h"
 
 #include "core/worker/cluster.h"
+#include "metric_results.h"
 
-#include <stdio.h>
+#include <float.h>
 
 void mw_outcome_merge(mw_outcome *outcome, const mw_outcome *other) {
     outcome->pending += other->pending;
@@ -50,42 +51,24 @@ static void conclude_run(mw_sim *sim, const mw_outcome *outcome) {
         sim->reason = MW_STOPPED;
         sim->common.time = outcome->limit.time;
     } else {
-        sim->reason = outcome->pending ? MW_END_TIME : MW_DRAINED;
-        sim->common.time = outcome->pending ? sim->common.bound.time : outcome->last_time;
+        /* After a run without end, what is left waits for an infinite time. */
+        bool endless = sim->common.bound.time >= DBL_MAX;
+        sim->reason = outcome->pending && !endless ? MW_END_TIME : MW_DRAINED;
+        if (!endless && (outcome->pending || atomic_load(&sim->common.reaches_bound)))
+            sim->common.time = sim->common.bound.time;
+        else
+            sim->common.time = outcome->last_time;
     }
 }
 
-static int by_name(const void *a, const void *b) {
-    return strcmp(((const mw_summary *)a)->name, ((const mw_summary *)b)->name);
-}
-
-static bool summarise(mw_sim *sim, mw_tallies *totals) {
-    sim->summaries.count = 0;
-    if (!mw_outcome_tallies(sim, totals) || !MW_RESERVE(sim->summaries, totals->count + 1))
-        return false;
-    for (size_t i = 0; i < totals->count; i++)
-        if (totals->at[i])
-            mw_tally_summarise(totals->at[i], &sim->common.metric_names.list.at[i],
-                               &sim->summaries.at[sim->summaries.count++]);
-    qsort(sim->summaries.at, sim->summaries.count, sizeof(mw_summary), by_name);
-    return true;
-}
-
-static void conclude_finish(mw_sim *sim, const mw_outcome *outcome, mw_tallies *totals) {
+static void conclude_finish(mw_sim *sim, const mw_outcome *outcome, const mw_tallies *others) {
     sim->digest = outcome->digest;
-    if (!summarise(sim, totals)) mw_set_error(&sim->common, "out of memory");
-    for (size_t i = 1; i < sim->summaries.count; i++) {
-        if (by_name(&sim->summaries.at[i - 1], &sim->summaries.at[i])) continue;
-        char message[256];
-        (void)snprintf(message, sizeof message,
-                       "the metric '%s' is used as more than one of count, observe and level",
-                       sim->summaries.at[i].name);
-        mw_set_error(&sim->common, message);
-    }
+    mw_sim_summarise(sim, others);
 }
 
 void mw_sim_conclude(mw_sim *sim, const mw_outcome *outcome, mw_tallies *totals) {
     if (!sim->common.error && sim->common.phase != MW_PHASE_IDLE) {
+        sim->pending = (uint64_t)outcome->pending;
         bool failed = outcome->ending == MW_ENDED_BY_ERROR;
         mw_key end = failed ? outcome->limit : mw_key_after_all();
         mw_merger_advance(&sim->merger, &end);
@@ -159,12 +142,7 @@ void mw_sim_result(mw_sim *sim, mw_result *result) {
                           .reason = sim->reason,
                           .events = progress.stats.processed - progress.stats.rolled_back,
                           .digest = sim->digest,
-                          .metric_count = sim->summaries.count,
-                          .stats = progress.stats};
-}
-
-mw_status mw_sim_metric(const mw_sim *sim, size_t index, mw_summary *summary) {
-    if (index >= sim->summaries.count) return MW_INVALID;
-    *summary = sim->summaries.at[index];
-    return MW_OK;
+                          .metric_count = sim->metrics.count,
+                          .stats = progress.stats,
+                          .pending = sim->pending};
 }

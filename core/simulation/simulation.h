@@ -36,6 +36,11 @@ typedef struct mw_result_tree {
     bool owes_failure; /* to the parent, after a packet that could not be read */
 } mw_result_tree;
 
+typedef struct mw_metric_result {
+    mw_summary summary;
+    size_t first_cell, cell_count;
+} mw_metric_result;
+
 struct mw_sim {
     mw_common common;          /* first, so that a worker's thread can find the body */
     MW_VECTOR(char *) strings; /* of the configuration */
@@ -51,7 +56,9 @@ struct mw_sim {
     mw_merger merger;
     mw_reason reason;
     uint64_t digest;
-    MW_VECTOR(mw_summary) summaries;
+    uint64_t pending;
+    MW_VECTOR(mw_metric_result) metrics;
+    MW_VECTOR(uint64_t) cells; /* of their histograms */
 };
 
 #endif

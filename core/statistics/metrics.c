@@ -70,19 +70,21 @@ mw_tally *mw_tally_create(mw_tallies *tallies, size_t position) {
 
 bool mw_tally_retract(mw_tallies *tallies, int32_t metric, double value, double weight) {
     mw_tally *tally = mw_tally_create(tallies, mw_metric_position(metric));
-    if (tally && weight >= 0) mw_tally_sum(tally, metric, value, weight, -1);
-    return tally != NULL;
+    return tally && (weight < 0 || mw_tally_sum(tally, metric, value + 0.0, weight, -1));
 }
 
-bool mw_tally_merge(mw_tallies *tallies, size_t position, const mw_tally *part) {
-    mw_tally *tally = mw_tally_create(tallies, position);
-    if (!tally) return false;
+bool mw_tally_include(mw_tally *tally, const mw_tally *part) {
     tally->n += part->n;
     tally->min = fmin(tally->min, part->min);
     tally->max = fmax(tally->max, part->max);
     mw_sum_merge(&tally->first, &part->first);
     mw_sum_merge(&tally->second, &part->second);
-    return true;
+    return mw_histogram_merge(&tally->histogram, &part->histogram);
+}
+
+bool mw_tally_merge(mw_tallies *tallies, size_t position, const mw_tally *part) {
+    mw_tally *tally = mw_tally_create(tallies, position);
+    return tally && mw_tally_include(tally, part);
 }
 
 bool mw_tallies_merge(mw_tallies *tallies, const mw_tallies *other) {
@@ -92,7 +94,10 @@ bool mw_tallies_merge(mw_tallies *tallies, const mw_tallies *other) {
 }
 
 void mw_tallies_release(mw_tallies *tallies) {
-    for (size_t i = 0; i < tallies->count; i++) free(tallies->at[i]);
+    for (size_t i = 0; i < tallies->count; i++) {
+        if (tallies->at[i]) free(tallies->at[i]->histogram.cells);
+        free(tallies->at[i]);
+    }
     free(tallies->at);
     *tallies = (mw_tallies){0};
 }

@@ -5,6 +5,7 @@
 #include "core/moonwarp.h"
 #include "core/support/vector.h"
 #include "exact_sum.h"
+#include "histogram.h"
 
 #include <math.h>
 #include <pthread.h>
@@ -26,8 +27,9 @@ typedef struct mw_metric_names {
 typedef struct mw_tally {
     uint64_t n, terms; /* samples added less those retracted; and both together */
     double min, max;
-    mw_exact_sum first;  /* of values; for a level, of value times duration */
-    mw_exact_sum second; /* of squares; for a level, of durations */
+    mw_histogram histogram; /* only of samples */
+    mw_exact_sum first;     /* of values; for a level, of value times duration */
+    mw_exact_sum second;    /* of squares; for a level, of durations */
 } mw_tally;
 
 /* By metric number; NULL until the metric is used. */
@@ -46,6 +48,8 @@ int32_t mw_metric_number(mw_metric_names *names, const char *text, mw_metric_kin
 void mw_metric_names_release(mw_metric_names *names);
 
 mw_tally *mw_tally_create(mw_tallies *tallies, size_t position);
+/* False if memory ran out. */
+bool mw_tally_include(mw_tally *tally, const mw_tally *part);
 bool mw_tally_merge(mw_tallies *tallies, size_t position, const mw_tally *part);
 bool mw_tallies_merge(mw_tallies *tallies, const mw_tallies *other);
 void mw_tallies_release(mw_tallies *tallies);
@@ -57,9 +61,12 @@ static inline mw_tally *mw_tally_find(const mw_tallies *tallies, int32_t metric)
     return position < tallies->count ? tallies->at[position] : NULL;
 }
 
-/* `sign` is 1 or -1. */
-static inline void mw_tally_sum(mw_tally *tally, int32_t metric, double value, double weight,
+/* `sign` is 1 or -1. False, with nothing changed, if memory ran out. */
+static inline bool mw_tally_sum(mw_tally *tally, int32_t metric, double value, double weight,
                                 int sign) {
+    if (mw_metric_kind_of(metric) == MW_OBSERVE &&
+        !mw_histogram_add(&tally->histogram, value, sign))
+        return false;
     if (mw_metric_kind_of(metric) != MW_LEVEL) {
         mw_sum_add(&tally->first, sign * value);
         if (mw_metric_kind_of(metric) == MW_OBSERVE)
@@ -73,6 +80,7 @@ static inline void mw_tally_sum(mw_tally *tally, int32_t metric, double value, d
         mw_sum_carry(&tally->first);
         mw_sum_carry(&tally->second);
     }
+    return true;
 }
 
 /* `weight` is a level's duration. A negative one only makes the metric known, as in a warm-up.
@@ -85,12 +93,11 @@ static inline bool mw_tally_add(mw_tallies *tallies, int32_t metric, double valu
     value += 0.0; /* -0 and 0 would make the extremes depend on order */
     tally->min = value < tally->min ? value : tally->min;
     tally->max = value > tally->max ? value : tally->max;
-    mw_tally_sum(tally, metric, value, weight, 1);
-    return true;
+    return mw_tally_sum(tally, metric, value, weight, 1);
 }
 
-/* Whether adding could be undone without a trace: it needs no memory, moves no extreme and keeps
- * every term finite. */
+/* Whether adding could be undone without a trace: it makes no metric known, moves no extreme and
+ * keeps every term finite. */
 static inline bool mw_tally_can_retract(const mw_tallies *tallies, int32_t metric, double value,
                                         double weight) {
     const mw_tally *tally = mw_tally_find(tallies, metric);

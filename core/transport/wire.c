@@ -46,7 +46,12 @@ void mw_wire_put_line(mw_writer *writer, const mw_line *line) {
 void mw_wire_put_tally(mw_writer *writer, const mw_metric_name *name, const mw_tally *tally) {
     mw_wire_put_text(writer, name->text);
     mw_wire_put(writer, &name->kind, sizeof name->kind);
-    mw_wire_put(writer, tally, sizeof *tally);
+    mw_tally sums = *tally;
+    sums.histogram.cells = NULL;
+    mw_wire_put(writer, &sums, sizeof sums);
+    for (uint32_t i = 0; i < tally->histogram.capacity; i++)
+        if (tally->histogram.cells[i])
+            mw_wire_put(writer, &tally->histogram.cells[i], sizeof(uint64_t));
 }
 
 const char *mw_wire_send(mw_writer *writer, mw_network *network, uint32_t rank) {
@@ -152,6 +157,14 @@ static bool is_carried(const mw_exact_sum *sum) {
     return true;
 }
 
+static mw_status get_cells(mw_reader *reader, uint32_t count, mw_histogram *histogram) {
+    for (uint64_t cell; count; count--) {
+        if (!mw_wire_get(reader, &cell, sizeof cell) || !(cell & MW_BUCKET_MASK)) return MW_INVALID;
+        if (!mw_histogram_add_cell(histogram, cell)) return MW_NO_MEMORY;
+    }
+    return MW_OK;
+}
+
 mw_status mw_wire_get_tallies(mw_reader *reader, mw_metric_names *names, mw_tallies *tallies) {
     while (reader->at != reader->end) {
         mw_metric_kind kind;
@@ -162,8 +175,12 @@ mw_status mw_wire_get_tallies(mw_reader *reader, mw_metric_names *names, mw_tall
             !is_carried(&part.first) || !is_carried(&part.second))
             return MW_INVALID;
         int32_t metric = mw_metric_number(names, name, kind);
+        uint32_t cells = part.histogram.used;
+        part.histogram = (mw_histogram){0};
         if (metric < 0 || !mw_tally_merge(tallies, mw_metric_position(metric), &part))
             return MW_NO_MEMORY;
+        mw_status status = get_cells(reader, cells, &mw_tally_find(tallies, metric)->histogram);
+        if (status != MW_OK) return status;
     }
     return MW_OK;
 }

@@ -8,7 +8,7 @@
 #include "core/statistics/output.h"
 #include "network.h"
 
-enum { MW_WIRE_VERSION = 1 };
+enum { MW_WIRE_VERSION = 2 };
 
 /* A packet of many items is sent once it has this many bytes. */
 enum { MW_PACKET_BYTES = 1 << 15 };

@@ -27,10 +27,10 @@ MW_INLINE mw_status tally(mw_worker *worker, int32_t metric, double value, doubl
     if (!entry) return MW_NO_MEMORY;
     entry->sample.value = value;
     entry->sample.weight = weight;
-    if (now)
-        mw_tally_add(&worker->measurements.tallies, metric, value, weight);
-    else
+    if (!now)
         mw_log_note_effects(&worker->history.log, worker->history.record);
+    else if (!mw_tally_add(&worker->measurements.tallies, metric, value, weight))
+        return mw_out_of_memory(worker);
     return MW_OK;
 }
 

@@ -29,7 +29,8 @@ struct mw_common {
     double time;  /* that the last run phase reached */
     mw_key bound; /* where this phase ends */
     atomic_bool interrupt, aborted;
-    atomic_bool has_blobs; /* else the queues need no walk before they are destroyed */
+    atomic_bool reaches_bound; /* the clock goes on to it when the events run out */
+    atomic_bool has_blobs;     /* else the queues need no walk before they are destroyed */
 
     /* `lock` guards these, and each worker's published progress. */
     pthread_mutex_t lock;

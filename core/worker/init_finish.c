@@ -43,6 +43,7 @@ static mw_step next_finish(mw_worker *worker) {
     mw_lp *lp = mw_world_lp(&worker->world, id);
     worker->status.digest += mw_hash_pair(lp->core.digest, id);
     worker->walk.core = lp->core;
+    worker->history.streams.count = 0;
     mw_step_focus(worker, &worker->own, lp, &worker->walk.core);
     size_t size = worker->world.groups.at[lp->group].state_size;
     if (!MW_RESERVE(worker->walk.state, size + 1) || !mw_close_levels(worker)) {

@@ -33,6 +33,7 @@ void mw_worker_destroy(mw_worker *worker) {
     mw_lines_release(&worker->measurements.lines);
     free(worker->walk.state.at);
     free(worker->history.answers.at);
+    free(worker->history.streams.at);
     free(worker);
 }
 

@@ -59,6 +59,7 @@ typedef struct mw_history {
     mw_record *record; /* of the event being handled */
     mw_log log;
     MW_VECTOR(bool) answers; /* muted: what the event's cancellations returned, last first */
+    mw_streams streams;      /* muted or probing: the step's copies of named streams */
 } mw_history;
 
 /* init_finish.h: the walk over the worker's LPs. */

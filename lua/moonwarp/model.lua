@@ -14,7 +14,9 @@ local tables = require "moonwarp.util.tables"
 ---@field help? string one line on what the model is
 ---@field params? table<string, any> defaults, or descriptions from `mw.param`
 ---@field presets? table<string, mw.Preset>
----@field end_time? number
+---@field end_time? number|fun(params: table<string, any>): number
+---@field until_end? boolean whether the clock goes on to the end time when events run out
+---@field percentiles? number[] of every sample, in place of 50, 90, 95 and 99
 ---@field partition? fun(params: table<string, any>): string|function|nil the option's default
 ---@field setup fun(world: mw.World, params: table<string, any>)
 
@@ -31,6 +33,8 @@ local fields = {
   params = "table",
   presets = "table",
   end_time = "number",
+  until_end = "boolean",
+  percentiles = "table",
   partition = "function",
   setup = "function",
 }
@@ -44,15 +48,22 @@ end
 ---@param spec mw.ModelSpec
 ---@return mw.Model
 function model.define(spec)
-  errors.check_fields("mw.model", spec, fields)
+  local is_computed = type(spec) == "table" and type(spec.end_time) == "function"
+  errors.check_fields(
+    "mw.model",
+    spec,
+    is_computed and tables.merge(fields, { end_time = "function" }) or fields
+  )
   if not spec.setup then error("mw.model needs a setup function", 2) end
-  check_end_time("mw.model", spec.end_time)
+  if not is_computed then check_end_time("mw.model", spec.end_time) end
   local defined = setmetatable({
     name = spec.name or debug.getinfo(spec.setup, "S").source:match "([^/@]+)%.lua$" or "model",
     help = spec.help,
     params = {},
     presets = spec.presets or {},
     end_time = spec.end_time,
+    until_end = spec.until_end,
+    percentiles = spec.percentiles,
     partition = spec.partition,
     setup = spec.setup,
   }, model)
@@ -84,6 +95,14 @@ end
 ---@param path string
 ---@return string
 function model.beside(path) return (path:match "^.*/" or "./") .. "?.lua" end
+
+--- The folder of a model's file, with its slash; for a model without one, that of its `setup`.
+---@param defined mw.Model
+---@return string
+function model.folder(defined)
+  local path = defined.path or debug.getinfo(defined.setup, "S").source:match "^@(.*)" or ""
+  return path:match "^.*/" or "./"
+end
 
 --- The `package.path` of a model's workers.
 ---@param defined mw.Model

@@ -24,7 +24,7 @@ end
 ---@param model mw.Model|string
 ---@param options? mw.Options
 ---@param hooks? mw.Hooks
----@return mw.Result, mw.Shape
+---@return mw.Result, mw.Shape, mw.Options
 function simulation.run_once(model, options, hooks)
   interruption.check()
   local instance
@@ -43,7 +43,7 @@ function simulation.run_once(model, options, hooks)
   end)
   interruption.note(result.reason == "interrupted")
   result.model, result.params = model.name, tables.merge(options.params)
-  return result, instance.shape
+  return result, instance.shape, options
 end
 
 --- Runs a model to its end, and returns its result.

@@ -20,7 +20,7 @@ describe("a simulation", function()
     assert.is_nil(next(sim))
     local names = require("moonwarp.util.tables").sorted_keys(getmetatable(sim).__index)
     assert.equal(
-      "back close emitted fork now pending reload result rewind "
+      "back close emitted fork now pending processes reload result rewind "
         .. "run send set state step trace watch",
       table.concat(names, " ")
     )

@@ -52,7 +52,7 @@ describe("a simulation", function()
     sim:result()
     assert.are.same({ n = 0 }, sim:state(1))
     sim:close()
-    assert.are.equal("time,lp,n\n0,1,1\n", shell.read(folder .. "/final.csv"))
+    assert.are.equal("time,lp,n\n5,1,1\n", shell.read(folder .. "/final.csv"))
   end)
 
   it("shows a state that holds lp", function()

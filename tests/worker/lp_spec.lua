@@ -89,7 +89,7 @@ for _, options in ipairs { {}, { threads = 2, chaos = 5 } } do
     }
 
     it("metrics follow their definitions", function()
-      local metrics = run(2, measuring, { end_time = 10 }).metrics
+      local metrics = run(2, measuring, { end_time = 10, percentiles = {} }).metrics
       assert.are.equal(4, metrics.count)
       assert.are.same(
         { n = 4, mean = 1e9 + 7.5, sd = math.sqrt(17 / 3), min = 1e9 + 5, max = 1e9 + 10 },

@@ -30,15 +30,26 @@ static mw_step restore(mw_timewarp *self, const mw_record *goal) {
     return MW_AGAIN;
 }
 
+/* Readies what the handler will ask for again. False if memory ran out. */
+static bool recall(mw_history *history, const mw_record *record) {
+    history->answers.count = history->streams.count = 0;
+    for (const mw_entry *entry = record->newest; entry; entry = entry->previous) {
+        bool is_answer = entry->type == MW_TIMER_CANCELLED || entry->type == MW_TIMER_MISSED;
+        if (is_answer && !MW_PUSH(history->answers, entry->type == MW_TIMER_CANCELLED))
+            return false;
+        if (entry->type == MW_STREAM_USED &&
+            !mw_streams_add(&history->streams, entry->stream.name, &entry->stream.random))
+            return false;
+    }
+    return true;
+}
+
 static mw_step replay(mw_timewarp *self, const mw_record *record) {
     mw_worker *worker = &self->worker;
     mw_coasting *coasting = &self->coasting;
     mw_core_advance(&coasting->core, record->tip.key.time, record->event.key.time);
     if (record->flags & MW_SKIPPED) return MW_AGAIN;
-    worker->history.answers.count = 0;
-    for (const mw_entry *entry = record->newest; entry; entry = entry->previous) {
-        if (entry->type != MW_TIMER_CANCELLED && entry->type != MW_TIMER_MISSED) continue;
-        if (MW_PUSH(worker->history.answers, entry->type == MW_TIMER_CANCELLED)) continue;
+    if (!recall(&worker->history, record)) {
         mw_out_of_memory(worker);
         return MW_AGAIN;
     }

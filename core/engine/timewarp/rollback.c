@@ -19,6 +19,9 @@ static void undo_entry(mw_timewarp *self, mw_lp *lp, const mw_entry *entry) {
         lp->extras->levels.at[entry->subject].value = entry->level.value;
         lp->extras->levels.at[entry->subject].since = entry->level.since;
         break;
+    case MW_STREAM_USED:
+        mw_streams_find(&lp->extras->streams, entry->stream.name)->random = entry->stream.random;
+        break;
     case MW_WROTE: free(entry->line); break;
     case MW_LIMITED:
         mw_stops_remove(&worker->stops, entry->stop);

@@ -20,6 +20,48 @@ local function describe_metric(metric)
   return table.concat(parts, "  ")
 end
 
+--- To three digits, which is what they are good for. Nil if it has none.
+local function describe_percentiles(sample)
+  local percents, parts = {}, {}
+  for field in pairs(type(sample) == "table" and sample.n ~= 0 and sample or {}) do
+    local percent = tonumber(field:match "^p(%d.*)" or "")
+    if percent then
+      percents[#percents + 1], parts[percent] =
+        percent, field .. " " .. number(tonumber(("%.3g"):format(sample[field])) or sample[field])
+    end
+  end
+  table.sort(percents)
+  return percents[1] and table.concat(tables.map(percents, function(p) return parts[p] end), "  ")
+end
+
+local function has_levels(metrics)
+  for _, metric in pairs(metrics) do
+    if type(metric) == "table" and not metric.n then return true end
+  end
+  return false
+end
+
+local function describe_ending(result, options)
+  local time, end_time = number(result.time), options.end_time or math.huge
+  if result.reason ~= "drained" or end_time == math.huge then
+    return endings[result.reason]:format(time)
+  end
+  if result.time >= end_time then return "ran out of events, and reached time " .. time end
+  return ("ran out of events at time %s, before its end time of %s"):format(time, number(end_time))
+end
+
+--- A run that drains early averages its levels over less time than its author may think.
+local function note_on_levels(result, options)
+  local end_time = options.end_time or math.huge
+  local is_early = result.reason == "drained" and result.time < end_time and end_time < math.huge
+  if not (is_early and has_levels(result.metrics)) then return nil end
+  return ("averaged from time %s to %s; `until_end = true` in the model goes on to %s"):format(
+    number(math.min(options.warmup or 0, result.time)),
+    number(result.time),
+    number(end_time)
+  )
+end
+
 local MOST_LINES = 10
 
 local function describe_waiting(places)
@@ -34,11 +76,15 @@ local function describe_waiting(places)
 end
 
 ---@param result mw.Result
+---@param options? mw.Options as resolved
 ---@return string
-return function(result)
+return function(result, options)
+  options = options or {}
   local stats, metrics = result.stats, {}
-  for i, name in ipairs(tables.sorted_keys(result.metrics)) do
-    metrics[i] = { name, describe_metric(result.metrics[name]) }
+  for _, name in ipairs(tables.sorted_keys(result.metrics)) do
+    metrics[#metrics + 1] = { name, describe_metric(result.metrics[name]) }
+    local percentiles = describe_percentiles(result.metrics[name])
+    metrics[#metrics + 1] = percentiles and { "", percentiles }
   end
   local speed = ("%s after %s of set-up, %sevents/s, %sB peak memory"):format(
     format.duration(stats.seconds),
@@ -61,10 +107,13 @@ return function(result)
   for _, network in ipairs(result.networks or {}) do
     run[#run + 1] = { "network", network.path .. ": " .. network.summary }
   end
+  run[#run + 1] = result.pending > 0 and { "pending", number(result.pending) } or nil
+  local levels = note_on_levels(result, options)
+  run[#run + 1] = levels and { "levels", levels }
   local advice = require "moonwarp.cli.advice"(result)
   return ("%s %s\n%s%s%s%s%s"):format(
     result.model,
-    endings[result.reason]:format(number(result.time)),
+    describe_ending(result, options),
     format.columns(run, "  "),
     result.waiting and describe_waiting(result.waiting) or "",
     metrics[1] and "metrics\n" or "",

@@ -34,7 +34,7 @@ local selection = {}
 ---@field margin? number the most that chance explains of that
 ---@field contends boolean whether it may be the best
 
----@class mw.Selection
+---@class mw.BestPoints
 ---@field best? mw.Candidate none if no point has its means within the bounds
 ---@field candidates mw.Candidate[] the best, the others that contend, and the rest, each by mean
 ---@field contenders mw.Candidate[] those of them that contend
@@ -136,7 +136,7 @@ end
 --- The best point is the first that is shown to meet the bounds or, failing that, whose means do.
 --- Only one that is shown to meet them can rule another out.
 ---@param data mw.Dataset which has the goal's columns
----@return mw.Selection
+---@return mw.BestPoints
 function selection.choose(data)
   local goal, candidates, unranked = data.description.goal, rank(data)
   local count, limits = #candidates, 0

@@ -9,6 +9,8 @@ local native = require "moonwarp_bindings.native"
 ---@field sd? number
 ---@field min number
 ---@field max number
+---@field p50? number and likewise each of the run's percentiles
+---@field histogram? mw.Bucket[] by rising value
 
 ---@class mw.Result
 ---@field model string
@@ -17,6 +19,7 @@ local native = require "moonwarp_bindings.native"
 ---@field time number
 ---@field reason "end_time"|"drained"|"stopped"|"interrupted"
 ---@field events integer committed
+---@field pending integer events that still wait
 ---@field digest string
 ---@field metrics table<string, number|mw.Summary>
 ---@field networks? mw.NetworkReport[] what `from_file` read in setup
@@ -53,6 +56,19 @@ local function metric_of(summary)
     metric.n, metric.sd = summary.n, summary.sd
   end
   return metric
+end
+
+local buckets_type = ffi.typeof "mw_bucket[?]"
+
+--- `fields` has the name of each percentile. See moonwarp.host.histograms for `buckets`.
+local function add_distribution(sample, sim, index, fields)
+  for percent, field in pairs(fields) do
+    sample[field] = C.mw_sim_percentile(sim, index, percent)
+  end
+  local count = tonumber(C.mw_sim_histogram(sim, index, nil, 0))
+  local buckets = buckets_type(count)
+  C.mw_sim_histogram(sim, index, buckets, count)
+  sample.buckets = ffi.string(buckets, ffi.sizeof(buckets))
 end
 
 local function stats_of(raw)
@@ -98,14 +114,22 @@ end
 --- Those, with the digest and metrics of the latest finish phase.
 ---@param sim ffi.cdata*
 ---@param seconds number
+---@param percentiles number[]
 ---@return mw.Result
-function result.read(sim, seconds)
+function result.read(sim, seconds, percentiles)
   local read, raw = result.progress(sim, seconds)
   read.digest, read.metrics = bit.tohex(raw.digest, 16), {}
-  local summary = summary_type()
+  -- What waits after a drained run would come only at an infinite time.
+  read.pending = read.reason == "drained" and 0 or tonumber(raw.pending)
+  local summary, fields = summary_type(), {}
+  for _, percent in ipairs(percentiles) do
+    fields[percent] = "p" .. require("moonwarp.util.number").format(percent)
+  end
   for i = 0, tonumber(raw.metric_count) - 1 do
     C.mw_sim_metric(sim, i, summary)
-    read.metrics[ffi.string(summary.name)] = metric_of(summary)
+    local metric = metric_of(summary)
+    if summary.kind == C.MW_OBSERVE then add_distribution(metric, sim, i, fields) end
+    read.metrics[ffi.string(summary.name)] = metric
   end
   return read
 end

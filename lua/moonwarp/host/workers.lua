@@ -15,6 +15,7 @@ local TICK = 0.05
 ---@class mw.Workers
 ---@field sim ffi.cdata* nil once closed
 ---@field threads integer
+---@field percentiles? number[]
 ---@field abandoned? boolean they would not stop, and were left running
 ---@field graphs? ffi.cdata* the topologies, which must outlive the workers
 ---@field on_output fun(output: ffi.cdata*) takes each committed `mw_output`
@@ -69,8 +70,12 @@ end
 ---@param options mw.Options resolved
 ---@return mw.Options|{ path: string, cpath: string }
 function Workers.settings(options)
-  local settings =
-    { queue_option = options.queue_option, path = package.path, cpath = package.cpath }
+  local settings = {
+    queue_option = options.queue_option,
+    percentiles = options.percentiles,
+    path = package.path,
+    cpath = package.cpath,
+  }
   for name, value in pairs(options) do
     if type(value) ~= "table" and type(value) ~= "function" then settings[name] = value end
   end
@@ -86,7 +91,10 @@ function Workers.new(options, traffic, network)
   local sim = create_sim(options, traffic, network)
   local address, threads = kernel.address(sim), options.threads
   local host = native.host(address, threads, "moonwarp.worker", package.path, package.cpath)
-  return setmetatable({ sim = sim, threads = threads, host = host }, Workers)
+  return setmetatable(
+    { sim = sim, threads = threads, host = host, percentiles = options.percentiles },
+    Workers
+  )
 end
 
 --- Runs `work` with Ctrl-C counted rather than fatal.
@@ -227,7 +235,7 @@ function Workers:progress(seconds) return (result.progress(self.sim, seconds)) e
 --- Those, with the digest and metrics of the latest finish phase.
 ---@param seconds number
 ---@return mw.Result
-function Workers:result(seconds) return result.read(self.sim, seconds) end
+function Workers:result(seconds) return result.read(self.sim, seconds, self.percentiles or {}) end
 
 --- Frees the simulation and the workers. Closing twice is harmless.
 function Workers:close()

@@ -6,6 +6,7 @@
 ---@field end_time? number
 ---@field seed? integer
 ---@field warmup? number
+---@field percentiles? number[]
 ---@field output? string
 ---@field log? string|fun(text: string)
 ---@field trace? string
@@ -84,6 +85,12 @@ local list = {
     min = 0,
     argument = "T",
     help = "leave earlier times out of metrics",
+  },
+  {
+    name = "percentiles",
+    type = "table",
+    argument = "LIST",
+    help = "report these of every sample (default: the model's, or 50,90,95,99)",
   },
   {
     name = "output",

@@ -82,7 +82,9 @@ function build.model(workers, model, options, packed, sample)
     action = "setup",
     model = packed,
     path = models.search_path(model),
+    folder = models.folder(model),
     seed = options.seed,
+    warmup = options.warmup,
     emits = options.output ~= nil,
   })
   shape.packed = packed

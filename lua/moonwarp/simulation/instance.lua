@@ -8,6 +8,7 @@ local build = require "moonwarp.simulation.build"
 local channels = require "moonwarp.protocol.channels"
 local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
+local histograms = require "moonwarp.host.histograms"
 local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
 
@@ -71,6 +72,7 @@ function Instance.silent(options, hooks, traffic)
   return Instance.new({
     seed = options.seed,
     warmup = options.warmup,
+    percentiles = options.percentiles,
     memory_limit = options.memory_limit,
     threads = 1,
     ranks = 1,
@@ -245,7 +247,10 @@ function Instance:run(time, request)
   request = request or {}
   if self.trace then request.record = {} end
   -- A worker that has run one instrumented phase must be told that the next is plain.
+  local reach_end = request.reach_end or self.options.until_end and time == self.options.end_time
+  request.reach_end = nil
   self.instrumented = self.instrumented or next(request) ~= nil
+  request.reach_end = reach_end
   request.module, request.action =
     request.module or self.instrumented and "instrumented" or "loop", "run"
   self:call(request, C.MW_PHASE_RUN, time)
@@ -299,6 +304,7 @@ function Instance:result(final, module)
     self.finished = true
   end
   local read, quality = self.workers:result(self.seconds), self.shape.quality or {}
+  histograms.attach(read.metrics)
   read.seed, read.networks = self.options.seed, self.shape.networks
   read.stats.setup_seconds = self.setup_seconds
   if self.shape.has_processes and read.reason == "drained" then

@@ -111,7 +111,9 @@ function sim:run(time)
   within(
     self,
     "run",
-    function(session) session:advance(keys.after_time(check_end(session, "run", time))) end
+    function(session)
+      session:advance(keys.after_time(check_end(session, "run", time)), nil, nil, time ~= nil)
+    end
   )
   return self
 end

@@ -23,6 +23,21 @@ local function memory_size(value)
   )
 end
 
+local PERCENTILES = { 50, 90, 95, 99 }
+
+local function check_percentiles(list)
+  for key, percent in pairs(list) do
+    local is_percent = type(percent) == "number" and percent >= 0 and percent <= 100
+    if not is_percent or type(key) ~= "number" or key > #list then
+      errors.usage(
+        "percentiles must be a list of numbers from 0 to 100, not %s",
+        errors.show(percent)
+      )
+    end
+  end
+  return list
+end
+
 --- Raises unless there is such an option and it can take this value.
 ---@param name any
 ---@param value any
@@ -42,6 +57,7 @@ function options.check(name, value)
   local problem =
     values.problem(option.list_choices and { choices = option.list_choices() } or option, value)
   if problem then errors.usage("option %s %s", name, problem) end
+  if name == "percentiles" then check_percentiles(value) end
 end
 
 --- The option that makes this run need Time Warp, if one does.
@@ -82,6 +98,18 @@ local function find_preset(model, name)
   errors.usage("%s has no preset '%s'%s", model.name, name, errors.suggest(name, model.presets))
 end
 
+local function end_time_of(model, params)
+  if type(model.end_time) ~= "function" then return model.end_time or math.huge end
+  local ok, time = require("moonwarp.util.user_code").call(model.end_time, nil, params)
+  if not ok then errors.fail("%s (in end_time)", time) end
+  if type(time) == "number" and time >= 0 then return time end
+  errors.fail(
+    "%s: end_time must return a number of at least 0, not %s",
+    model.name,
+    errors.show(time)
+  )
+end
+
 --- Checks the options of a run, and returns them complete, parameters included.
 ---@param model mw.Model
 ---@param given? mw.Options
@@ -104,7 +132,9 @@ function options.resolve(model, given)
   local preset = find_preset(model, chosen.preset)
   chosen.params =
     require("moonwarp.model.params").resolve(model, { preset.params or {}, chosen.params })
-  chosen.end_time = chosen.end_time or preset.end_time or model.end_time or math.huge
+  chosen.end_time = chosen.end_time or preset.end_time or end_time_of(model, chosen.params)
+  chosen.until_end = model.until_end
+  chosen.percentiles = chosen.percentiles or check_percentiles(model.percentiles or PERCENTILES)
   chosen.queue_option = options.queue_options(chosen.queue_option)
   chosen.memory_limit = chosen.memory_limit and memory_size(chosen.memory_limit)
   chosen.ranks = chosen.ranks

@@ -29,9 +29,12 @@ return function(session, given)
   local params = require("moonwarp.simulation.options").resolve(edited, chosen).params
   local ok, packed = pcall(transfer.pack, { setup = edited.setup, params = params })
   if not ok then errors.usage("reload: %s", packed) end
-  local stage = session:change(
-    "reload",
-    { module = "reload", action = "reload", model = packed, path = model.search_path(edited) }
-  )
+  local stage = session:change("reload", {
+    module = "reload",
+    action = "reload",
+    model = packed,
+    path = model.search_path(edited),
+    folder = model.folder(edited),
+  })
   stage.model, stage.params = edited, params
 end

@@ -125,10 +125,12 @@ end
 ---@param bound string
 ---@param listener? mw.Listener
 ---@param limit? integer see `mw.RunRequest`
-function Session:advance(bound, listener, limit)
+---@param reach_end? boolean likewise
+function Session:advance(bound, listener, limit, reach_end)
   local time, listeners = keys.open(bound).time, { self.tracer }
   listeners[#listeners + 1] = listener
   local request = { limit = limit, bound = bound ~= keys.after_time(time) and bound or nil }
+  request.reach_end = reach_end
   for i, each in ipairs(listeners) do
     request.record, request.states = i == 1 and each.filter or {}, request.states or each.states
   end
@@ -146,6 +148,10 @@ function Session:advance(bound, listener, limit)
   local ok, problem = pcall(self.attempt, self, Instance.run, time, request)
   if ok then
     self.instance.on_event = nil
+    -- A step or a watch that finds no event leaves the clock where `run` took it.
+    if listener and self.instance:progress().time < self:stage().time then
+      self.instance:set_clock(self:stage())
+    end
     journal.note_end(self.instance, self:stage(), bound)
   end
   if self.tracer and self.tracer.file then self.tracer.file:flush() end

@@ -44,11 +44,15 @@ local endings = {
 ---@param count integer
 ---@return mw.Event[]
 function stepping.step(session, count)
-  local list = {}
+  local list, before = {}, session:stage().time
   session.stepping = session.hooks.stepped ~= nil
   local ok, problem = pcall(take_steps, session, count, list)
   session.stepping = false
   if not ok then error(problem, 0) end
+  local last, end_time = list[#list], session.options.end_time
+  if last and last.time > end_time and before <= end_time then
+    session.instance:warn(("step went past the end time, %s"):format(errors.show(end_time)))
+  end
   local reason = native.interrupts() > 0 and "interrupted" or endings[session:stage().reason]
   local footnote = #list < count and (reason or endings.drained) or nil
   if session.hooks.stepped then

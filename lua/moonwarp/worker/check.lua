@@ -9,6 +9,7 @@ local instrumented = require "moonwarp.worker.instrumented"
 local hidden_state = require "moonwarp.worker.hidden_state"
 local recorder = require "moonwarp.worker.recorder"
 local runtime = require "moonwarp.worker.runtime"
+local streams = require "moonwarp.worker.streams"
 
 local C = require("moonwarp_bindings.kernel").C
 local context, codec, groups, states =
@@ -51,7 +52,15 @@ local function take_twice(name, handler, flat, lp, state, ...)
   local stream = ffi.string(context.random, STREAM_SIZE)
   local saved = flat and ffi.string(state, flat.size) or codec.encode(true, state)
   if not saved then error(constants.find_obstacle(state, "state", true), 0) end
+  local named = {}
+  streams.watch(
+    function(used, random) named[used] = named[used] or ffi.string(random, STREAM_SIZE) end
+  )
   local first = take_step(name, handler, nil, lp, state, ...)
+  streams.watch(nil)
+  for used, bytes in runtime.next, named do
+    ffi.copy(C.mw_named_stream(context, used), bytes, STREAM_SIZE)
+  end
   ffi.copy(context.random, stream, STREAM_SIZE)
   if flat then
     ffi.copy(state, saved, flat.size)

@@ -113,7 +113,10 @@ function constants.register(roots, lp)
     end
   end
   walk()
-  -- Routes that an LP asks for and keeps. They come last, so that no other number changes.
+  -- The classes of what an LP asks for and keeps come last, so that no other number changes.
+  local stream_class = require("moonwarp.worker.streams").class
+  closed[stream_class] = true
+  add(stream_class)
   if topology then add(require "moonwarp.topology.routes") end
   walk()
   runtime.codec.index_constants()

@@ -12,6 +12,7 @@ local context, groups = runtime.context, runtime.groups
 ---@class mw.RunRequest
 ---@field bound? string the key before which to end
 ---@field limit? integer events; only for the sequential engine with the default queue
+---@field reach_end? boolean whether the clock goes on to the end when the events run out
 ---@field record? mw.Filter the events to write down
 ---@field states? boolean whether with their LPs' states
 
@@ -64,7 +65,7 @@ function instrumented.run_with(request, wrap)
     end
   end
   recorder.attach(wrap ~= nil)
-  loop.run()
+  loop.run(request)
   recorder.attach(false)
   for _, original in ipairs(originals) do
     original[1][original[2]] = original[3]

@@ -226,7 +226,9 @@ function loop.init()
   aliasing.remember()
 end
 
-function loop.run()
+---@param request? { reach_end?: boolean } whether the clock goes on when the events run out
+function loop.run(request)
+  if request and request.reach_end then C.mw_reach_end(context) end
   find_handler = dispatch.current()
   run_phase(handle_events)
   for i = #migrated, 1, -1 do

@@ -12,6 +12,7 @@ local send_few, after_few, pass_more = payloads.send_few, payloads.after_few, pa
 local rawequal, select, type, next, tobit = rawequal, select, type, next, bit.tobit
 local show, check, random = errors.show, status.check, draws.random
 
+local named_stream = require("moonwarp.worker.streams").named
 local ROWS = require("moonwarp.protocol.channels").ROWS
 
 -- In an upvalue, this costs a trace no check of the library.
@@ -102,7 +103,15 @@ end
 ---@return integer
 function LP:weighted(weights)
   if not rawequal(self, lp) then misused "weighted" end
-  return (draws.weighted(weights))
+  return (draws.weighted(context.random, weights))
+end
+
+--- A random stream of this LP's own, whose values depend only on the seed, the LP and the name.
+---@param name string
+---@return mw.RandomStream
+function LP:stream(name)
+  if not rawequal(self, lp) then misused "stream" end
+  return (named_stream(name))
 end
 
 local function placed(self, method)
@@ -177,7 +186,7 @@ local COUNT, OBSERVE, LEVEL = C.MW_COUNT, C.MW_OBSERVE, C.MW_LEVEL
 ---@param n? number
 function LP:count(name, n) measure(self, "count", counts, COUNT, name, n == nil and 1 or n) end
 
---- Takes a sample, for a metric with `n`, `mean`, `sd`, `min` and `max`.
+--- Takes a sample, for a metric with `n`, `mean`, `sd`, `min`, `max` and percentiles.
 ---@param name string
 ---@param x number
 function LP:observe(name, x) measure(self, "observe", samples, OBSERVE, name, x) end
@@ -226,10 +235,15 @@ function LP:emit(stream, row)
   check(codec.write(ROWS, stream, plain))
 end
 
+local function random_of(self, method)
+  if not rawequal(self, lp) then misused(method) end
+  return context.random
+end
+
 setmetatable(LP, {
   __index = function(_, name)
     if draws.distributions[name] then
-      LP[name] = draws.method(name, lp, misused)
+      LP[name] = draws.method("lp", name, random_of)
       return LP[name]
     end
     if name == "wait" or name == "wait_any" or name == "wait_all" then

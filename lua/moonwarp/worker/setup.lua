@@ -27,6 +27,8 @@ local groups, show = runtime.groups, errors.show
 ---@field count integer
 
 ---@class mw.World
+---@field seed integer
+---@field warmup number
 local world = {}
 
 local setup = {}
@@ -77,6 +79,17 @@ function world:add(kind, size, spec)
   return { first = first, last = runtime.lps, count = count }
 end
 
+local folder
+
+--- The path of a file that lies beside the model's.
+---@param name string
+---@return string
+function world:path(name)
+  if self ~= world then error("use world:path(...), with a colon", 0) end
+  if type(name) ~= "string" then error("world:path needs a file's name, not " .. show(name), 0) end
+  return name:find "^/" and name or folder .. name
+end
+
 --- Takes the group's handlers and state as they are now that setup has ended.
 local function describe(group)
   local events, names, numbers = {}, runtime.event_names, runtime.event_numbers
@@ -117,7 +130,11 @@ local function shape_of(model)
       table.concat(described.events, ",")
     )
   end
+  -- A model may hold the world, and a number for this function would change those after it.
+  local path = world.path
+  world.path = nil
   constants.register(roots, lp)
+  world.path = path
   shape.has_processes = features.uses_processes()
   if shape.has_processes then require("moonwarp.worker.process").prepare(shape.groups) end
   shape.signature = table.concat(words, " ")
@@ -138,12 +155,15 @@ local function receive(bytes, reloading)
 end
 
 --- Returns an `mw.Shape` with a signature that workers can compare, or `{ problem = message }`.
----@param request { model: string, path: string, seed: integer, graphs: number, emits: boolean }
+---@param request { model: string, path: string, folder: string, graphs: number, emits: boolean,
+---  seed: integer, warmup?: number }
 ---@return table
 function setup.setup(request)
   local reloading = sealed
   runtime.seed, runtime.emits, sealed = request.seed, request.emits, false
   package.path = request.path
+  world.seed, world.warmup = request.seed, request.warmup or world.warmup or 0
+  folder = request.folder or folder
   require("moonwarp.topology.cache").use(request.graphs, request.seed)
   sandbox.open()
   local model

@@ -30,11 +30,11 @@ function run.run(args)
   local model, options = run_arguments.read(args)
   options.ranks = options.ranks or ranks.joined()
   local erase = progress.attach(hooks)
-  local ok, result = pcall(simulation.run_once, model, options, hooks)
+  local ok, result, _, resolved = pcall(simulation.run_once, model, options, hooks)
   erase()
   if not ok then error(result, 0) end
   local text = args.json and require("moonwarp.util.json").encode(result) .. "\n"
-    or require "moonwarp.cli.summary"(result)
+    or require "moonwarp.cli.summary"(result, resolved)
   local written, problem = io.stdout:write(text)
   if not written then
     require("moonwarp.util.errors").fail("cannot write the result: %s", problem)

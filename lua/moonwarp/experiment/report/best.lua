@@ -63,7 +63,7 @@ end
 
 ---@param data mw.Dataset
 ---@param section mw.Section
----@param chosen mw.Selection
+---@param chosen mw.BestPoints
 ---@param names string[] the goal's columns
 local function add_table(data, section, chosen, names)
   local d = data.description
@@ -95,7 +95,7 @@ local function add_table(data, section, chosen, names)
 end
 
 ---@param data mw.Dataset
----@param chosen mw.Selection
+---@param chosen mw.BestPoints
 ---@param note fun(text: string, ...)
 local function add_verdict(data, chosen, note)
   local d, best = data.description, chosen.best
