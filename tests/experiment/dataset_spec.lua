@@ -32,6 +32,12 @@ describe("a sweep's rows", function()
     assert.same({ 1, 2 }, { row.metrics.x.mean, row.metrics["x.mean"] })
   end)
 
+  it("have the events that still wait, in a column that yields to a metric", function()
+    assert.equal(1, sweep(nil, { model = "mm1", options = { end_time = 0 } }).rows[1].pending)
+    local row = sweep(function(lp) lp:count("pending", 7) end).rows[1]
+    assert.same({ 7, 0 }, { row.pending, row["result.pending"] })
+  end)
+
   it("can be classified when a name is a count at one point and a sample at another", function()
     local model = mw.model {
       params = { method = "count" },

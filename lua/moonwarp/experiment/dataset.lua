@@ -10,7 +10,9 @@ local dataset = {}
 --- Columns that every table has. A varied name that clashes with one keeps its qualifier.
 dataset.FIXED_COLUMNS = { "run", "replication", "seed", "status", "error", "reason", "digest" }
 
-local SECTIONS = { "result", "metrics", "stats" }
+--- Columns are named in this order. A result's later fields must not take the column of a metric.
+local GROUPS = { "result", "metrics", "stats", "later" }
+local FIRST_RESULT_FIELDS = { events = true, time = true }
 
 ---@alias mw.Row table<string, any>
 
@@ -50,16 +52,16 @@ end
 
 --- Gives each measure the plain name if it is free, and else the qualified one.
 ---@param data mw.Dataset
----@param found table<string, mw.Measure[]> by section
+---@param found table<string, mw.Measure[]> by group
 local function name_columns(data, found)
   local taken = { metrics = true, stats = true }
   for _, column in ipairs(data.columns) do
     taken[column] = true
   end
-  for _, section in ipairs(SECTIONS) do
-    table.sort(found[section], column_order)
-    for _, measure in ipairs(found[section]) do
-      local plain = plain_name(measure)
+  for _, group in ipairs(GROUPS) do
+    table.sort(found[group], column_order)
+    for _, measure in ipairs(found[group]) do
+      local section, plain = measure.section, plain_name(measure)
       local qualified = section .. "." .. plain
       local column = taken[plain] and qualified or plain
       while taken[column] do
@@ -104,7 +106,7 @@ function dataset.read(store, description)
 
   if description.output then table.insert(data.columns, "output") end
 
-  local found, by_key, values_of = { result = {}, metrics = {}, stats = {} }, {}, {}
+  local found, by_key, values_of = { result = {}, metrics = {}, stats = {}, later = {} }, {}, {}
   for i, point in ipairs(description.points) do
     data.points[i] = tables.merge(point, { rows = {} })
     for replication = 1, numbering.replications(description, point) do
@@ -121,7 +123,8 @@ function dataset.read(store, description)
         local key = table.concat({ m.section, m.field, m.name }, " ")
         if not by_key[key] then
           by_key[key] = m
-          table.insert(found[m.section], m)
+          local later = m.section == "result" and not FIRST_RESULT_FIELDS[m.name]
+          table.insert(found[later and "later" or m.section], m)
         end
         values_of[row][by_key[key]] = m.value
       end

@@ -41,6 +41,7 @@ return function(model, options)
   if result.reason == "interrupted" then return { status = "failed", error = "interrupted" } end
   flatten(measures, "result", "events", "", result.events)
   flatten(measures, "result", "time", "", result.time)
+  flatten(measures, "result", "pending", "", result.pending)
   for _, section in ipairs { "metrics", "stats" } do
     for name, value in pairs(result[section]) do
       flatten(measures, section, name, "", value)
