@@ -84,7 +84,7 @@ local function make_factory(sample)
       own = i
     elseif type(link) == "number" then
       joined[#joined + 1] = i
-    else
+    elseif link ~= "spare" then
       shared[i] = helpers[link] or codes.cell(({ code = code, lineage = {} })[link])
     end
   end
