@@ -41,7 +41,8 @@ const char *mw_all_reduce_receive(mw_all_reduce *reduce, uint32_t step, mw_reade
 
 static void combine(mw_reduction *sum, const mw_reduction *value) {
     sum->in_flight += value->in_flight;
-    mw_key_lower(&sum->active, &value->active);
+    sum->second_time = fmin(sum->second_time, value->second_time);
+    mw_key_lower_two(&sum->active, &sum->second_time, &value->active);
     mw_key_lower(&sum->limit, &value->limit);
     sum->interrupted |= value->interrupted;
 }

@@ -14,6 +14,7 @@ typedef struct mw_reduction {
     int64_t in_flight;    /* summed */
     mw_key active, limit; /* the least */
     uint64_t interrupted; /* any */
+    double second_time;   /* of the second least `active` */
 } mw_reduction;
 
 enum { MW_REDUCE_FOLD = 32, MW_REDUCE_INVITATION, MW_REDUCE_STEPS };

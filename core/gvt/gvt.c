@@ -35,7 +35,7 @@ bool mw_gvt_submit(mw_gvt *gvt, uint32_t worker, const mw_gvt_report *report) {
 mw_gvt_report mw_gvt_gather(const mw_gvt *gvt) {
     mw_gvt_report least = gvt->reports[0];
     for (uint32_t i = 1; i < gvt->workers; i++) {
-        mw_key_lower(&least.active, &gvt->reports[i].active);
+        mw_key_lower_two(&least.active, &least.second_time, &gvt->reports[i].active);
         mw_key_lower(&least.limit, &gvt->reports[i].limit);
         least.interrupted |= gvt->reports[i].interrupted;
     }
@@ -46,6 +46,7 @@ void mw_gvt_close(mw_gvt *gvt, const mw_gvt_report *least) {
     /* With nothing active before it, nothing can roll back the event that set the limit. */
     bool reached = !mw_key_less(&least->active, &least->limit);
     gvt->value = reached ? least->limit : least->active;
+    gvt->second_time = least->second_time;
     gvt->interrupted = least->interrupted && !reached;
     gvt->final = reached || least->interrupted;
     if (atomic_load(&gvt->halt.drained)) raise_barrier(&gvt->halt);

@@ -24,6 +24,7 @@ typedef struct mw_gvt_report {
     _Alignas(MW_CACHE_LINE) mw_key active; /* the least unhandled event or message */
     mw_key limit; /* where the run ends: its bound, or a stop or an error that may yet roll back */
     bool interrupted;
+    double second_time; /* in a combination: the time of the second least `active` */
 } mw_gvt_report;
 
 /* Workers stop posting here until every message that was posted is in its inbox. */
@@ -40,6 +41,7 @@ typedef struct mw_gvt {
     mw_barrier last; /* at the end of a phase */
     /* The last round's outcome, stable until every worker has reported in the next. */
     mw_key value;
+    double second_time; /* a hint of how far the worker at GVT is behind the rest */
     bool final, interrupted;
     bool shared;
     uint32_t workers;

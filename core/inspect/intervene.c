@@ -6,7 +6,7 @@
 void mw_state_changed(mw_context *context, int32_t id) {
     mw_worker *worker = (mw_worker *)context;
     if (worker->common->engine->optimistic)
-        mw_world_lp(&worker->world, (uint32_t)id)->tip.since = 0;
+        mw_world_lp(&worker->world, (uint32_t)id)->tip.unsaved_left = 0;
 }
 
 void mw_reopen_instant(mw_context *context) {

@@ -23,7 +23,7 @@ typedef struct mw_lp_tip {
     mw_key key;               /* of the last event processed */
     struct mw_record *record; /* may have been freed, once `key` is before GVT */
     uint32_t base;            /* the log chunk of the last checkpoint */
-    uint32_t since;           /* events processed since that checkpoint; 0 if one is needed */
+    uint32_t unsaved_left;    /* events that it may process before the next checkpoint */
 } mw_lp_tip;
 
 typedef struct mw_level {

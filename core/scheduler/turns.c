@@ -138,7 +138,7 @@ static mw_step run(mw_pool_worker *self, mw_lp *lp, mw_event event) {
     worker->credit--;
     if (queue->recorder != worker->number) {
         /* A checkpoint keeps the path of any coasting forward inside one log. */
-        lp->tip.since = 0;
+        lp->tip.unsaved_left = 0;
         queue->recorder = worker->number;
         worker->stats.migrations++;
     }

@@ -16,6 +16,8 @@ bool mw_receive(mw_worker *worker, mw_anti_handler *on_anti) {
     mw_batch *batch = mw_inbox_take(worker->messages.inbox);
     bool any = batch != NULL;
     for (; batch; batch = mw_outbox_recycle(&worker->messages.outbox, batch)) {
+        for (size_t i = 0; worker->messages.measures_delay && i < batch->count; i++)
+            mw_note_delay(&worker->messages, &batch->events[i].key);
         for (const mw_event *event = batch->events; event != batch->events + batch->count;
              event++) {
             if (MW_LIKELY(!(event->flags & (MW_IS_ANTI | MW_HAS_BLOB))))

@@ -27,6 +27,11 @@ static inline void mw_post(mw_worker *worker, uint32_t receiver, const mw_event 
     mw_out_of_memory(worker);
 }
 
+static inline void mw_note_delay(mw_messages *messages, const mw_key *key) {
+    double delay = key->time - mw_key_send_time(key);
+    if (delay < messages->least_delay) messages->least_delay = delay;
+}
+
 static inline bool mw_must_poll(const mw_worker *worker) {
     return atomic_load_explicit(&worker->messages.inbox->must_poll, memory_order_relaxed);
 }

@@ -8,6 +8,7 @@ mw_worker *mw_worker_create(mw_common *common, uint32_t number) {
     worker->common = common;
     worker->number = worker->messages.address = number;
     worker->messages.inbox = &common->inboxes[number];
+    worker->messages.least_delay = INFINITY;
     worker->context.worker = (int32_t)number;
     uint32_t ranks = common->config.network ? common->config.network->ranks : 0;
     if (mw_outbox_create(&worker->messages.outbox, common->inboxes, common->config.threads, ranks))

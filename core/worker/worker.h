@@ -42,7 +42,9 @@ typedef struct mw_messages {
     uint32_t block_first, block_count; /* consecutive ids that are known to be this worker's */
     mw_inbox *inbox;
     mw_outbox outbox;
-    int64_t spin_time; /* before a sleep */
+    int64_t spin_time;  /* before a sleep */
+    double least_delay; /* that the engine has noted, or an event received while this is on: */
+    bool measures_delay;
 } mw_messages;
 
 /* actions.h: metrics and output. */

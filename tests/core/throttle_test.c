@@ -84,7 +84,24 @@ static void test_waste_forces_order(void) {
     }
 }
 
+static void test_caution(void) {
+    mw_caution caution = {0};
+    const mw_key gvt = {.time = 10};
+    mw_caution_next_round(&caution, 12);
+    mw_caution_next_round(&caution, 12);
+    CHECK(mw_caution_horizon(&caution, &gvt, 0.5).time == INFINITY);
+    mw_caution_recovered(&caution, 1000);
+    CHECK(mw_caution_horizon(&caution, &gvt, 0.5).time == 12.5);
+    caution.sent = 11;
+    mw_caution_next_round(&caution, 20);
+    CHECK(mw_caution_horizon(&caution, &gvt, 0.5).time == 11.5);
+    mw_caution_next_round(&caution, 10);
+    mw_key horizon = mw_caution_horizon(&caution, &gvt, 0);
+    CHECK(mw_key_less(&gvt, &horizon) && horizon.time == 10);
+}
+
 int main(void) {
+    test_caution();
     test_budget();
     test_waste_forces_order();
     test_stalls_are_counted();

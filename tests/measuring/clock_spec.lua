@@ -73,10 +73,10 @@ describe("the summary", function()
     assert.matches("averaged from time 2 to 10; `until_end = true`", text)
   end)
 
-  it(
-    "says how many events are pending",
-    function() assert.matches("\n  pending +2\n", summary(mw.run(machine({ end_time = 100 }, 101)))) end
-  )
+  it("says how many events are pending", function()
+    local result = mw.run(machine({ end_time = 100 }, 101))
+    assert.matches("\n  pending +2\n", summary(result))
+  end)
 end)
 
 describe("a step past the end time", function()

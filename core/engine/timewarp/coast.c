@@ -1,5 +1,6 @@
 #include "coast.h"
 
+#include "core/support/clock.h"
 #include "core/worker/actions.h"
 #include "core/worker/step.h"
 
@@ -20,6 +21,8 @@ static mw_step restore(mw_timewarp *self, const mw_record *goal) {
     }
     coasting->core = record->core;
     coasting->goal = goal;
+    if (record->checkpoint_size >= MW_LARGE_STATE && !coasting->began)
+        coasting->began = mw_nanoseconds();
     mw_step_focus(worker, &record->event, lp, &coasting->core);
     if (worker->world.groups.at[lp->group].own_state) {
         worker->context.bytes = record->checkpoint;
@@ -58,6 +61,15 @@ static mw_step replay(mw_timewarp *self, const mw_record *record) {
     return mw_step_show(worker, &record->event, &coasting->core, MW_ANY_FLAGS);
 }
 
+static void account(mw_timewarp *self) {
+    int64_t took = mw_nanoseconds() - self->coasting.began;
+    self->coasting.began = 0;
+    self->polling.burst_clock += took;
+    if (self->scheduler->shares_lps) return;
+    mw_caution_recovered(&self->throttle.caution, took);
+    self->worker.messages.measures_delay = true;
+}
+
 mw_step mw_coast(mw_timewarp *self) {
     mw_worker *worker = &self->worker;
     mw_coasting *coasting = &self->coasting;
@@ -76,6 +88,7 @@ mw_step mw_coast(mw_timewarp *self) {
         } else {
             coasting->reached = coasting->goals.count = 0;
             worker->mode = MW_LOGGED;
+            if (coasting->began) account(self);
             break;
         }
     }

@@ -85,6 +85,15 @@ static mw_step after_save(mw_worker *worker) {
     return MW_AGAIN;
 }
 
+static void note_saved(mw_timewarp *self, size_t size, bool encoded) {
+    mw_worker *worker = &self->worker;
+    int64_t took = 0;
+    uint32_t period = mw_checkpoints_end(&self->tuning.checkpoints, &worker->common->config, size,
+                                         encoded, self->tuning.event_cost, &took);
+    worker->focus.lp->tip.unsaved_left = period - 1;
+    self->polling.burst_clock += took;
+}
+
 mw_status mw_timewarp_save(mw_worker *worker, const void *bytes, size_t size) {
     mw_timewarp *self = mw_timewarp_of(worker);
     if (worker->stage != after_save) return MW_INVALID;
@@ -92,23 +101,23 @@ mw_status mw_timewarp_save(mw_worker *worker, const void *bytes, size_t size) {
     if (!mw_log_checkpoint(&worker->history.log, worker->history.record, bytes, size))
         return mw_out_of_memory(worker);
     worker->history.record->flags &= ~(uint32_t)MW_UNSAVED;
-    mw_tuning_saved(&self->tuning, size, true);
+    note_saved(self, size, true);
     return MW_OK;
 }
 
 MW_INLINE bool is_checkpoint_due(const mw_timewarp *self, const mw_lp_tip *tip) {
-    return !tip->since || tip->since >= self->tuning.checkpoint_period ||
-           mw_serial_before(tip->base, self->worker.history.log.floor);
+    return !tip->unsaved_left || mw_serial_before(tip->base, self->worker.history.log.floor);
 }
 
 static mw_step checkpoint_if_due(mw_timewarp *self, mw_record *record, const mw_lp_group *group) {
     mw_worker *worker = &self->worker;
     mw_lp_tip *tip = &worker->focus.lp->tip;
     if (!is_checkpoint_due(self, tip)) {
-        tip->since++;
+        tip->unsaved_left--;
         return handle(worker, record);
     }
-    tip->since = 1;
+    mw_checkpoints_begin(&self->tuning.checkpoints, tip->unsaved_left != 0);
+    tip->unsaved_left = 0;
     tip->base = worker->history.log.serial;
     worker->stats.checkpoints++;
     if (group->own_state) {
@@ -116,9 +125,9 @@ static mw_step checkpoint_if_due(mw_timewarp *self, mw_record *record, const mw_
         worker->stage = after_save;
         return MW_SAVE;
     }
-    mw_tuning_saved(&self->tuning, group->state_size, false);
     if (!mw_log_checkpoint(&worker->history.log, record, worker->context.state, group->state_size))
         return fail_for_memory(worker);
+    note_saved(self, group->state_size, false);
     return handle(worker, record);
 }
 
@@ -169,6 +178,8 @@ mw_step mw_timewarp_process(mw_timewarp *self, mw_lp *lp, const mw_event *event)
 
 static mw_step straggle(mw_timewarp *self, mw_lp *lp, mw_key key) {
     mw_rollback(self, lp, &key);
+    if (mw_world_owner(&self->worker.world, key.sender ? key.sender : 1) != self->worker.number)
+        mw_note_delay(&self->worker.messages, &key);
     self->worker.credit = 0;
     return MW_AGAIN;
 }
@@ -225,7 +236,7 @@ mw_step mw_timewarp_next_default(mw_worker *worker) {
     mw_prefetch_ahead(&worker->world, queue);
     begin(worker, record, lp);
     if (group->saves_rarely) {
-        lp->tip.since++;
+        lp->tip.unsaved_left--;
     } else {
         worker->stats.checkpoints++;
         mw_log_copy_state(log, record, worker->context.state, group->state_size);

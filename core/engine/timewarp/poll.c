@@ -35,13 +35,14 @@ static void report(mw_timewarp *self) {
         mw_log_visit(&worker->history.log, cancel_back, self);
     mw_outbox_flush(outbox);
     mw_gvt_report report = {mw_pending_minimum(worker), worker->stops.limit,
-                            atomic_load(&common->interrupt)};
+                            atomic_load(&common->interrupt), INFINITY};
     /* A report that rests on a message must be followed by one that does not. */
     polling->news = mw_key_less(&outbox->least, &report.active);
     mw_key_lower(&report.active, &outbox->least);
     /* So must one that rests on work which another thread may take without a trace. */
     if (self->scheduler->shares_lps) polling->news |= mw_key_less(&report.active, &report.limit);
     outbox->least = mw_key_after_all();
+    polling->reported = report.active;
     polling->reported_in = polling->seen;
     polling->reported_at = worker->stats.processed;
     /* A report made after a fault could let others commit too much. */
@@ -62,8 +63,13 @@ static bool adopt_gvt(mw_timewarp *self) {
     self->gvt = gvt->value;
     worker->status.interrupted = gvt->interrupted;
     bool final = gvt->final;
-    log->span = mw_tuning_span(&self->tuning);
-    if (worker->memory.pressure || log->blob_bytes > MW_MOST_LOG_BYTES / 2) mw_log_trim(log);
+    bool is_last = mw_key_equal(&self->polling.reported, &self->gvt);
+    mw_caution_next_round(&self->throttle.caution, is_last ? gvt->second_time : self->gvt.time);
+    log->span = mw_checkpoints_span(&self->tuning.checkpoints);
+    self->throttle.allowance = mw_checkpoints_allowance(&self->tuning.checkpoints);
+    if (worker->memory.pressure ||
+        log->blob_bytes > (MW_MOST_LOG_BYTES + self->throttle.allowance) / 2)
+        mw_log_trim(log);
     watch_memory(worker);
     mw_commit(self, false);
     return final;
@@ -89,7 +95,10 @@ static bool exchange(mw_timewarp *self, bool wants_round) {
     mw_worker *worker = &self->worker;
     mw_common *common = worker->common;
     mw_polling *polling = &self->polling;
+    mw_caution *caution = &self->throttle.caution;
     mw_chaos_delay(&self->chaos);
+    if (worker->messages.outbox.least.time < caution->sent)
+        caution->sent = worker->messages.outbox.least.time;
     mw_outbox_flush(&worker->messages.outbox);
     bool opened = wants_round && mw_gvt_open(&common->gvt, worker->stats.gvt_rounds * 2);
     if (opened) mw_wake_workers(common);
@@ -145,6 +154,7 @@ void mw_poll_start(mw_timewarp *self) {
     self->gvt = (mw_key){.time = worker->common->time};
     self->polling.news = worker->memory.due = true;
     self->throttle.ahead = worker->credit = 0;
+    self->throttle.caution.others = self->gvt.time;
     worker->status.interrupted = false;
 }
 
@@ -157,6 +167,8 @@ static int64_t admit(mw_timewarp *self, const mw_key *next) {
 mw_poll_outcome mw_poll(mw_timewarp *self) {
     mw_worker *worker = &self->worker;
     mw_polling *polling = &self->polling;
+    mw_caution *caution = &self->throttle.caution;
+    int64_t began = caution->patience > 0 ? mw_nanoseconds() : 0;
     end_burst(self);
     bool wants_round =
         worker->stats.processed - polling->reported_at >= self->throttle.gvt_period ||
@@ -180,5 +192,6 @@ mw_poll_outcome mw_poll(mw_timewarp *self) {
     }
     polling->news = true;
     polling->burst_clock = mw_nanoseconds();
+    if (began) caution->patience -= polling->burst_clock - began;
     return worker->memory.due ? MW_CHECK_MEMORY : MW_PROCEED;
 }

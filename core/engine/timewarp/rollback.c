@@ -75,7 +75,7 @@ static void roll_one(mw_timewarp *self, mw_lp *lp, const mw_key *key) {
             memcpy(mw_world_state(&worker->world, lp), earliest->checkpoint, group->state_size);
         return;
     }
-    lp->tip.since = 0; /* the next rollback should not have to coast as far */
+    lp->tip.unsaved_left = 0; /* the next rollback should not have to coast as far */
     if (!MW_PUSH(self->coasting.goals, earliest)) mw_out_of_memory(worker);
 }
 

@@ -43,6 +43,7 @@ typedef struct mw_coasting {
     const mw_record *goal;             /* the one being replayed to */
     MW_VECTOR(const mw_record *) path; /* what remains to replay, last first */
     mw_lp_core core;
+    int64_t began; /* when a large state began to be restored; 0 if none did */
 } mw_coasting;
 
 /* commit.h: as of the last commit that read every record. */
@@ -55,6 +56,7 @@ typedef struct mw_commits {
 typedef struct mw_polling {
     uint64_t seen, halted_in, reported_in; /* round states */
     uint64_t reported_at;                  /* the events processed, then */
+    mw_key reported;                       /* as the least of its events */
     bool news;                             /* something has happened that no report has covered */
     uint64_t burst_start; /* the events processed, and the time, when the burst began */
     int64_t burst_clock;

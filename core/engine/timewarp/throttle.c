@@ -57,6 +57,8 @@ static void set_horizon(mw_throttle *throttle, const mw_worker *worker, const mw
     const mw_log *log = &worker->history.log;
     double window = worker->common->config.window;
     throttle->horizon = worker->stops.limit;
+    mw_key safe = mw_caution_horizon(&throttle->caution, gvt, worker->messages.least_delay);
+    mw_key_lower(&throttle->horizon, &safe);
     if (window > 0) {
         mw_key edge = mw_key_after_time(gvt->time + window);
         mw_key_lower(&throttle->horizon, &edge);
@@ -74,7 +76,7 @@ static int64_t memory_room(const mw_throttle *throttle, const mw_worker *worker)
     const mw_log *log = &worker->history.log;
     int64_t live = (int64_t)mw_log_live(log), budget = throttle->budget;
     if (worker->memory.pressure == MW_OVER_LIMIT) return 0;
-    if (live && mw_log_bytes(log) > MW_MOST_LOG_BYTES) return 0;
+    if (live && mw_log_bytes(log) > MW_MOST_LOG_BYTES + throttle->allowance) return 0;
     if (worker->memory.pressure == MW_TIGHT) return MOST_LIVE_WHEN_TIGHT - live;
     return (budget > MOST_LIVE ? budget : MOST_LIVE) - live;
 }

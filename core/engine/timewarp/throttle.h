@@ -5,6 +5,7 @@
 #ifndef MW_CORE_ENGINE_TIMEWARP_THROTTLE_H
 #define MW_CORE_ENGINE_TIMEWARP_THROTTLE_H
 
+#include "caution.h"
 #include "core/worker/worker.h"
 
 enum { MW_MOST_LOG_BYTES = 1 << 28 };
@@ -18,6 +19,8 @@ typedef struct mw_throttle {
     uint32_t stalled;    /* events in a row that ran only because GVT had reached them */
     bool in_order;       /* only the earliest event may run, whatever the queue or the scheduler */
     bool held_back;      /* by the budget, since it was last adapted */
+    size_t allowance;    /* bytes of history, beyond MW_MOST_LOG_BYTES */
+    mw_caution caution;
 } mw_throttle;
 
 /* `event_cost` is in nanoseconds, here and below. */

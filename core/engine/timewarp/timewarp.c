@@ -22,7 +22,7 @@ static bool build(mw_common *common) {
         for (uint32_t k = 0; group->saves_rarely && k < group->count; k++) {
             uint32_t owner = mw_world_owner(world, group->first + k);
             if (owner < common->config.threads)
-                mw_timewarp_of(common->workers[owner])->tuning.periodic_lps++;
+                mw_timewarp_of(common->workers[owner])->tuning.checkpoints.lps++;
         }
     }
     common->load = calloc((size_t)world->lp_count + 1, sizeof *common->load);
