@@ -19,15 +19,17 @@ typedef struct page {
     char *untouched, *end;
     uint32_t used;
     bool is_current;
+    bool is_packed; /* it has blocks of all sizes, and neither `free`, `used` nor `link` */
     struct page *next, **link; /* among the pages with room; `link` is NULL if it is not there */
 } page;
 
 typedef struct size_class {
     page *current, *with_room;
+    page loose; /* no page, but the blocks of this size that were freed in packed ones */
 } size_class;
 
-struct mw_lua_heap {
-    size_t largest; /* that the classes serve now */
+struct heap {
+    size_t largest; /* that the classes serve: none while objects are packed */
     page *packed;
     size_class classes[CLASSES];
     page full; /* current where there is no other, so that allocating need not ask */
@@ -48,7 +50,6 @@ heap *heap_create(void) {
     heap *self = mw_cache_lines(1, sizeof *self);
     if (!self) return NULL;
     self->pages.block_size = PAGE_BYTES;
-    self->largest = LARGEST;
     self->packed = &self->full;
     for (size_t i = 0; i < CLASSES; i++) self->classes[i].current = &self->full;
     return self;
@@ -69,6 +70,8 @@ MW_OUTLINE static page *turn_page(heap *self, size_class *class, size_t size) {
     page *next = class->with_room;
     if (next) {
         unlink_page(next);
+    } else if (class->loose.free && !self->pages.spare) {
+        next = &class->loose;
     } else {
         next = mw_block_take(&self->pages);
         if (!next) return NULL;
@@ -81,24 +84,22 @@ MW_OUTLINE static page *turn_page(heap *self, size_class *class, size_t size) {
 }
 
 MW_OUTLINE static void *pack(heap *self, size_t size) {
-    page *own = self->packed;
+    page *loose = &self->classes[class_of(size)].loose, *own = self->packed;
+    void *block = loose->free;
+    if (block) {
+        loose->free = *(void **)block;
+        return block;
+    }
     size = block_size(size);
     if ((size_t)(own->end - own->untouched) < size) {
-        page *next = mw_block_take(&self->pages);
-        if (!next) return NULL;
-        own->is_current = false;
-        if (own != &self->full && !own->used) mw_block_give(&self->pages, own);
-        own = self->packed = next;
-        /* Linked to itself, it never joins the pages with room. */
-        *own = (page){NULL, (char *)(own + 1), (char *)own + PAGE_BYTES, 0, true, NULL, &own->next};
+        own = mw_block_take(&self->pages);
+        if (!own) return NULL;
+        *own = (page){
+            .untouched = (char *)(own + 1), .end = (char *)own + PAGE_BYTES, .is_packed = true};
+        self->packed = own;
     }
-    own->used++;
     own->untouched += size;
     return own->untouched - size;
-}
-
-void mw_lua_heap_pack(heap *self, bool on) {
-    if (self) self->largest = on ? 0 : LARGEST;
 }
 
 MW_INLINE void *allocate(heap *self, size_t size) {
@@ -122,6 +123,12 @@ MW_INLINE void *allocate(heap *self, size_t size) {
 }
 
 MW_OUTLINE static void refile(heap *self, page *own, size_t size) {
+    if (own->is_packed) {
+        page *loose = &self->classes[class_of(size)].loose;
+        *(void **)own->free = loose->free;
+        loose->free = own->free;
+        return;
+    }
     if (own->link) unlink_page(own);
     if (!own->used) {
         mw_block_give(&self->pages, own);
@@ -162,15 +169,14 @@ void *heap_reallocate(void *self, void *block, size_t old_size, size_t size) {
     return NULL;
 }
 
-/* heap() returns the calling state's, if it has one. */
-static int own_heap(lua_State *L) {
+/* end_packing() */
+static int end_packing(lua_State *L) {
     void *self;
-    if (lua_getallocf(L, &self) != heap_reallocate) return 0;
-    lua_pushlightuserdata(L, self);
-    return 1;
+    if (lua_getallocf(L, &self) == heap_reallocate) ((heap *)self)->largest = LARGEST;
+    return 0;
 }
 
 void native_open_heap(lua_State *L) {
-    lua_pushcfunction(L, own_heap);
-    lua_setfield(L, -2, "heap");
+    lua_pushcfunction(L, end_packing);
+    lua_setfield(L, -2, "end_packing");
 }

@@ -2,7 +2,7 @@
 --- Time Warp could make it differ from itself.
 local errors = require "moonwarp.util.errors"
 local format = require "moonwarp.util.format"
-local tables = require "moonwarp.util.tables"
+local hidden_state = require "moonwarp.simulation.hidden_state"
 local trial = require "moonwarp.check.trial"
 
 ---@class mw.CheckSettings
@@ -13,15 +13,17 @@ local check = {}
 
 local EVENTS, THREADS = 50000, 3
 
---- Without `events`: the limits on the first run, on each other, and on running on after them.
-local REFERENCE_SECONDS, TRIAL_SECONDS, RUN_ON_SECONDS = 2, 10, 0.5
-local MOST_NAMES = 5
+--- Without `events`, the first run ends after about so many Lua instructions: a second or two.
+local EFFORT = 2e8
+--- A model without an end time may never end.
+local MOST_EVENTS = 1e7
 
+local FAILED = "  FAILED  %s\n%s fails the check:\n%s"
 local UNSEEN = [[
 The handler depends on something outside its LP's state,
 such as a file, an address or FFI memory.]]
 local HIDDEN = [[
-Handlers change %s%s.
+Handlers change %s.
 Rollback does not undo that, and each worker has its own copy: keep it in an LP's state.]]
 local COMPILED = [[
 The JIT and the interpreter disagree here, and a rollback may replay with either.
@@ -29,18 +31,17 @@ Simplify the expression, or call jit.off on the function that has it.]]
 
 local function explain_hidden_state(names)
   if not names[1] then return UNSEEN end
-  local more = #names > MOST_NAMES and (" and %d more"):format(#names - MOST_NAMES) or ""
-  return HIDDEN:format(table.concat(names, ", ", 1, math.min(#names, MOST_NAMES)), more)
+  return HIDDEN:format(hidden_state.list(names))
 end
 
 local function list_trials(reference, threads)
-  local hidden_state = explain_hidden_state(reference.hidden_state.names)
+  local explanation = explain_hidden_state(reference.hidden_state.names)
   return {
     {
       title = "each event undone and replayed",
       mode = { interpreted = true, forget = reference.hidden_state.numbers },
       labels = { "in a plain run", "when undone and replayed" },
-      cause = hidden_state,
+      cause = explanation,
     },
     {
       title = "compiled and interpreted",
@@ -53,7 +54,7 @@ local function list_trials(reference, threads)
       options = { threads = threads, partition = "round-robin", chaos = 1 },
       mode = {},
       labels = { "on one worker", "on " .. threads },
-      cause = hidden_state,
+      cause = explanation,
     },
     {
       title = "at full speed",
@@ -62,6 +63,28 @@ local function list_trials(reference, threads)
       cause = COMPILED,
     },
   }
+end
+
+--- What handlers change outside the states may be only a cache, so a change leads to one more run.
+local function last_trial(whole, threads)
+  local extent = ("%s events, to time %s"):format(
+    format.number(whole.events),
+    format.number(whole.time)
+  )
+  local title = whole.changed[1] and ("one worker and %d, for %s"):format(threads, extent)
+    or "no upvalue or module changes in " .. extent
+  return {
+    title = title,
+    options = { threads = threads, partition = "round-robin" },
+    mode = {},
+    labels = { "on one worker", "on " .. threads },
+    cause = explain_hidden_state(whole.changed),
+  }
+end
+
+local function describe_coverage(reference, whole)
+  local share = ("%.2g"):format(reference.events / whole.events * 100)
+  return ("The trials that compare each event covered %s%% of them."):format(tonumber(share))
 end
 
 local function describe_fault(outcome, each)
@@ -86,21 +109,8 @@ local function describe_extent(reference)
   return ("the first %s events, to time %s (--events N for more)"):format(events, time)
 end
 
-local function by_line(a, b)
-  local file_a, line_a = a:match "^(.*):(%d+)$"
-  local file_b, line_b = b:match "^(.*):(%d+)$"
-  return file_a < file_b or file_a == file_b and tonumber(line_a) < tonumber(line_b)
-end
-
-local function describe_advice(uncompiled)
-  local places = tables.sorted_keys(uncompiled)
-  table.sort(places, by_line)
-  local lines = tables.map(
-    places,
-    function(place) return ("  %s: %s"):format(place, uncompiled[place]) end
-  )
-  return "Advice: the JIT cannot compile these lines, which costs speed only.\n"
-    .. table.concat(lines, "\n")
+local function advise(say, heading, by_place)
+  if next(by_place) then say(heading .. "\n" .. format.places(by_place)) end
 end
 
 --- Reports as it goes, and returns whether the model is safe.
@@ -110,14 +120,8 @@ end
 ---@param say fun(text: string) takes a line or a few
 ---@return boolean
 function check.run(model, options, settings, say)
-  local timed = not settings.events
-  local ok, reference = pcall(
-    trial.reference,
-    model,
-    options,
-    settings.events or EVENTS,
-    timed and REFERENCE_SECONDS or nil
-  )
+  local effort = not settings.events and EFFORT or nil
+  local ok, reference = pcall(trial.reference, model, options, settings.events or EVENTS, effort)
   if not ok then
     if errors.status(reference) ~= 1 then error(reference, 0) end
     say(("%s fails the check:\n%s"):format(model.name, reference))
@@ -125,32 +129,32 @@ function check.run(model, options, settings, say)
   end
   say(("Checking %s: %s"):format(model.name, describe_extent(reference)))
   say "  ok      no clock or file writes in handlers"
-  local uncompiled = {}
-  local function run_on(instance) uncompiled = trial.run_on(instance, reference, RUN_ON_SECONDS) end
-  for _, each in ipairs(list_trials(reference, settings.threads or THREADS)) do
-    local outcome = trial.compare(
-      reference,
-      each.options,
-      each.mode,
-      timed and TRIAL_SECONDS or nil,
-      each.mode.plain and run_on or nil
+  local function passes(each, outcome)
+    local failed = outcome.difference or outcome.problem
+    say(
+      failed and FAILED:format(each.title, model.name, describe_fault(outcome, each))
+        or "  ok      " .. each.title
     )
-    if outcome.difference or outcome.problem then
-      say(
-        ("  FAILED  %s\n%s fails the check:\n%s"):format(
-          each.title,
-          model.name,
-          describe_fault(outcome, each)
-        )
-      )
-      return false
-    end
-    local part = outcome.events < reference.events
-      and (" (only %s events, for lack of time)"):format(format.number(outcome.events))
-    say("  ok      " .. each.title .. (part or ""))
+    return not failed
   end
+  local threads, whole = settings.threads or THREADS, nil
+  local function run_on(instance) whole = trial.run_on(instance, reference, MOST_EVENTS) end
+  for _, each in ipairs(list_trials(reference, threads)) do
+    local outcome =
+      trial.compare(reference, each.options, each.mode, each.mode.plain and run_on or nil)
+    if not passes(each, outcome) then return false end
+  end
+  local last = last_trial(whole, threads)
+  local outcome = whole.changed[1] and trial.compare_whole(reference, whole, last.options) or {}
+  if not passes(last, outcome) then return false end
   say(model.name .. " is safe to run in parallel, as far as these events show.")
-  if next(uncompiled) then say(describe_advice(uncompiled)) end
+  if reference.events < whole.events then say(describe_coverage(reference, whole)) end
+  advise(say, "Advice: these lines may not do what you expect.", reference.surprises)
+  advise(
+    say,
+    "Advice: the JIT cannot compile these lines, which costs speed only.",
+    whole.uncompiled
+  )
   return true
 end
 

@@ -4,8 +4,8 @@ local runtime = require "moonwarp.worker.runtime"
 require "moonwarp" -- before a file beside the model could take its name
 
 -- The defaults suit one small program; a model's handlers multiply the paths through one loop.
-jit.opt.start("maxtrace=16000", "maxmcode=32768", "sizemcode=256", "maxside=500", "maxrecord=16000")
-jit.opt.start("maxsnap=2000", "maxirconst=2000", "loopunroll=60")
+jit.opt.start("maxtrace=16000", "maxmcode=32768", "sizemcode=64", "maxside=2000", "maxrecord=16000")
+jit.opt.start("maxsnap=2000", "maxirconst=2000", "loopunroll=60", "hotexit=30")
 
 ---@param context_address number
 ---@param bytes string

@@ -13,6 +13,7 @@ local tables = require "moonwarp.util.tables"
 ---@field end_time number the run's, which it may not have reached
 ---@field records string[] of every step, as the workers encoded them
 ---@field printed table<integer, string> by step
+---@field surprises table<string, string> advice, by "file:line"
 ---@field result mw.Result
 ---@field hidden_state { numbers: integer[], names: string[] } what handlers changed of it
 
@@ -47,9 +48,9 @@ local function open(reference, options, mode, on_step)
     end
 end
 
---- Runs until `seconds` have passed at most. Returns whether it got to its end.
-local function run(instance, time, request, seconds)
-  request.module, instance.deadline = WORKER, seconds and native.seconds() + seconds
+--- Returns whether it got to its end.
+local function run(instance, time, request)
+  request.module = WORKER
   instance:run(time, request)
   if native.interrupts() > 0 then errors.interrupt "interrupted" end
   return instance:progress().reason ~= "interrupted"
@@ -59,16 +60,16 @@ end
 ---@param model mw.Model
 ---@param options mw.Options
 ---@param events integer at most
----@param seconds? number at most
+---@param effort? integer Lua instructions at most, roughly
 ---@return mw.Reference
-function trial.reference(model, options, events, seconds)
+function trial.reference(model, options, events, effort)
   local records, printed = {}, {}
   local reference =
     { model = model, options = options, change = {}, records = records, printed = printed }
   local instance, begin = open(
     reference,
     {},
-    { interpreted = true, scan = true },
+    { interpreted = true, scan = true, effort = effort },
     function(record, text)
       records[#records + 1], printed[#records + 1] = record, text
     end
@@ -76,11 +77,11 @@ function trial.reference(model, options, events, seconds)
   instance:guard(function()
     begin()
     reference.end_time = instance.options.end_time
-    run(instance, reference.end_time, { limit = events }, seconds)
+    run(instance, reference.end_time, { limit = events })
     journal.note_end(instance, reference, keys.after_time(reference.end_time))
-    reference.reason = reference.reason == "interrupted" and "end_time" or reference.reason
     reference.result = instance:result(false, WORKER)
     reference.hidden_state = instance:call({ module = WORKER, action = "changes" })[1]
+    reference.surprises = instance:call({ module = WORKER, action = "surprises" })[1]
   end)
   instance:release()
   return reference
@@ -102,10 +103,9 @@ end
 ---@param reference mw.Reference
 ---@param options mw.Options
 ---@param mode mw.CheckMode
----@param seconds? number at most
 ---@param afterwards? fun(instance: mw.Instance) is called if there was no difference
 ---@return mw.Verdict
-function trial.compare(reference, options, mode, seconds, afterwards)
+function trial.compare(reference, options, mode, afterwards)
   local outcome, position, copies = {}, 1, 1
   local instance, begin
   local function on_step(record, printed)
@@ -124,8 +124,7 @@ function trial.compare(reference, options, mode, seconds, afterwards)
     begin()
     copies = mode.forget and 2 or 1
     local bound = reference.bound
-    local whole = not instance.muted
-      and run(instance, keys.open(bound).time, { bound = bound }, seconds)
+    local whole = not instance.muted and run(instance, keys.open(bound).time, { bound = bound })
     outcome.events, copies = instance:progress().events, 1
     if not whole or instance.muted then return end
     instance:set_clock(reference)
@@ -140,14 +139,44 @@ function trial.compare(reference, options, mode, seconds, afterwards)
   return outcome
 end
 
---- Goes on from the reference's end for a while, and returns the lines that the JIT could not take.
+---@class mw.WholeRun: mw.Stage
+---@field result mw.Result
+---@field changed string[] what handlers changed outside the LPs' states
+---@field uncompiled table<string, string> the lines that the JIT could not take
+
+--- Goes on from the reference's end to the model's, or without an end time for so many events.
 ---@param instance mw.Instance of a plain comparison
 ---@param reference mw.Reference
----@param seconds number
----@return table<string, string>
-function trial.run_on(instance, reference, seconds)
-  run(instance, math.max(reference.end_time, reference.time), {}, seconds)
-  return instance:call({ module = WORKER, action = "uncompiled" })[1]
+---@param most integer
+---@return mw.WholeRun
+function trial.run_on(instance, reference, most)
+  local time, whole = math.max(reference.end_time, reference.time), {}
+  run(instance, time, { limit = time == math.huge and most or nil })
+  journal.note_end(instance, whole, keys.after_time(time))
+  whole.changed = require("moonwarp.simulation.hidden_state").find(instance)
+  whole.uncompiled = instance:call({ module = WORKER, action = "uncompiled" })[1]
+  whole.result = instance:result(false, WORKER)
+  return whole
+end
+
+--- Runs as far as that did, with other options, and compares only the results.
+---@param reference mw.Reference
+---@param whole mw.WholeRun
+---@param options mw.Options
+---@return mw.Verdict
+function trial.compare_whole(reference, whole, options)
+  local outcome = { events = whole.events }
+  local instance, begin = open(reference, options, { plain = true }, function() end)
+  local ok, problem = pcall(instance.guard, instance, function()
+    begin()
+    run(instance, keys.open(whole.bound).time, { bound = whole.bound })
+    instance:set_clock(whole)
+    compare_results(outcome, whole.result, instance:result(false, WORKER))
+  end)
+  instance:release()
+  if not ok and errors.status(problem) == 130 then error(problem, 0) end
+  outcome.problem = not ok and problem or nil
+  return outcome
 end
 
 return trial

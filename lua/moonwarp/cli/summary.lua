@@ -111,13 +111,14 @@ return function(result, options)
   local levels = note_on_levels(result, options)
   run[#run + 1] = levels and { "levels", levels }
   local advice = require "moonwarp.cli.advice"(result)
-  return ("%s %s\n%s%s%s%s%s"):format(
+  return ("%s %s\n%s%s%s%s%s%s"):format(
     result.model,
     describe_ending(result, options),
     format.columns(run, "  "),
     result.waiting and describe_waiting(result.waiting) or "",
     metrics[1] and "metrics\n" or "",
     format.columns(metrics, "  "),
+    result.timing and require "moonwarp.cli.timing"(result.timing, stats.workers ~= nil) or "",
     advice[1] and "advice\n  " .. table.concat(advice, "\n  ") .. "\n" or ""
   )
 end

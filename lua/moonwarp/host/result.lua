@@ -24,6 +24,7 @@ local native = require "moonwarp_bindings.native"
 ---@field metrics table<string, number|mw.Summary>
 ---@field networks? mw.NetworkReport[] what `from_file` read in setup
 ---@field waiting? { file: string, line: integer, count: integer }[] processes, if the run drained
+---@field timing? mw.Timing with `--timing`
 ---@field stats table<string, number> the only part that may vary between runs
 
 local result = {}

@@ -95,6 +95,10 @@ local event_meta = { __tostring = describe }
 function events.adopt(event)
   local key = event.key
   event.key = nil
+  if event.packed_state then
+    event.state = require("moonwarp.protocol.transfer").unpack(event.packed_state)
+    event.packed_state = nil
+  end
   return setmetatable(event, event_meta), key
 end
 

@@ -21,6 +21,7 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field warn? fun(text: string) in place of standard error
 ---@field hint? fun(text: string) takes what is worth saying only to someone at a prompt
 ---@field stepped? fun(events: mw.Event[]) if given, steps are shown and then passed here
+---@field timing? boolean whether the result is to say where the time went
 ---@field traffic? ffi.cdata* an `mw_traffic` to count events into
 
 ---@class mw.Instance
@@ -34,7 +35,6 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field muted? boolean all further output is dropped
 ---@field on_event? fun(bytes: string) takes the record of each event that was asked for
 ---@field on_row? fun(stream: string, time: number, id: integer, row: table) in place of the files
----@field deadline? number when to interrupt, by `native.seconds`
 ---@field failed_at? string the key of the event that failed, or that did not return
 local Instance = {}
 Instance.__index = Instance
@@ -171,7 +171,6 @@ function Instance:call(request, phase, until_time)
   local workers, started = self.workers, native.seconds()
   local function on_tick()
     local now = native.seconds()
-    if now > (self.deadline or now) then self:interrupt() end
     if not self.hooks.progress then return end
     self.hooks.progress(workers:progress(self.seconds + now - started), until_time)
   end
@@ -235,7 +234,13 @@ end
 ---@param module? string the worker's, if it is not the ordinary loop
 function Instance:init(module)
   local started = native.seconds()
+  self.watches_hidden_state = not module and (self.options.threads > 1 or self.has_ranks)
+  if self.watches_hidden_state then
+    self:call { module = "hidden_state", action = "start_watch" }
+  end
   self:call({ module = module or "loop", action = "init" }, C.MW_PHASE_INIT)
+  if self.watches_hidden_state then self:call { module = "hidden_state", action = "claim_all" } end
+  if self.hooks.timing then self:call { module = "timing", action = "start" } end
   self.setup_seconds = self.setup_seconds + native.seconds() - started
 end
 
@@ -292,12 +297,23 @@ local function add_load(stats, loads)
   stats.busiest_lp, stats.busiest_lp_share = lp.busiest, lp.most / total
 end
 
+--- Warns once if handlers have changed something that is in no LP's state.
+---@private
+function Instance:warn_of_hidden_state()
+  local hidden_state = require "moonwarp.simulation.hidden_state"
+  local names = hidden_state.find(self)
+  if not names[1] then return end
+  self.watches_hidden_state = false
+  self:warn(hidden_state.warning(names))
+end
+
 --- Runs the `finish` handlers, and returns the result without `model` and `params`.
 ---@param final? boolean whether the instance will be closed next, so that states need no copies
 ---@param module? string the worker's, if it is not the ordinary loop
 ---@return mw.Result
 function Instance:result(final, module)
   if not self.finished then
+    if self.watches_hidden_state then self:warn_of_hidden_state() end
     -- The rows that `finish` emits are written at the close, when they are known to be the last.
     self.final_rows = not final and {} or nil
     self:call({ module = module or "loop", action = "finish", final = final }, C.MW_PHASE_FINISH)
@@ -309,6 +325,9 @@ function Instance:result(final, module)
   read.stats.setup_seconds = self.setup_seconds
   if self.shape.has_processes and read.reason == "drained" then
     read.waiting = require("moonwarp.simulation.processes").waiting(self)
+  end
+  if self.hooks.timing then
+    read.timing = require "moonwarp.host.timing"(self:call { module = "timing", action = "report" })
   end
   read.stats.edge_cut, read.stats.balance = quality.edge_cut, quality.balance
   if self.options.threads > 1 or self.has_ranks then

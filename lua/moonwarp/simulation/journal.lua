@@ -55,6 +55,9 @@ function journal.apply(instance, change)
   instance:discard_result()
   if reloads then
     describe_reload(instance, replies)
+    if instance.watches_hidden_state then
+      instance:call { module = "hidden_state", action = "start_watch" }
+    end
     change.sources = change.sources or loaded_sources(instance)
   end
 end

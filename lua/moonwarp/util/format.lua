@@ -46,4 +46,25 @@ function format.columns(rows, indent)
   return table.concat(lines)
 end
 
+local function by_line(a, b)
+  local file_a, line_a = a:match "^(.*):(%d+)$"
+  local file_b, line_b = b:match "^(.*):(%d+)$"
+  return file_a < file_b or file_a == file_b and tonumber(line_a) < tonumber(line_b)
+end
+
+--- Remarks on lines of source, one to a line and in order, without a last line end.
+---@param by_place table<string, string> by "file:line"
+---@return string
+function format.places(by_place)
+  local lines = {}
+  for place in pairs(by_place) do
+    lines[#lines + 1] = place
+  end
+  table.sort(lines, by_line)
+  for i, place in ipairs(lines) do
+    lines[i] = ("  %s: %s"):format(place, by_place[place])
+  end
+  return table.concat(lines, "\n")
+end
+
 return format

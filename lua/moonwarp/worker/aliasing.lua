@@ -47,6 +47,11 @@ function sum_of(t, depth)
   return sum
 end
 
+--- A hash of a table's own fields.
+---@param t table
+---@return integer
+function aliasing.checksum(t) return sum_of(t, 0) end
+
 --- Call once the LPs are initialised, since no rollback undoes that.
 function aliasing.remember()
   if not next(runtime.states) then return end

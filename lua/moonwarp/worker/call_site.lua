@@ -1,6 +1,6 @@
---- Tells whether a call of `next` only tests if a table is empty. Finding the least key takes a
---- search of the whole table, which such a test does not need. The answer comes from the caller's
---- bytecode. In doubt it is no, which is slower and never wrong.
+--- Tells what a caller does with a result, from its bytecode. Above all, whether a call of `next`
+--- only tests if a table is empty: finding the least key takes a search of the whole table, which
+--- such a test does not need. In doubt the answer is no, which is slower and never wrong.
 local util = require "jit.util"
 local has_names, vmdef = pcall(require, "jit.vmdef")
 
@@ -65,17 +65,18 @@ local function is_unused(f, pc, slot, seen)
   return true
 end
 
+local function last_write(f, pc, slot)
+  for earlier = pc - 1, 1, -1 do
+    local i = decode(f, earlier)
+    if i.mode_a == WRITES and i.a == slot then return i end
+  end
+end
+
 --- Whether the function that the instruction at `pc` calls could have the name that the running one
 --- has. Names are found as LuaJIT finds them, from the last instruction to write the slot.
 local function may_be_called(f, pc, slot, callee)
-  if callee.namewhat ~= "global" then return true end
-  for earlier = pc - 1, 1, -1 do
-    local i = decode(f, earlier)
-    if i.mode_a == WRITES and i.a == slot then
-      return i.op == "MOV" or i.op == "GGET" and util.funck(f, -i.d - 1) == callee.name
-    end
-  end
-  return true
+  local i = callee.namewhat == "global" and last_write(f, pc, slot)
+  return not i or i.op == "MOV" or i.op == "GGET" and util.funck(f, -i.d - 1) == callee.name
 end
 
 --- A frame tells only its line, so every call on the line that may be the running one must pass.
@@ -120,6 +121,20 @@ function call_site.is_test(level)
       known, has_only_tests(original_of(caller.func), caller.currentline, callee)
   end
   return known[key]
+end
+
+--- Whether a function takes a result from a method of this name, on this line.
+---@param f function
+---@param line integer
+---@param name string
+---@return boolean
+function call_site.uses_method(f, line, name)
+  for pc = 1, has_names and util.funcinfo(f).bytecodes - 1 or 0 do
+    local i = util.funcinfo(f, pc).currentline == line and decode(f, pc)
+    local fetch = i and (i.op == "CALL" or i.op == "CALLM") and i.b ~= 1 and last_write(f, pc, i.a)
+    if fetch and fetch.op == "TGETS" and util.funck(f, -fetch.d - 1) == name then return true end
+  end
+  return false
 end
 
 return call_site

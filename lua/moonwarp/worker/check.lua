@@ -4,12 +4,14 @@ local compiler = require "moonwarp.worker.compiler"
 local constants = require "moonwarp.worker.constants"
 local ffi = require "ffi"
 local guards = require "moonwarp.worker.guards"
+local keys = require "moonwarp.protocol.keys"
 local loop = require "moonwarp.worker.loop"
 local instrumented = require "moonwarp.worker.instrumented"
 local hidden_state = require "moonwarp.worker.hidden_state"
 local recorder = require "moonwarp.worker.recorder"
 local runtime = require "moonwarp.worker.runtime"
 local streams = require "moonwarp.worker.streams"
+local surprises = require "moonwarp.worker.surprises"
 
 local C = require("moonwarp_bindings.kernel").C
 local context, codec, groups, states =
@@ -19,10 +21,12 @@ local context, codec, groups, states =
 ---@field interpreted? boolean
 ---@field plain? boolean nothing is written down, and the JIT is listened to
 ---@field scan? boolean look for changes outside the states
+---@field effort? integer Lua instructions after which the run is to end
 ---@field forget? integer[] undo and replay each event, and undo those changes before every step
 
 local check = {}
 
+local HOOK_PERIOD = 10000
 local STREAM_SIZE, VALUES_SCANNED_A_STEP = ffi.sizeof "mw_random", 8
 
 ---@type mw.CheckMode
@@ -82,10 +86,21 @@ local function take_twice(name, handler, flat, lp, state, ...)
   end
 end
 
+local effort, events = 0, 0
+
+--- Counting instructions, unlike a clock, gives the same on a busy machine. They vary a little with
+--- the layout of tables, so the run ends only at a round number of events.
+local function end_if_spent()
+  events = events + 1
+  if effort < mode.effort or not tostring(events):find "^%d0*$" then return end
+  C.mw_end_before(context, keys.open(keys.after(keys.of(C.mw_event_key(context)))))
+end
+
 local function wrap_handler(_, handler, group, name)
   return function(...)
     recorder.reset()
     if C.mw_is_coasting(context) then return handler(...) end
+    if mode.effort then end_if_spent() end
     if mode.forget then return take_twice(name, handler, group.flat, ...) end
     take_step(name, handler, nil, ...)
   end
@@ -120,20 +135,27 @@ function check.prepare(request)
   mode = request.mode
   guards.install()
   if mode.interpreted then jit.off() end
+  if mode.scan then recorder.after_attaching(surprises.watch) end
 end
 
 function check.init()
   guards.end_setup()
   if not mode.plain then wrap_hooks() end
   if mode.scan or mode.forget then scan_cost = hidden_state.remember() end
+  if mode.plain then hidden_state.start_watch() end
   run_hook "init"
+  if mode.plain then hidden_state.claim_all { thorough = true } end
   if mode.plain then compiler.listen() end
 end
 
 ---@param request mw.RunRequest
 function check.run(request)
   local wrap = not mode.plain and wrap_handler or nil
+  if mode.effort then
+    debug.sethook(function() effort = effort + HOOK_PERIOD end, "", HOOK_PERIOD)
+  end
   instrumented.run_with(request, wrap)
+  debug.sethook()
 end
 
 ---@param request { final: boolean }
@@ -145,6 +167,6 @@ function check.changes()
   return hidden_state.changes()
 end
 
-check.uncompiled = compiler.findings
+check.uncompiled, check.surprises = compiler.findings, surprises.findings
 
 return check

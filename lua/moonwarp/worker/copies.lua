@@ -16,6 +16,9 @@ local copies = {}
 local OTHER_KEYS = "<other keys>"
 local plain = { ["nil"] = true, boolean = true, number = true, string = true }
 
+--- The copies that lack some metatable.
+local lacking = setmetatable({}, { __mode = "k" })
+
 --- A deep copy without metatables. What cannot be copied is described in a string, and entries
 --- whose keys have no order are only counted.
 ---@param root table
@@ -24,6 +27,7 @@ function copies.copy(root)
   local copy_of, pending, count = { [root] = {} }, { root }, 1
   for _, original in ipairs(pending) do
     local copy = copy_of[original]
+    if debug.getmetatable(original) then lacking[copy_of[root]] = true end
     for key, value in next, runtime.processes and runtime.processes.outline(original) or original do
       local kind = type(value)
       if not plain[type(key)] then
@@ -43,6 +47,10 @@ function copies.copy(root)
   end
   return copy_of[root]
 end
+
+---@param copy table
+---@return boolean
+function copies.had_metatables(copy) return lacking[copy] or false end
 
 --- A copy of the state of an LP of this group.
 ---@param group mw.WorkerGroup

@@ -7,8 +7,8 @@ local context, groups, states = runtime.context, runtime.groups, runtime.states
 
 local dispatch = {}
 
--- A function can have 60 upvalues.
-local MOST_CONSTANTS = 50
+-- A function can have 60 upvalues, and its jumps only so long a reach.
+local MOST_UPVALUES, MOST_CONSTANTS = 50, 2000
 
 --- With fewer LPs than this, their states stay in the cache.
 local LEAST_PREFETCHED = 100
@@ -35,6 +35,20 @@ local function are_states_nested()
 end
 jit.off(are_states_nested)
 
+--- Lines that run the one of `cases`, each { value, code } by rising value, that `subject` equals.
+--- The JIT follows tests one at a time, so they halve the cases.
+local function switch(subject, cases, first, last)
+  first, last = first or 1, last or #cases
+  if first >= last then return cases[first] and cases[first][2] or "" end
+  local middle = math.floor((first + last) / 2)
+  return ("if %s <= %d then\n%s\nelse\n%s\nend"):format(
+    subject,
+    cases[middle][1],
+    switch(subject, cases, first, middle),
+    switch(subject, cases, middle + 1, last)
+  )
+end
+
 local function look_up()
   local group = groups[context.group + 1]
   local reference = group.reference
@@ -42,21 +56,12 @@ local function look_up()
     reference and cast(reference, context.state) or states[context.id]
 end
 
---- Lines that run the one of `cases`, each { value, code }, that `subject` equals. The last is
---- untested.
-local function switch(subject, cases)
-  local lines = {}
-  for i, case in ipairs(cases) do
-    local test = i < #cases and ("if %s == %d then"):format(subject, case[1]) or "do"
-    lines[i] = ("%s %s end"):format(test, case[2])
-  end
-  return table.concat(lines, "\n")
-end
-
 local function generate()
-  local constants, names, by_group = {}, { "cast", "context", "states", "prefetch", "list" }, {}
+  local constants, names, by_group =
+    {}, { "cast", "context", "states", "prefetch", "list", "more" }, {}
   local function constant(value)
     constants[#constants + 1] = value
+    if #constants > MOST_UPVALUES then return ("more[%d]"):format(#constants) end
     names[#names + 1] = "k" .. #constants
     return names[#names]
   end
@@ -87,7 +92,7 @@ local function is_latest(source, constants)
 end
 
 --- A function that returns the handler and the state, for the handlers that the groups hold now.
---- For all but large models it is generated, with the handlers as constants, so that the JIT leaves
+--- For all but huge models it is generated, with the handlers as constants, so that the JIT leaves
 --- nothing of it but comparisons of the group and the event.
 ---@return fun(): function, any
 function dispatch.current()
@@ -96,7 +101,9 @@ function dispatch.current()
   if not is_latest(source, constants) then
     local chunk = assert(loadstring(source, debug.getinfo(1, "S").source))
     latest, latest_source, latest_constants =
-      chunk(cast, context, states, prefetch, list, unpack(constants)), source, constants
+      chunk(cast, context, states, prefetch, list, constants, unpack(constants, 1, MOST_UPVALUES)),
+      source,
+      constants
   end
   return latest
 end

@@ -1,19 +1,22 @@
---- For `moonwarp check`: what handlers can change that is in no LP's state, and so is neither
---- rolled back nor shared between workers. That is the upvalues and tables that setup left.
+--- What handlers can change that is in no LP's state, and so is neither rolled back nor shared
+--- between workers. That is the upvalues and tables that setup left. `moonwarp check` looks at them
+--- often, and a parallel run when it ends.
 local user_code = require "moonwarp.util.user_code"
+local aliasing = require "moonwarp.worker.aliasing"
 local order = require "moonwarp.worker.order"
-local pretty = require "moonwarp.util.pretty"
 local runtime = require "moonwarp.worker.runtime"
-local sources = require "moonwarp.worker.sources"
+local user_modules = require "moonwarp.protocol.user_modules"
 
 local next, numbers, constants = runtime.next, runtime.constant_numbers, runtime.constants
 
 local hidden_state = {}
 
 local SHARED = 0
+--- A run copies so many values at most, and keeps a checksum of any further table.
+local MOST_COPIED = 20000
 
 --- By constant: a table's fields, or a function's upvalues, as setup left them.
-local pristine = {}
+local pristine, checksums = {}, {}
 --- The LP whose state has held a constant table, and the constants that have been seen changed.
 local owners, changed = {}, {}
 
@@ -32,15 +35,37 @@ local function contents_of(object)
   return contents, size
 end
 
+--- The names of the loaded modules that are not LuaJIT's or Moonwarp's.
+local function module_names()
+  local names = {}
+  for name in next, package.loaded do
+    if type(name) == "string" and not user_modules.is_built_in(name) then names[name] = true end
+  end
+  return names
+end
+
+local function is_large(t, most)
+  for _ in next, t do
+    most = most - 1
+    if most < 0 then return true end
+  end
+  return false
+end
+
 --- Call when setup has ended. Returns about how many values a scan compares.
+---@param most? integer values to copy
 ---@return integer
-function hidden_state.remember()
+function hidden_state.remember(most)
+  pristine, checksums, changed = {}, {}, {}
   local modules, total = {}, 0
-  for name in next, sources.loaded() do
+  for name in next, module_names() do
     modules[package.loaded[name] or false] = true
   end
   for number, object in ipairs(constants) do
-    if numbers[object] > 0 or modules[object] then
+    local counts = numbers[object] > 0 or modules[object]
+    if counts and most and type(object) == "table" and (total > most or is_large(object, most)) then
+      checksums[number] = aliasing.checksum(object)
+    elseif counts then
       local contents, size = contents_of(object)
       if size > 0 or type(object) == "table" then pristine[number] = contents end
       total = total + size
@@ -52,9 +77,12 @@ end
 --- Notes the tables in an LP's state. One that no other LP holds is that LP's to change.
 ---@param id integer
 ---@param state table
-function hidden_state.claim(id, state)
+---@param most? number tables to look at
+---@return integer tables
+function hidden_state.claim(id, state, most)
   local pending, seen = { state }, { [state] = true }
-  for _, t in ipairs(pending) do
+  for i, t in ipairs(pending) do
+    if i > (most or i) then break end
     if numbers[t] then owners[t] = (owners[t] or id) == id and id or SHARED end
     for _, value in next, t do
       if type(value) == "table" and not seen[value] and (numbers[value] or 0) >= 0 then
@@ -62,6 +90,7 @@ function hidden_state.claim(id, state)
       end
     end
   end
+  return #pending
 end
 
 local function same(a, b) return rawequal(a, b) or a ~= a and b ~= b end
@@ -83,40 +112,100 @@ function hidden_state.scan()
   end
 end
 
---- How the model's code refers to each constant table.
+local function file_of(f) return debug.getinfo(f, "S").source:match "^@(.*)" end
+
+--- How the model's code refers to each constant table, and in which file.
 local function name_tables()
-  local names = {}
-  for name in next, sources.loaded() do
+  local pretty, names, files = require "moonwarp.util.pretty", {}, {}
+  for name in next, module_names() do
     names[package.loaded[name] or false] = ("require(%q)"):format(name)
+    files[package.loaded[name] or false] = package.searchpath(name, package.path)
   end
   for name, value in next, getmetatable(_G).__index do
     if type(value) == "table" then names[value] = names[value] or tostring(name) end
   end
   for number, object in ipairs(constants) do
-    for key, value in next, pristine[number] or {} do
+    local is_function = type(object) == "function"
+    for key, value in next, pristine[number] or checksums[number] and object or {} do
       if type(value) == "table" and not names[value] then
-        names[value] = type(object) == "function" and debug.getupvalue(object, key)
+        names[value] = is_function and debug.getupvalue(object, key)
           or pretty.path(names[object] or "?", key)
+        files[value] = is_function and file_of(object) or files[object]
       end
     end
   end
-  return names
+  return names, files
 end
+
+--- What to call each change, by the constant's number, and the file that has it.
+local function name_changes()
+  local names, files, table_names, table_files = {}, {}, name_tables()
+  for number, key in next, changed do
+    local object = constants[number]
+    if type(object) == "function" then
+      names[number] = ("the upvalue '%s'"):format((debug.getupvalue(object, key)))
+      files[number] = file_of(object)
+    else
+      local name = table_names[object] or "a table"
+      names[number] = checksums[number] and name or require("moonwarp.util.pretty").path(name, key)
+      files[number] = table_files[object]
+    end
+  end
+  return names, files
+end
+
+local function is_owned(number) return (owners[constants[number]] or SHARED) ~= SHARED end
 
 --- The numbers of the constants that handlers have changed, and what to call those changes.
 ---@return { numbers: integer[], names: string[] }
 function hidden_state.changes()
-  local found, names, table_names = {}, {}, name_tables()
+  local found, names, all_names = {}, {}, name_changes()
   for _, number in ipairs((order.keys(changed))) do
-    local object, key = constants[number], changed[number]
-    if type(object) == "function" then
-      found[#found + 1], names[("the upvalue '%s'"):format((debug.getupvalue(object, key)))] =
-        number, true
-    elseif (owners[object] or SHARED) == SHARED then
-      found[#found + 1], names[pretty.path(table_names[object] or "a table", key)] = number, true
+    if not is_owned(number) then
+      found[#found + 1], names[all_names[number]] = number, true
     end
   end
   return { numbers = found, names = (order.keys(names)) }
+end
+
+--- Call before the LPs are initialised, and after a reload.
+function hidden_state.start_watch() hidden_state.remember(MOST_COPIED) end
+
+--- Notes the tables in every state. Before any has changed, that is worth doing only for few LPs.
+---@param request { thorough?: boolean }
+function hidden_state.claim_all(request)
+  local left = request.thorough and math.huge or MOST_COPIED
+  for id, state in next, runtime.states do
+    left = left - hidden_state.claim(id, state, left)
+    if left <= 0 then return end
+  end
+end
+
+--- By the number of each constant that has changed: its name and file.
+---@return table<integer, string>
+function hidden_state.compare()
+  hidden_state.scan()
+  for number, sum in next, checksums do
+    if aliasing.checksum(constants[number]) ~= sum then changed[number] = true end
+  end
+  if not next(changed) then return {} end
+  local names, files = name_changes()
+  for number, file in next, files do
+    names[number] = names[number] .. " in " .. file
+  end
+  return names
+end
+
+--- Those of the constants that are, or were, in the state of just one of this worker's LPs.
+---@param request { of: table<integer, any> }
+---@return integer[]
+function hidden_state.held(request)
+  hidden_state.claim_all { thorough = true }
+  local held = {}
+  for number in next, request.of do
+    if is_owned(number) then held[#held + 1] = number end
+  end
+  return held
 end
 
 --- Puts these constants back as setup left them.

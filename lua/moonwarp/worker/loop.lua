@@ -16,6 +16,7 @@ local context, codec, groups, states =
   runtime.context, runtime.codec, runtime.groups, runtime.states
 local cast, next, select, type = ffi.cast, runtime.next, select, type
 local locate, received = codec.locate, codec.received
+local end_packing = require("moonwarp_bindings.native").end_packing
 local getmetatable, setmetatable = debug.getmetatable, setmetatable
 
 local loop = {}
@@ -38,12 +39,11 @@ end
 local migrated = {}
 
 local find_handler
-local find_decoder = payloads.decoder
 local mw_next, EVENT = C.mw_next, C.MW_EVENT
 
 --- Takes the next step, and returns a count, the handler, the state (or the LP's id) and the
---- numbers, or their decoder. All use of the FFI is here, so that it is compiled even when a
---- handler keeps the loop itself interpreted.
+--- numbers. It is apart from the loop, so that its use of the FFI is compiled even when a handler
+--- keeps the loop itself interpreted.
 local function fetch()
   local step = mw_next(context)
   if step ~= EVENT then
@@ -53,7 +53,7 @@ local function fetch()
   local count = context.count
   local handler, state = find_handler()
   if count == 0 then return 0, handler, state end
-  if count < 0 then return ENCODED, handler, state, find_decoder() end
+  if count < 0 then return ENCODED, handler, state end
   local numbers = context.numbers
   if count == 1 then return 1, handler, state, numbers[0] end
   if count == 2 then return 2, handler, state, numbers[0], numbers[1] end
@@ -61,40 +61,56 @@ local function fetch()
   return 4, handler, state, numbers[0], numbers[1], numbers[2], numbers[3]
 end
 
-local function handle_events()
-  while true do
-    local count, handler, state, a, b, c, d = fetch()
-    if count == ENCODED and not a then
-      count, a, b, c, d = received()
-    end
-    if count == 0 then
-      handler(lp, state)
-    elseif count == 1 then
-      handler(lp, state, a)
-    elseif count == 2 then
-      handler(lp, state, a, b)
-    elseif count == 3 then
-      handler(lp, state, a, b, c)
-    elseif count == 4 then
-      handler(lp, state, a, b, c, d)
-    elseif count == ENCODED then
-      handler(lp, state, a())
-    elseif count > 4 then
-      handler(lp, state, select(2, received()))
-    elseif count == SAVE then
-      status.check(codec.save(states[state]) or refuse_state(states[state]))
-    elseif count == RESTORE then
-      local _, restored = received()
-      if runtime.processes then restored = runtime.processes.unpack(restored) end
-      if not states[state] then migrated[#migrated + 1] = state end
-      states[state] = restored
-      locate(restored)
-    elseif count == WEIGH then
-      weigh()
-    else
-      return
+--- Makes the event loop. Its two sources are arguments so that they can be timed.
+local function make_loop(next_step, find_decoder)
+  return function()
+    while true do
+      local count, handler, state, a, b, c, d = next_step()
+      local decoder = count == ENCODED and find_decoder()
+      if count == ENCODED and not decoder then
+        count, a, b, c, d = received()
+      end
+      if count == 0 then
+        handler(lp, state)
+      elseif count == 1 then
+        handler(lp, state, a)
+      elseif count == 2 then
+        handler(lp, state, a, b)
+      elseif count == 3 then
+        handler(lp, state, a, b, c)
+      elseif count == 4 then
+        handler(lp, state, a, b, c, d)
+      elseif count == ENCODED then
+        handler(lp, state, decoder())
+      elseif count > 4 then
+        handler(lp, state, select(2, received()))
+      elseif count == SAVE then
+        status.check(codec.save(states[state]) or refuse_state(states[state]))
+      elseif count == RESTORE then
+        local _, restored = received()
+        if runtime.processes then restored = runtime.processes.unpack(restored) end
+        if not states[state] then migrated[#migrated + 1] = state end
+        states[state] = restored
+        locate(restored)
+      elseif count == WEIGH then
+        weigh()
+      else
+        return
+      end
     end
   end
+end
+
+local handle_events = make_loop(fetch, payloads.decoder)
+
+---@alias mw.StepKind "event"|"state"|"collector"|"done"
+
+--- Has later runs take their steps and decoders through wrappers.
+---@param wrap_steps fun(fetch: function, kinds: table<integer, mw.StepKind>): function
+---@param wrap_decoders fun(find: function): function
+function loop.observe(wrap_steps, wrap_decoders)
+  local kinds = { [SAVE] = "state", [RESTORE] = "state", [WEIGH] = "collector", [DONE] = "done" }
+  handle_events = make_loop(wrap_steps(fetch, kinds), wrap_decoders(payloads.decoder))
 end
 
 --- Copies every table but modules, topologies and metatables, keeping shared references.
@@ -144,8 +160,6 @@ local function next_init()
   return step == C.MW_INIT
 end
 
-local heap = cast("void *", (require("moonwarp_bindings.native").heap()))
-
 local function initialise_lps()
   while next_init() do
     local group = groups[context.group + 1]
@@ -154,9 +168,7 @@ local function initialise_lps()
       if init then init(lp, cast(group.reference, context.state)) end
     else
       group.copier = group.copier or make_copier(group.spec.state or {})
-      C.mw_lua_heap_pack(heap, true)
       local state = group.copier()
-      C.mw_lua_heap_pack(heap, false)
       states[context.id] = state
       locate(state)
       if init then init(lp, state) end
@@ -229,6 +241,7 @@ end
 ---@param request? { reach_end?: boolean } whether the clock goes on when the events run out
 function loop.run(request)
   if request and request.reach_end then C.mw_reach_end(context) end
+  end_packing()
   find_handler = dispatch.current()
   run_phase(handle_events)
   for i = #migrated, 1, -1 do

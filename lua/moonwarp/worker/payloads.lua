@@ -28,6 +28,8 @@ local function are_few_numbers(count, a, b, c, d)
       and (count < 4 or type(d) == "number")
 end
 
+payloads.are_few_numbers = are_few_numbers
+
 local function is_address(to, delay)
   return type(to) == "number" and tobit(to) == to and type(delay) == "number"
 end

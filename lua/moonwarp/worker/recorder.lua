@@ -5,6 +5,7 @@ local native = require "moonwarp_bindings.native"
 local runtime = require "moonwarp.worker.runtime"
 local copies = require "moonwarp.worker.copies"
 local status = require "moonwarp.worker.status"
+local transfer = require "moonwarp.protocol.transfer"
 
 local C = require("moonwarp_bindings.kernel").C
 local context, methods = runtime.context, runtime.methods
@@ -45,6 +46,12 @@ for _, name in ipairs(ACTIONS) do
   real[name], recording[name] = method, record
 end
 
+local on_attach ---@type function?
+
+--- Has a function called whenever the recording methods have been put in, to wrap them further.
+---@param f function
+function recorder.after_attaching(f) on_attach = f end
+
 --- Replaces the methods of `lp` that act, or puts them back. Compiled code takes them for
 --- constants, so none may be run that was compiled with the others.
 ---@param on boolean
@@ -52,6 +59,7 @@ function recorder.attach(on)
   for name, method in runtime.next, on and recording or real do
     methods[name] = method
   end
+  if on and on_attach then on_attach() end
 end
 
 --- Stops recording, which a handler that raised has left on.
@@ -87,7 +95,12 @@ end
 ---@param event mw.Event
 ---@param with_state? boolean
 function recorder.write(event, with_state)
-  if not with_state then event.state = nil end
+  if not with_state then
+    event.state = nil
+  elseif copies.had_metatables(event.state) then
+    -- The slower way, by which `sim:state` keeps methods.
+    event.state, event.packed_state = nil, transfer.pack(runtime.states[context.id], true)
+  end
   status.check(write(RECORDS, event))
 end
 

@@ -10,6 +10,7 @@ local run = { summary = "Run a model and print its result." }
 function run.configure(command)
   run_arguments.declare(command)
   command:flag("--json", "print the result as JSON; the model then prints to standard error")
+  command:flag("--timing", "say where the time goes, by kind of LP and event")
 end
 
 --- What the model's file prints as it loads must stay out of the JSON too.
@@ -25,7 +26,7 @@ end
 
 function run.run(args)
   ranks.join()
-  local hooks = { console = args.json and io.stderr or nil }
+  local hooks = { console = args.json and io.stderr or nil, timing = args.timing }
   if args.json then divert_printing() end
   local model, options = run_arguments.read(args)
   options.ranks = options.ranks or ranks.joined()

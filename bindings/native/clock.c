@@ -1,0 +1,7 @@
+#include "clock.h"
+
+#include "core/support/clock.h"
+
+double mw_lua_nanoseconds(void) {
+    return (double)mw_nanoseconds();
+}

@@ -1,0 +1,46 @@
+--- Asks the workers what their handlers have changed outside the LPs' states.
+local tables = require "moonwarp.util.tables"
+
+local hidden_state = {}
+
+local MOST_NAMES = 5
+
+--- The names of those upvalues and tables, in order. A table that any worker's LP holds is that
+--- LP's to change, wherever it ran.
+---@param instance mw.Instance
+---@return string[]
+function hidden_state.find(instance)
+  local changed, names = {}, {}
+  for _, reply in ipairs(instance:call { module = "hidden_state", action = "compare" }) do
+    changed = tables.merge(changed, reply)
+  end
+  if not next(changed) then return names end
+  for _, held in ipairs(instance:call { module = "hidden_state", action = "held", of = changed }) do
+    for _, number in ipairs(held) do
+      changed[number] = nil
+    end
+  end
+  for _, name in pairs(changed) do
+    names[name] = true
+  end
+  return tables.sorted_keys(names)
+end
+
+--- The first few names, for a sentence.
+---@param names string[]
+---@return string
+function hidden_state.list(names)
+  local more = #names > MOST_NAMES and (" and %d more"):format(#names - MOST_NAMES) or ""
+  return table.concat(names, ", ", 1, math.min(#names, MOST_NAMES)) .. more
+end
+
+---@param names string[]
+---@return string
+function hidden_state.warning(names)
+  return (
+    "handlers changed %s. Each worker has its own copy, and rollback does not undo that, so the "
+    .. "answer may differ from a sequential run's; `moonwarp check` can tell"
+  ):format(hidden_state.list(names))
+end
+
+return hidden_state
