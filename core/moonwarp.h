@@ -276,6 +276,21 @@ size_t mw_sim_histogram(const mw_sim *sim, size_t index, mw_bucket *buckets, siz
 void *mw_sim_state(mw_sim *sim, int32_t id);
 int32_t mw_sim_owner(const mw_sim *sim, int32_t id);
 
+/* ---- Snapshots, of a model whose state is all flat ---- */
+
+/* Every rank calls these two alike, with a folder that they all see. On failure the reason is in
+ * `error`. */
+
+/* Between phases: replaces the folder's snapshot, or leaves it whole and the simulation unharmed.
+ * No other simulation can save there until this one is destroyed or saves elsewhere. */
+mw_status mw_sim_save(mw_sim *sim, const char *folder, char *error, size_t error_size);
+/* In place of MW_PHASE_INIT, for the same model, seed and warmup on any workers. It has `body`
+ * initialise the LPs, and then replaces all that came of that. After a failure, destroy `sim`. */
+mw_status mw_sim_resume(mw_sim *sim, const char *folder, mw_body *body, void *argument, char *error,
+                        size_t error_size);
+/* Whether a snapshot has been completed there, though it may since have been damaged. */
+bool mw_has_snapshot(const char *folder);
+
 /* ffi: end */
 #pragma GCC visibility pop
 

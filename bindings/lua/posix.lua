@@ -30,6 +30,9 @@ const char *mw_os_strerror(int code) __asm__("strerror");
 const char *mw_os_strsignal(int signal) __asm__("strsignal");
 char *mw_os_realpath(const char *path, char *resolved) __asm__("realpath");
 int mw_os_statx(int at, const char *path, int flags, unsigned mask, void *out) __asm__("statx");
+int mw_os_fsync(int fd) __asm__("fsync");
+int mw_os_truncate(const char *path, int64_t size) __asm__("truncate64");
+int mw_os_memfd_create(const char *name, unsigned flags) __asm__("memfd_create");
 int mw_os_unsetenv(const char *name) __asm__("unsetenv");
 extern char **mw_os_environ __asm__("environ");
 ]]
@@ -40,6 +43,7 @@ local O_NONBLOCK, O_CLOEXEC, POLLIN, EINTR = 0x800, 0x80000, 1, 4
 local PR_SET_PDEATHSIG, PATH_MAX = 1, 4096
 local AT_FDCWD, STATX_TYPE, STATX_MODE_INDEX, S_IFMT, S_IFREG = -100, 1, 14, 0xF000, 0x8000
 local AF_UNIX, SOCK_STREAM, MSG_NOSIGNAL = 1, 1, 0x4000
+local MFD_CLOEXEC, EINVAL = 1, 22
 local BUFFER_SIZE = 65536
 
 local Polls = ffi.typeof("$[?]", ffi.typeof "struct { int fd; short events, revents; }")
@@ -82,6 +86,64 @@ function posix.is_regular_file(path)
   local status = ffi.new "uint16_t[128]" -- struct statx, which is alike on every architecture
   return C.mw_os_statx(AT_FDCWD, path, 0, STATX_TYPE, status) == 0
     and bit.band(status[STATX_MODE_INDEX], S_IFMT) == S_IFREG
+end
+
+---@param succeeded boolean
+---@return true?, string? problem
+local function outcome(succeeded)
+  if succeeded then return true end
+  local code = ffi.errno()
+  return nil, ffi.string(C.mw_os_strerror(code))
+end
+
+--- Waits until what has been written to a file is on the disk, where it can be.
+---@param path string
+---@return true?, string? problem
+function posix.sync(path)
+  local fd = C.mw_os_open(path, O_CLOEXEC)
+  local ok, problem = outcome(fd >= 0 and (C.mw_os_fsync(fd) == 0 or ffi.errno() == EINVAL))
+  if fd >= 0 then C.mw_os_close(fd) end
+  return ok, problem
+end
+
+---@param path string
+---@param size integer
+---@return true?, string? problem
+function posix.truncate(path, size) return outcome(C.mw_os_truncate(path, size) == 0) end
+
+---@class mw.Descriptors open files, which the collector closes if nothing else has
+---@field list fun(): integer[]? nil once they are closed
+---@field close fun()
+
+local close_file = C.mw_os_close -- now, since the namespace may be finalised first
+
+---@param fds? integer[]
+---@return mw.Descriptors
+function posix.own(fds)
+  local function close()
+    for _, fd in ipairs(fds or {}) do
+      close_file(fd)
+    end
+    fds = nil
+  end
+  local descriptors = newproxy(true)
+  getmetatable(descriptors).__index = { list = function() return fds end, close = close }
+  getmetatable(descriptors).__gc = close
+  return descriptors
+end
+
+--- Files that are in memory only. Nil if they cannot be had.
+---@param count integer
+---@return mw.Descriptors?
+function posix.memory_files(count)
+  local fds = {}
+  local descriptors = posix.own(fds)
+  for i = 1, count do
+    local fd = C.mw_os_memfd_create("moonwarp", MFD_CLOEXEC)
+    if fd < 0 then return descriptors:close() end
+    fds[i] = fd
+  end
+  return descriptors
 end
 
 --- Removes the environment variables whose names `matches` accepts.

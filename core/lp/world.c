@@ -122,20 +122,23 @@ void mw_world_release(mw_world *world) {
         free(world->groups.at[i].handles);
         mw_pages_unmap(world->groups.at[i].states, states_size(&world->groups.at[i]));
     }
-    for (uint32_t slot = 0; world->lps && slot < world->slot_count; slot++) {
-        mw_lp_extras *extras = ((mw_lp *)(world->lps + slot * world->stride))->extras;
-        if (!extras) continue;
-        free(extras->timers.slots);
-        free(extras->levels.at);
-        free(extras->streams.at);
-        free(extras);
-    }
+    for (uint32_t slot = 0; world->lps && slot < world->slot_count; slot++)
+        mw_lp_release_extras((mw_lp *)(world->lps + slot * world->stride));
     mw_pages_unmap(world->lps, world->slot_count * world->stride);
     free(world->owners);
     free(world->slots);
     free(world->communities);
     free(world->names.at);
     free(world->groups.at);
+}
+
+void mw_lp_release_extras(mw_lp *lp) {
+    if (!lp->extras) return;
+    free(lp->extras->timers.slots);
+    free(lp->extras->levels.at);
+    free(lp->extras->streams.at);
+    free(lp->extras);
+    lp->extras = NULL;
 }
 
 mw_lp_extras *mw_lp_need_extras(mw_lp *lp) {

@@ -52,6 +52,7 @@ void mw_world_release(mw_world *world);
 
 /* NULL if memory ran out. */
 mw_lp_extras *mw_lp_need_extras(mw_lp *lp);
+void mw_lp_release_extras(mw_lp *lp);
 
 static inline uint32_t mw_world_slot(const mw_world *world, uint32_t id) {
     return MW_UNLIKELY(world->slots) ? world->slots[id - 1] : id - 1;

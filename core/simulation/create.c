@@ -106,6 +106,7 @@ void mw_sim_destroy(mw_sim *sim) {
     }
     mw_cluster_destroy(sim->common.cluster);
     mw_tree_release(&sim->tree);
+    mw_sim_release_folder(sim);
     for (size_t i = 0; i < sim->strings.count; i++) free(sim->strings.at[i]);
     mw_world_release(&sim->common.world);
     mw_metric_names_release(&sim->common.metric_names);

@@ -63,7 +63,7 @@ static void conclude_run(mw_sim *sim, const mw_outcome *outcome) {
 
 static void conclude_finish(mw_sim *sim, const mw_outcome *outcome, const mw_tallies *others) {
     sim->digest = outcome->digest;
-    mw_sim_summarise(sim, others);
+    if (!sim->sums_only) mw_sim_summarise(sim, others);
 }
 
 void mw_sim_conclude(mw_sim *sim, const mw_outcome *outcome, mw_tallies *totals) {
@@ -137,12 +137,12 @@ void mw_sim_result(mw_sim *sim, mw_result *result) {
     /* During a run, one worker may have told of undoing what another has yet to tell of doing. */
     if (progress.stats.rolled_back > progress.stats.processed)
         progress.stats.rolled_back = progress.stats.processed;
-    *result = (mw_result){.time = sim->launched ? fmax(sim->common.time, progress.watermark.time)
-                                                : sim->common.time,
-                          .reason = sim->reason,
-                          .events = progress.stats.processed - progress.stats.rolled_back,
-                          .digest = sim->digest,
-                          .metric_count = sim->metrics.count,
-                          .stats = progress.stats,
-                          .pending = sim->pending};
+    *result = (mw_result){
+        .time = sim->launched ? fmax(sim->common.time, progress.watermark.time) : sim->common.time,
+        .reason = sim->reason,
+        .events = sim->earlier_events + progress.stats.processed - progress.stats.rolled_back,
+        .digest = sim->digest,
+        .metric_count = sim->metrics.count,
+        .stats = progress.stats,
+        .pending = sim->pending};
 }

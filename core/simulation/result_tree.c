@@ -166,7 +166,8 @@ static bool send_outcome(mw_sim *sim, const mw_progress *progress, const mw_outc
 static void send_progress(mw_sim *sim, const mw_progress *progress, const mw_outcome *outcome) {
     uint32_t parent = mw_tree_parent(sim->common.cluster->network->rank);
     send_lines(sim, parent);
-    if (outcome && sim->common.phase == MW_PHASE_FINISH) send_tallies(sim, parent);
+    if (outcome && sim->common.phase == MW_PHASE_FINISH && !sim->sums_only)
+        send_tallies(sim, parent);
     sim->tree.awaits_ack = send_outcome(sim, progress, outcome);
     if (outcome) sim->common.cluster->ended = sim->tree.awaits_ack;
 }

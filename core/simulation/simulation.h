@@ -6,6 +6,8 @@
 #include "core/scheduler/scheduler.h"
 #include "core/worker/worker.h"
 
+#include <unistd.h>
+
 typedef enum mw_ending { MW_NOT_ENDED, MW_ENDED_BY_STOP, MW_ENDED_BY_ERROR } mw_ending;
 
 /* How a phase ended for some of the workers, in a form that can be combined and sent. */
@@ -59,6 +61,19 @@ struct mw_sim {
     uint64_t pending;
     MW_VECTOR(mw_metric_result) metrics;
     MW_VECTOR(uint64_t) cells; /* of their histograms */
+    bool sums_only;            /* the finish phase is that of sum.h */
+
+    uint64_t earlier_events; /* before the snapshot that it was resumed from */
+    struct {
+        char *folder; /* NULL until mw_sim_save has claimed one */
+        int lock;
+    } claimed;
 };
+
+static inline void mw_sim_release_folder(mw_sim *sim) {
+    if (sim->claimed.folder) close(sim->claimed.lock);
+    free(sim->claimed.folder);
+    sim->claimed.folder = NULL;
+}
 
 #endif

@@ -42,13 +42,25 @@ function Output:print(text)
   self.log(text)
 end
 
+--- The file of a stream.
+---@param name string
+---@return string
+function Output:path_of(name) return self.folder .. "/" .. name .. ".csv" end
+
+--- Has a stream go on at the end of its file, which has these columns.
+---@param name string
+---@param columns (string|number)[]
+function Output:go_on(name, columns)
+  self.streams[name] = require("moonwarp.output.stream").go_on(self:path_of(name), columns)
+end
+
 ---@param name string the stream's
 ---@param time number
 ---@param id integer
 ---@param row table
 function Output:emit(name, time, id, row)
   self.streams[name] = self.streams[name]
-    or require("moonwarp.output.stream").new(self.folder .. "/" .. name .. ".csv")
+    or require("moonwarp.output.stream").new(self:path_of(name))
   self.streams[name]:add(time, id, row)
 end
 

@@ -16,8 +16,21 @@ local default_hooks = {}
 function simulation.open(model, options, hooks)
   model = require("moonwarp.model").resolve(model)
   local session = require("moonwarp.simulation.session").new(model, options, hooks or default_hooks)
-  session:start()
+  session:begin(session.start)
   return require("moonwarp.simulation.methods").wrap(session)
+end
+
+local function run_plainly(model, given, hooks)
+  local options = require("moonwarp.simulation.options").resolve(model, given)
+  local instance = Instance.new(options, hooks)
+  local result = instance:guard(function()
+    instance:build(model)
+    instance:init()
+    instance:run(options.end_time)
+    return instance:result(true)
+  end)
+  instance:close()
+  return { result = result, shape = instance.shape, options = options }
 end
 
 --- Runs a model to its end. It keeps no journal.
@@ -27,23 +40,17 @@ end
 ---@return mw.Result, mw.Shape, mw.Options
 function simulation.run_once(model, options, hooks)
   interruption.check()
-  local instance
-  local result = Workers.catching_interrupts(function()
+  local ran = Workers.catching_interrupts(function()
     model = require("moonwarp.model").resolve(model)
-    options = require("moonwarp.simulation.options").resolve(model, options)
-    instance = Instance.new(options, hooks or default_hooks)
-    local read = instance:guard(function()
-      instance:build(model)
-      instance:init()
-      instance:run(options.end_time)
-      return instance:result(true)
-    end)
-    instance:close()
-    return read
+    local run = require("moonwarp.simulation.options").has_snapshots(options)
+        and require("moonwarp.simulation.snapshots").run_once
+      or run_plainly
+    return run(model, options, hooks or default_hooks)
   end)
-  interruption.note(result.reason == "interrupted")
-  result.model, result.params = model.name, tables.merge(options.params)
-  return result, instance.shape, options
+  local result = ran.result
+  interruption.note(result.reason == "interrupted", ran.terminated)
+  result.model, result.params = model.name, tables.merge(ran.options.params)
+  return result, ran.shape, ran.options
 end
 
 --- Runs a model to its end, and returns its result.
@@ -63,6 +70,6 @@ function simulation.create(model, options) return simulation.open(model, options
 function simulation.use_hooks(hooks) default_hooks = hooks end
 
 simulation.end_after_interrupt = interruption.make_final
-simulation.was_interrupted = interruption.happened
+simulation.interrupted_status = interruption.status
 
 return simulation

@@ -1,6 +1,6 @@
 -- Compares short random models with their sequential runs, under random choices of every option,
--- and raises at the first difference, or is killed at the first hang. Under mpirun they run on the
--- job's ranks.
+-- and raises at the first difference, or is killed at the first hang. A third are saved at random
+-- points on the way, and resumed on other workers. Under mpirun they run on the job's ranks.
 --   [mpirun -np N] moonwarp script tests/engines/soak.lua FIRST_SHAPE LAST_SHAPE
 local answers = require "tests.support.answers"
 local ffi = require "ffi"
@@ -21,13 +21,11 @@ function mw.run(model, options) return run(model, answers.merge({ ranks = 1 }, o
 
 local function pick(list) return list[math.random(#list)] or nil end
 
-local function choose(shape)
-  io.stderr:write("shape ", shape, "\r")
-  ffi.C.alarm(SECONDS_A_SHAPE)
-  math.randomseed(shape)
-  local options =
-    { end_time = 8, queue = pick { "default", pick(queues).name }, warmup = pick { false, 3 } }
-  if ranks == 1 and shape % 10 == 0 then return options end
+local END_TIME = 8
+
+local function choose_workers(shape, is_plain)
+  local options = { queue = pick { "default", pick(queues).name }, ranks = 1 }
+  if is_plain then return options end
   options.ranks, options.threads = ranks, math.random(ranks > 1 and 2 or 5)
   options.scheduler = pick { "owned", pick(schedulers).name }
   options.partition = pick { "block", "round-robin" }
@@ -37,6 +35,24 @@ local function choose(shape)
   options.gvt_period = pick { false, false, 1, 500 }
   options.window = pick { false, false, false, 0, 0.5, 100 }
   if options.scheduler == "bag" then options.queue = nil end
+  return options
+end
+
+local function choose(shape)
+  io.stderr:write("shape ", shape, "\r")
+  ffi.C.alarm(SECONDS_A_SHAPE)
+  math.randomseed(shape)
+  local options = choose_workers(shape, ranks == 1 and shape % 10 == 0)
+  options.end_time, options.warmup = END_TIME, pick { false, 3 }
+  local time = 0
+  for i = 1, shape % 3 == 0 and math.random(3) or 0 do
+    local leg = choose_workers(shape, math.random(3) == 1)
+    time = math.min(time + pick { 0, math.random(3), math.random() * 4 }, END_TIME)
+    -- Steps end within an instant, and ranks cannot take them.
+    leg.time, leg.steps = time, leg.ranks == 1 and pick { false, math.random(20) } or nil
+    options.legs = options.legs or {}
+    options.legs[i] = leg
+  end
   return options
 end
 

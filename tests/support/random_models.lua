@@ -8,10 +8,53 @@ local random_models = {}
 
 local model = require("moonwarp.model").resolve "tests/models/random.lua"
 
+-- Runs to the leg's `time`, takes its `steps` as far as the end time allows, and saves.
+local function run_leg(leg, common, snapshot)
+  local options = answers.merge(common, leg)
+  options.time, options.steps = nil, nil
+  local sim = require("moonwarp").simulation(model, options)
+  local ok, problem = pcall(function()
+    sim:run(math.max(leg.time, sim:now()))
+    for _ = 1, leg.steps or 0 do
+      local event = sim:pending(nil, 1)[1]
+      if event and event.time <= common.end_time then sim:step() end
+    end
+    sim:save(snapshot)
+  end)
+  sim:close()
+  return not ok and problem or nil
+end
+
+-- `options.legs` are run first, each with options of its own and from the snapshot of the last.
+local function answer_in_legs(options, common)
+  local snapshot, printed, problem = shell.scratch "snapshot", {}, nil
+  common = answers.merge(common, { end_time = options.end_time, warmup = options.warmup })
+  function common.log(text) printed[#printed + 1] = text end
+  for _, leg in ipairs(options.legs) do
+    problem = problem or run_leg(leg, common, snapshot)
+    common =
+      { resume = snapshot, output = common.output, log = common.log, end_time = options.end_time }
+  end
+  local last = answers.merge(options, common)
+  last.legs = nil
+  local got, result = { printed = "", error = problem }, nil
+  if not problem then
+    got, result = answers.of(model, last)
+  end
+  got.printed = table.concat(printed) .. got.printed
+  os.execute("rm -rf " .. shell.quote(snapshot))
+  return got, result
+end
+
 local function answer(shape, options)
   local folder = shell.scratch "rows"
   local common = { params = { shape = shape }, seed = shape, output = folder }
-  local got, result = answers.of(model, answers.merge(options, common))
+  local got, result
+  if options.legs then
+    got, result = answer_in_legs(options, common)
+  else
+    got, result = answers.of(model, answers.merge(options, common))
+  end
   got.rows = shell.read(folder .. "/rows.csv")
   os.remove(folder .. "/rows.csv")
   os.remove(folder)

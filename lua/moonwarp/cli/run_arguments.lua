@@ -26,7 +26,10 @@ function run_arguments.declare(command, settings)
     offered[name] = true
   end
   for _, option in ipairs(options.list) do
-    if option.argument and (not offered or offered[option.name]) then
+    local is_offered = not offered or offered[option.name]
+    if option.flag and is_offered then
+      command:flag(options.flag(option.name), describe(option)):target(option.name)
+    elseif option.argument and is_offered then
       local flag = command:option(options.flag(option.name), describe(option))
       flag:argname(option.argument):target(option.name)
       if option.repeatable then flag:count "*" end
@@ -46,10 +49,10 @@ function run_arguments.read(args)
     chosen.params[name] = values.parse(params.find(model, name), text)
   end
   for _, option in ipairs(options.list) do
-    local given = option.argument and args[option.name]
+    local given = (option.argument or option.flag) and args[option.name]
     if type(given) == "string" then
       chosen[option.name] = values.parse(option, given)
-    elseif given and #given > 0 then
+    elseif given == true or given and #given > 0 then
       chosen[option.name] = given
     end
   end

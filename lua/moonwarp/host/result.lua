@@ -77,7 +77,7 @@ local function stats_of(raw)
   for _, name in ipairs(counts) do
     stats[name] = tonumber(raw.stats[name])
   end
-  local events, sent = tonumber(raw.events), tonumber(raw.stats.sent)
+  local events, sent = stats.processed - stats.rolled_back, tonumber(raw.stats.sent)
   stats.efficiency = stats.processed > 0 and events / stats.processed or 1
   stats.commitment_ratio = events > 0 and stats.processed / events or 1
   stats.lock_wait_seconds = tonumber(raw.stats.lock_wait) / 1e9
@@ -91,8 +91,10 @@ end
 ---@param seconds number
 ---@return table progress
 function result.timed(progress, seconds)
-  progress.stats.seconds = seconds
-  progress.stats.events_per_second = seconds > 0 and progress.events / seconds or 0
+  local stats = progress.stats
+  stats.seconds = seconds
+  -- The events before a snapshot took none of this run's time.
+  stats.events_per_second = seconds > 0 and (stats.processed - stats.rolled_back) / seconds or 0
   return progress
 end
 

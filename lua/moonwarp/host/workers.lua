@@ -91,10 +91,11 @@ function Workers.new(options, traffic, network)
   local sim = create_sim(options, traffic, network)
   local address, threads = kernel.address(sim), options.threads
   local host = native.host(address, threads, "moonwarp.worker", package.path, package.cpath)
-  return setmetatable(
-    { sim = sim, threads = threads, host = host, percentiles = options.percentiles },
-    Workers
-  )
+  local self = { sim = sim, threads = threads, host = host, percentiles = options.percentiles }
+  -- A signal to save may come to any rank.
+  self.catches_signals = network and options.catches_signals
+  if self.catches_signals then native.catch_signals(true) end
+  return setmetatable(self, Workers)
 end
 
 --- Runs `work` with Ctrl-C counted rather than fatal.
@@ -129,7 +130,7 @@ function Workers:wait()
   local output = output_type()
   repeat
     local interrupts = native.interrupts()
-    if interrupts > 0 then self:interrupt() end
+    if interrupts > 0 or native.is_signalled() then self:interrupt() end
     local ended = C.mw_sim_wait(self.sim, TICK)
     while C.mw_sim_read(self.sim, output) do
       self.on_output(output)
@@ -227,6 +228,14 @@ function Workers:ask(id, request)
   return self:call(request)[request.worker + 1]
 end
 
+--- Call before the workers read a snapshot.
+---@param clock mw.Clock
+function Workers:take_clock(clock)
+  local reason = C["MW_" .. clock.reason:upper()]
+  local manifest = { time = clock.time, reason = reason, events = clock.events }
+  C.mw_sim_take_manifest(self.sim, ffi.new("mw_manifest", manifest))
+end
+
 --- The time, reason, events and stats, which can be read at any moment.
 ---@param seconds number spent running so far
 ---@return table
@@ -239,7 +248,8 @@ function Workers:result(seconds) return result.read(self.sim, seconds, self.perc
 
 --- Frees the simulation and the workers. Closing twice is harmless.
 function Workers:close()
-  self.sim = nil
+  if self.catches_signals then native.catch_signals(false) end
+  self.sim, self.catches_signals = nil, false
   self.host:close()
 end
 

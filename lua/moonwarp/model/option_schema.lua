@@ -10,6 +10,10 @@
 ---@field output? string
 ---@field log? string|fun(text: string)
 ---@field trace? string
+---@field save? string
+---@field save_every? number
+---@field resume? string
+---@field allow_changes? boolean
 ---@field threads? integer
 ---@field ranks? integer
 ---@field mpi_args? string|string[]
@@ -41,6 +45,8 @@
 ---@field default? any
 ---@field also? table<string, true> other Lua types that it takes
 ---@field automatic? boolean whether "auto" is the same as leaving it out
+---@field flag? boolean whether the command line has it without a value
+---@field snapshots? boolean whether it is one of snapshots, which only a single run can take
 ---@field repeatable? boolean
 ---@field timewarp? boolean whether it needs Time Warp
 ---@field list_choices? fun(): string[] for choices that a registry holds
@@ -110,6 +116,35 @@ local list = {
     type = "string",
     argument = "FILE",
     help = "write every event, and what it changed, here",
+  },
+  {
+    name = "save",
+    type = "string",
+    snapshots = true,
+    argument = "DIR",
+    help = "write a snapshot here when the run ends, and on Ctrl-C, SIGTERM or SIGUSR1",
+  },
+  {
+    name = "save_every",
+    type = "number",
+    min = 0,
+    snapshots = true,
+    argument = "SECONDS",
+    help = "and so often, by the wall clock",
+  },
+  {
+    name = "resume",
+    type = "string",
+    snapshots = true,
+    argument = "DIR",
+    help = "go on from this snapshot, with its parameters, seed and end time",
+  },
+  {
+    name = "allow_changes",
+    type = "boolean",
+    snapshots = true,
+    flag = true,
+    help = "resume although the model's source or input files have changed",
   },
   whole(
     { name = "threads", default = 1, argument = "N", help = "worker threads in each rank" },

@@ -32,6 +32,8 @@ local function canonical(path)
   return posix.real_path(path) or (posix.real_path(folder .. ".") or folder) .. "/" .. name
 end
 
+destinations.canonical = canonical
+
 ---@class mw.Inputs what a command reads, by path
 ---@field model? mw.Model
 ---@field settings? table any text in it, at any depth, may name a file

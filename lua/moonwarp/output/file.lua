@@ -49,6 +49,13 @@ function File:start(heading)
   return self
 end
 
+--- In place of `start`: keeps what the file now holds, though it may have been replaced.
+function File:go_on()
+  local handle = check(self.path, io.open(self.path, "a"))
+  self.handle:close()
+  self.handle = handle
+end
+
 ---@param text string
 function File:write(text) check(self.path, self.handle:write(text)) end
 

@@ -25,26 +25,55 @@ local function column_order(a, b)
   return a < b
 end
 
---- Rewrites the file with the present columns, of which the last `added` are new. It reads blocks,
---- since reading lines would lose what follows a zero byte.
+--- One whose file exists, and has these columns.
+---@param path string
+---@param columns (string|number)[]
+---@return mw.Stream
+function Stream.go_on(path, columns)
+  local self = Stream.new(path)
+  for i, field in ipairs(columns) do
+    self.columns[i], self.has[field] = field, true
+  end
+  self.file = File.new(path)
+  return self
+end
+
+--- Shows `visit` each whole row of a file, with its line end, until that returns true. It reads
+--- blocks, since reading lines would lose what follows a zero byte.
+---@param path string
+---@param visit fun(row: string): boolean?
+function Stream.each_row(path, visit)
+  local file, start, quoted = File.check(path, io.open(path)), "", false
+  for block in file:lines(BLOCK) do
+    local from = 1
+    for at, mark in block:gmatch '()(["\n])' do
+      if mark == '"' then
+        quoted = not quoted
+      elseif not quoted then
+        if visit(start .. block:sub(from, at)) then return file:close() end
+        start, from = "", at + 1
+      end
+    end
+    start = start .. block:sub(from)
+  end
+  file:close()
+end
+
+--- Rewrites the file with the present columns, of which the last `added` are new.
 ---@private
 function Stream:widen(added)
   local path, draft = self.path, self.path .. ".new"
   self.file:flush()
   self.file:close()
   self.file = File.new(draft):start(csv.line(self.columns))
-  local ending, quoted, in_header = (","):rep(added) .. "\n", false, true
-  local old = File.check(path, io.open(path))
-  for block in old:lines(BLOCK) do
-    for text, mark in block:gmatch '([^"\n]*)(.?)' do
-      if mark == '"' then quoted = not quoted end
-      local ends_row = mark == "\n" and not quoted
-      if not in_header then self.file:write(text .. (ends_row and ending or mark)) end
-      in_header = in_header and not ends_row
-    end
-  end
-  old:close()
+  local ending, in_header = (","):rep(added) .. "\n", true
+  Stream.each_row(path, function(row)
+    if not in_header then self.file:write(row:sub(1, -2) .. ending) end
+    in_header = false
+  end)
   self.file:flush()
+  -- A snapshot may count on the rows that were there.
+  File.check(path, require("moonwarp_bindings.posix").sync(draft))
   File.check(path, os.rename(draft, path))
   self.file.path = path
 end

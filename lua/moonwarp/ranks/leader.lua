@@ -82,6 +82,8 @@ function Leader:ask(id, request)
   end
 end
 
+function Leader:take_clock(clock) self:everywhere("take_clock", clock) end
+
 function Leader:interrupt() self.own:interrupt() end
 
 ---@private

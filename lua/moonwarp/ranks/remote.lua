@@ -69,7 +69,7 @@ function Remote:wait()
   local told = false
   while true do
     local interrupts = native.interrupts()
-    if interrupts > 0 and not told then
+    if (interrupts > 0 or native.is_signalled()) and not told then
       told = true
       self:interrupt()
     end
@@ -132,6 +132,8 @@ function Remote:call(request, phase, until_time)
 end
 
 function Remote:ask(id, request) return self:request("ask", id, request) end
+
+function Remote:take_clock(clock) self:request("take_clock", clock) end
 
 function Remote:interrupt() self.frames:send { interrupt = true } end
 

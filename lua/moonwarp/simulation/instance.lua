@@ -22,6 +22,7 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field hint? fun(text: string) takes what is worth saying only to someone at a prompt
 ---@field stepped? fun(events: mw.Event[]) if given, steps are shown and then passed here
 ---@field timing? boolean whether the result is to say where the time went
+---@field unsaved? fun(problem: string) takes the failure of the last save, which is else raised
 ---@field traffic? ffi.cdata* an `mw_traffic` to count events into
 
 ---@class mw.Instance
@@ -32,7 +33,13 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field setup_seconds number spent in `setup` and `init`
 ---@field has_ranks boolean
 ---@field replaying? boolean text has been shown before, so only files are written
----@field muted? boolean all further output is dropped
+---@field muted? boolean all output is dropped, and no file is started
+---@field saver? mw.Saver
+---@field subject? mw.Subject for the saver
+---@field recent? mw.Recent
+---@field change? table for `recent`: that of the stage which is being run
+---@field pause_at? number when a run phase is to end for a snapshot, by `native.seconds`
+---@field halted? boolean `interrupt` has been called in this run
 ---@field on_event? fun(bytes: string) takes the record of each event that was asked for
 ---@field on_row? fun(stream: string, time: number, id: integer, row: table) in place of the files
 ---@field failed_at? string the key of the event that failed, or that did not return
@@ -107,6 +114,7 @@ end
 --- Writes the model's text.
 ---@param text string
 function Instance:print(text)
+  if self.muted then return end
   if self.replaying and type(self.options.log) ~= "string" or text == "" then return end
   if self.hooks.before_print then self.hooks.before_print(text) end
   self.output:print(text)
@@ -171,6 +179,7 @@ function Instance:call(request, phase, until_time)
   local workers, started = self.workers, native.seconds()
   local function on_tick()
     local now = native.seconds()
+    if now > (self.pause_at or now) then workers:interrupt() end
     if not self.hooks.progress then return end
     self.hooks.progress(workers:progress(self.seconds + now - started), until_time)
   end
@@ -226,6 +235,7 @@ function Instance:build(model, packed)
   local started = native.seconds()
   self.shape = self:supervise(nil, nil, build.model, model, self.options, packed, sample)
   self.setup_seconds = native.seconds() - started
+  if self.muted then return end
   self.output:start()
   if self.trace then self.trace:start(require("moonwarp.simulation.events").TRACE_HEADING) end
   self:print(self.shape.printed)
@@ -258,6 +268,9 @@ function Instance:run(time, request)
   request.reach_end = reach_end
   request.module, request.action =
     request.module or self.instrumented and "instrumented" or "loop", "run"
+  if self.saver or self.recent then
+    return require "moonwarp.snapshot.pauses"(self, request, time)
+  end
   self:call(request, C.MW_PHASE_RUN, time)
 end
 
@@ -267,7 +280,10 @@ function Instance:discard_result()
 end
 
 --- Ends the run phase soon, at a committed point.
-function Instance:interrupt() self.workers:interrupt() end
+function Instance:interrupt()
+  self.halted = true
+  self.workers:interrupt()
+end
 
 --- The time, reason, events and stats.
 ---@return table
@@ -323,6 +339,9 @@ function Instance:result(final, module)
   histograms.attach(read.metrics)
   read.seed, read.networks = self.options.seed, self.shape.networks
   read.stats.setup_seconds = self.setup_seconds
+  if self.saver then
+    read.stats.saves, read.stats.save_seconds = self.saver.count, self.saver.seconds
+  end
   if self.shape.has_processes and read.reason == "drained" then
     read.waiting = require("moonwarp.simulation.processes").waiting(self)
   end

@@ -7,22 +7,28 @@ local interruption = {}
 --- calls a function of the user's.
 interruption.deferred = false
 
-local happened, final = false, false
+-- The second is EX_TEMPFAIL, by which a job's script knows to try again.
+local AFTER_CTRL_C, SAVED_AFTER_SIGTERM = 130, 75
+
+local happened, final, status = false, false, AFTER_CTRL_C
 
 --- Makes any run after an interrupted one raise.
 function interruption.make_final() final = true end
 
 --- Call before a run.
 function interruption.check()
-  if happened and final then errors.interrupt "interrupted" end
+  if happened and final then errors.raise(status, "interrupted") end
 end
 
 --- Call after a run.
 ---@param interrupted boolean
-function interruption.note(interrupted) happened = interrupted end
+---@param terminated? boolean whether by SIGTERM, with a snapshot saved
+function interruption.note(interrupted, terminated)
+  happened, status = interrupted, terminated and SAVED_AFTER_SIGTERM or AFTER_CTRL_C
+end
 
---- Whether the latest run was interrupted.
----@return boolean
-function interruption.happened() return happened end
+--- The exit status that tells how the latest run was interrupted; nil if it was not.
+---@return integer?
+function interruption.status() return happened and status or nil end
 
 return interruption

@@ -4,6 +4,7 @@ local build = require "moonwarp.simulation.build"
 local errors = require "moonwarp.util.errors"
 local kernel = require "moonwarp_bindings.kernel"
 local keys = require "moonwarp.protocol.keys"
+local parts = require "moonwarp.snapshot.parts"
 local tables = require "moonwarp.util.tables"
 
 ---@class mw.Stage a change, and then the events that were handled before the next one
@@ -11,12 +12,16 @@ local tables = require "moonwarp.util.tables"
 ---@field model mw.Model as last loaded
 ---@field params table<string, any>
 ---@field shape mw.Shape
+---@field subject? mw.Subject what a snapshot says of the model
+---@field origin? mw.Snapshot the one on disk with which the journal begins, if any
 ---@field bound? string the key before which every pending event was handled; nil if none was
 ---@field time number this and the next two as they were at the stage's end
 ---@field reason string
 ---@field events? integer in all; nil until a replay has counted them
 
 local journal = {}
+
+local START = { time = 0, reason = "end_time", events = 0 }
 
 local function describe_reload(instance, replies)
   local shape = build.common_shape(replies)
@@ -27,6 +32,18 @@ end
 
 local function loaded_sources(instance)
   return instance:call({ module = "sources", action = "loaded" })[1]
+end
+
+--- The first stage of a journal.
+---@param model mw.Model
+---@param params table<string, any>
+---@param origin? mw.Snapshot
+---@return mw.Stage
+function journal.begin(model, params, origin)
+  local subject =
+    { identity = require("moonwarp.snapshot.identity").of(model, params), params = params }
+  local first = { change = {}, model = model, params = params, subject = subject, origin = origin }
+  return tables.merge(first, origin and origin.clock or START)
 end
 
 --- Sets the model up. The first time, that fills in the stage's change.
@@ -46,7 +63,10 @@ end
 ---@return string?
 function journal.apply(instance, change)
   local reloads = change.module == "reload"
-  if reloads then change.graphs = kernel.address(instance.workers.graphs) end
+  if reloads then
+    change.graphs = kernel.address(instance.workers.graphs)
+    parts.prepare(instance)
+  end
   local replies = change.id and { instance:ask(change.id, tables.merge(change)) }
     or instance:call(change)
   for _, reply in ipairs(replies) do
@@ -58,8 +78,40 @@ function journal.apply(instance, change)
     if instance.watches_hidden_state then
       instance:call { module = "hidden_state", action = "start_watch" }
     end
-    change.sources = change.sources or loaded_sources(instance)
+    local inputs = parts.remember(instance)
+    change.sources, change.inputs =
+      change.sources or loaded_sources(instance), change.inputs or inputs
   end
+end
+
+local function apply_again(instance, stage)
+  local problem = journal.apply(instance, stage.change)
+  if problem then errors.fail("%s", problem) end
+end
+
+--- Takes a new instance to the journal's beginning, or to a snapshot within its stage `number`.
+---
+--- A snapshot replaces what init made. Init still runs, since it may fill setup's tables.
+---@param instance mw.Instance
+---@param stages mw.Stage[]
+---@param snapshot? mw.RecentSnapshot
+---@param number? integer
+function journal.start(instance, stages, snapshot, number)
+  local first, origin = stages[1], stages[1].origin
+  snapshot = snapshot or origin
+  instance.muted = snapshot ~= nil
+  parts.prepare(instance)
+  journal.build(instance, first)
+  if origin then parts.adopt(instance, origin) end
+  instance:init()
+  local inputs = parts.remember(instance)
+  if origin and not first.subject.inputs then parts.verify(instance, origin, inputs) end
+  first.subject.inputs = first.subject.inputs or inputs
+  for i = 2, number or 1 do
+    if stages[i].change.module == "reload" then apply_again(instance, stages[i]) end
+  end
+  if not snapshot then return end
+  parts.read(instance, snapshot, require("moonwarp.simulation.events").TRACE_HEADING)
 end
 
 local function check_uninterrupted(instance)
@@ -82,23 +134,39 @@ local function replay_stage(instance, stage)
   instance:set_clock(stage)
 end
 
---- Takes a new instance through the stages. It is released if that fails.
----@param instance mw.Instance
----@param stages mw.Stage[]
----@return mw.Instance
-function journal.replay(instance, stages)
+local function replay_from(make, stages, snapshot, number)
+  local instance = make(snapshot or stages[1].origin)
   instance.replaying = true
   instance:guard(function()
-    journal.build(instance, stages[1])
-    instance:init()
-    for i, stage in ipairs(stages) do
-      local problem = i > 1 and journal.apply(instance, stage.change)
-      if problem then errors.fail("%s", problem) end
-      replay_stage(instance, stage)
+    journal.start(instance, stages, snapshot, number)
+    for i = number or 1, #stages do
+      if i > (number or 1) then apply_again(instance, stages[i]) end
+      instance.change = stages[i].change
+      replay_stage(instance, stages[i])
     end
   end)
   instance.replaying = false
   return instance
+end
+
+--- Returns a new instance that has been taken to the journal's end. A recent snapshot only saves
+--- time, so if one cannot be used, as when an output file has been removed, all is run again.
+---@param make fun(snapshot?: mw.Snapshot): mw.Instance is told what it will start from
+---@param stages mw.Stage[]
+---@param recent? mw.Recent
+---@return mw.Instance
+function journal.replay(make, stages, recent)
+  local snapshot, number
+  if recent then
+    snapshot, number = recent:latest(stages)
+  end
+  if snapshot then
+    local ok, instance = pcall(replay_from, make, stages, snapshot, number)
+    if ok then return instance end
+    if errors.status(instance) == 130 then error(instance, 0) end
+    recent:clear()
+  end
+  return replay_from(make, stages)
 end
 
 --- A copy of the first `count` stages.
@@ -140,34 +208,46 @@ function journal.until_time(stages, time)
   return kept
 end
 
+--- Where the journal begins.
+---@param stages mw.Stage[]
+---@return mw.Clock
+function journal.start_of(stages) return stages[1].origin and stages[1].origin.clock or START end
+
 --- The journal to just before the first event of its stage `count`.
 ---@param stages mw.Stage[]
 ---@param count integer
 ---@return mw.Stage[]
 function journal.until_change(stages, count)
-  local kept, before = journal.first(stages, count), stages[count - 1] or { time = 0, events = 0 }
-  local last = kept[count]
-  last.bound, last.time, last.reason, last.events = nil, before.time, "end_time", before.events
+  local kept, start = journal.first(stages, count), journal.start_of(stages)
+  local last, before = kept[count], stages[count - 1] or start
+  last.bound, last.time, last.events = nil, before.time, before.events
+  last.reason = count == 1 and start.reason or "end_time"
   return kept
 end
 
 --- The journal of a number of events. Only the sequential engine can count them as it goes.
 ---@param stages mw.Stage[]
 ---@param events integer
----@param silent mw.Instance is released
+---@param make fun(): mw.Instance a silent one
+---@param recent mw.Recent
 ---@return mw.Stage[]
-function journal.until_event(stages, events, silent)
+function journal.until_event(stages, events, make, recent)
   local kept = journal.until_change(stages, select(2, begun_by(stages, "events", events)))
   local last = kept[#kept]
   if last.events < events then
-    journal.replay(silent, kept)
+    local snapshot, number = recent:latest(stages, events)
+    if number == #kept then
+      last.bound, last.time, last.events =
+        snapshot.bound, snapshot.clock.time, snapshot.clock.events
+    end
+    local silent = journal.replay(make, kept, recent)
     silent:guard(function()
       silent:run(math.huge, { limit = events - last.events })
       check_uninterrupted(silent)
       journal.note_end(silent, last, keys.after_time(math.huge))
     end)
+    silent:release()
   end
-  silent:release()
   return kept
 end
 

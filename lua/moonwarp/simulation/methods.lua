@@ -26,9 +26,10 @@ local sim = {}
 local meta =
   { __index = sim, __tostring = function(self) return reading.status(sessions[self]) end }
 
-local WITH_RANKS = { run = true, state = true, result = true, now = true, close = true }
+local WITH_RANKS =
+  { run = true, state = true, result = true, now = true, save = true, close = true }
 local FORWARD = { run = true, step = true, watch = true }
-local FIXED_IN_A_FORK = { "params", "preset", "seed", "warmup" }
+local FIXED_IN_A_FORK = { "preset", "seed", "warmup", "resume" }
 local PENDING_SHOWN = 20
 
 ---@param session mw.Session
@@ -69,7 +70,8 @@ local function within(self, name, work)
   local ok, value = pcall(Workers.catching_interrupts, function()
     local outcome = work(session)
     if FORWARD[name] then
-      interruption.note(native.interrupts() > 0 or session:stage().reason == "interrupted")
+      local interrupted = native.interrupts() > 0 or session:stage().reason == "interrupted"
+      interruption.note(interrupted, session.saver and session.saver.terminated)
     end
     return outcome
   end)
@@ -108,13 +110,16 @@ end
 ---@param time? number
 ---@return mw.Simulation
 function sim:run(time)
-  within(
-    self,
-    "run",
-    function(session)
+  within(self, "run", function(session)
+    local function advance()
       session:advance(keys.after_time(check_end(session, "run", time)), nil, nil, time ~= nil)
     end
-  )
+    if not session.saver then return advance() end
+    session.saver:catching_signals(function()
+      advance()
+      require("moonwarp.simulation.snapshots").save(session)
+    end)
+  end)
   return self
 end
 
@@ -280,7 +285,7 @@ function sim:reload(model)
   within(
     self,
     "reload",
-    function(session) require "moonwarp.simulation.reloading"(session, model) end
+    function(session) require("moonwarp.simulation.reloading").reload(session, model) end
   )
   return self
 end
@@ -293,8 +298,9 @@ function sim:rewind(time)
   within(self, "rewind", function(session)
     if time == nil then return session:move(journal.until_change(session.stages, 1)) end
     local now = session:stage().time
-    if type(time) ~= "number" or not (time >= 0 and time <= now) then
-      errors.usage("rewind needs a time from 0 to %s, not %s", show(now), show(time))
+    local start = journal.start_of(session.stages).time
+    if type(time) ~= "number" or not (time >= start and time <= now) then
+      errors.usage("rewind needs a time from %s to %s, not %s", show(start), show(now), show(time))
     end
     session:move(journal.until_time(session.stages, time))
   end)
@@ -308,15 +314,21 @@ function sim:back(n)
   within(self, "back", function(session)
     n = check_count("back", n or 1)
     local handled = session:stage().events or session:live():progress().events
-    if n > handled then errors.usage("back: only %.0f events have been handled", handled) end
-    local silent = Instance.silent(session.options, session.hooks)
-    session:move(journal.until_event(session.stages, handled - n, silent))
+    local most = handled - journal.start_of(session.stages).events
+    if n > most then
+      local since = most < handled and " since the snapshot" or ""
+      errors.usage("back: only %.0f events have been handled%s", most, since)
+    end
+    local function make() return Instance.silent(session.options, session.hooks) end
+    session:move(journal.until_event(session.stages, handled - n, make, session.recent))
   end)
   return self
 end
 
 --- A second simulation with the same history, to try something else. It writes none of this one's
---- files. `options` may give it its own, or another engine.
+--- files. `options` may give it its own, or another engine. With `params`, `setup` runs again
+--- with those, and the states and pending events stay, as in a reload:
+---     local busier = sim:fork { params = { rate = 2 } }
 ---@param options? mw.Options
 ---@return mw.Simulation
 function sim:fork(options)
@@ -333,11 +345,30 @@ function sim:fork(options)
     local given = tables.merge(session.given)
     given.output, given.trace, given.log =
       nil, nil, type(given.log) == "function" and given.log or nil
-    local fork = Session.new(session.stages[1].model, tables.merge(given, options), session.hooks)
+    local params = options and options.params
+    given = tables.merge(given, options)
+    given.params = session.given.params
+    if params ~= nil then require("moonwarp.simulation.options").check("params", params) end
+    local fork = Session.new(session.stages[1].model, given, session.hooks)
     fork.stages = journal.first(session.stages, #session.stages)
-    fork:live()
+    fork.recent:share(session.recent)
+    fork.given.params = params and tables.merge(fork.given.params, params) or fork.given.params
+    fork:begin(params and require("moonwarp.simulation.reloading").take_params or Session.live)
     return methods.wrap(fork)
   end)
+end
+
+--- Writes a snapshot, from which the option `resume` goes on. The folder must be new, empty or a
+--- snapshot's. By default it is that of the option `save`.
+---@param folder? string
+---@return mw.Simulation
+function sim:save(folder)
+  within(
+    self,
+    "save",
+    function(session) require("moonwarp.simulation.snapshots").save(session, folder) end
+  )
+  return self
 end
 
 --- Finishes the output files and frees everything. Closing twice is harmless.

@@ -110,6 +110,16 @@ local function end_time_of(model, params)
   )
 end
 
+--- Whether any of the options is one of snapshots, for which see moonwarp.simulation.snapshots.
+---@param given any
+---@return boolean
+function options.has_snapshots(given)
+  for name in pairs(type(given) == "table" and given or {}) do
+    if options.by_name[name] and options.by_name[name].snapshots then return true end
+  end
+  return false
+end
+
 --- Checks the options of a run, and returns them complete, parameters included.
 ---@param model mw.Model
 ---@param given? mw.Options
@@ -127,6 +137,9 @@ function options.resolve(model, given)
       errors.usage("there is no option '%s'; put parameters in `params`", name)
     end
     options.check(name, value)
+    if options.by_name[name].snapshots and value then
+      errors.usage("option %s is only for a single run or simulation", name)
+    end
     if value ~= "auto" or not options.by_name[name].automatic then chosen[name] = value end
   end
   local preset = find_preset(model, chosen.preset)

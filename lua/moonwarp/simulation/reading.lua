@@ -56,13 +56,17 @@ function reading.pending(session, id, most)
 end
 
 local function gather_rows(session)
-  local streams, silent = {}, Instance.silent(session.options, session.hooks)
-  function silent.on_row(stream, time, id, row)
+  local streams = {}
+  local function on_row(stream, time, id, row)
     row.time, row.lp = time, id
     streams[stream] = streams[stream] or {}
     table.insert(streams[stream], row)
   end
-  journal.replay(silent, journal.first(session.stages, #session.stages))
+  local silent = journal.replay(function()
+    local instance = Instance.silent(session.options, session.hooks)
+    instance.on_row = on_row
+    return instance
+  end, journal.first(session.stages, #session.stages))
   silent:guard(silent.result, silent, true)
   silent:release()
   return streams

@@ -3,6 +3,7 @@
 --- next use replays the journal in a new one.
 local File = require "moonwarp.output.file"
 local Instance = require "moonwarp.simulation.instance"
+local Recent = require "moonwarp.snapshot.recent"
 local errors = require "moonwarp.util.errors"
 local events = require "moonwarp.simulation.events"
 local filter = require "moonwarp.protocol.filter"
@@ -22,11 +23,13 @@ local tables = require "moonwarp.util.tables"
 ---@field hooks mw.Hooks
 ---@field stages mw.Stage[]
 ---@field instance? mw.Instance
+---@field recent mw.Recent
+---@field saver? mw.Saver
 ---@field tracer? mw.Listener
 ---@field has_ranks? boolean
 ---@field busy? boolean one of the simulation's methods is under way
 ---@field closed? boolean
----@field written table<string, true> the stream files of the instances that were dropped
+---@field written table<string, string> by stream, the files of the instances that were dropped
 ---@field stepping? boolean steps are being shown, so the tracer need not show them
 ---@field rows? table<string, table[]> every stream, if they have been gathered since the last move
 local Session = {}
@@ -43,28 +46,45 @@ local SPECULATIVE = "If it is not pending, it was speculative, and a rollback wo
 ---@param hooks mw.Hooks
 ---@return mw.Session
 function Session.new(model, given, hooks)
-  local options = require("moonwarp.simulation.options").resolve(model, given)
-  local first = {
-    change = {},
-    model = model,
-    params = options.params,
-    time = 0,
-    reason = "end_time",
-    events = 0,
-  }
-  given = tables.merge(given)
+  local options = require "moonwarp.simulation.options"
+  local plan = options.has_snapshots(given)
+      and require("moonwarp.simulation.snapshots").plan(model, given)
+    or { given = given, options = options.resolve(model, given) }
+  given = tables.merge(plan.given)
   given.params = given.params and tables.merge(given.params)
-  return setmetatable(
-    { given = given, options = options, hooks = hooks, stages = { first }, written = {} },
-    Session
-  )
+  return setmetatable({
+    given = given,
+    options = plan.options,
+    hooks = hooks,
+    saver = plan.saver,
+    stages = { journal.begin(model, plan.options.params, plan.origin) },
+    recent = Recent.new(plan.options),
+    written = {},
+  }, Session)
+end
+
+---@private
+function Session:new_instance()
+  local instance = Instance.new(self.options, self.hooks)
+  instance.saver, instance.recent = self.saver, not instance.has_ranks and self.recent or nil
+  return instance
+end
+
+--- Calls `work(self, ...)`, and closes the session if that fails.
+---@param work function
+function Session:begin(work, ...)
+  local ok, problem = pcall(work, self, ...)
+  if ok then return end
+  self:drop()
+  self:close()
+  error(problem, 0)
 end
 
 --- Makes the first instance, whose set-up begins the journal.
 function Session:start()
-  local instance = Instance.new(self.options, self.hooks)
-  instance:guard(journal.build, instance, self.stages[1])
-  instance:guard(instance.init, instance)
+  local instance = self:new_instance()
+  instance:guard(journal.start, instance, self.stages)
+  self.recent:expect_cost(instance.setup_seconds / 2)
   self.instance, self.has_ranks, self.stages[1].shape = instance, instance.has_ranks, instance.shape
 end
 
@@ -80,8 +100,8 @@ end
 function Session:drop()
   local instance = self.instance
   if not instance then return end
-  for _, stream in pairs(instance.output.streams) do
-    self.written[stream.path] = true
+  for name, stream in pairs(instance.output.streams) do
+    self.written[name] = stream.path
   end
   instance:release()
   self.instance = nil
@@ -94,11 +114,15 @@ function Session:live()
   if self.has_ranks then
     errors.fail "the simulation has failed, and one on ranks cannot go back"
   end
-  -- The replay writes the files again, but perhaps not every one.
-  for path in pairs(self.written) do
-    os.remove(path)
-  end
-  self.instance = journal.replay(Instance.new(self.options, self.hooks), self.stages)
+  self.recent:keep_to(self.stages)
+  self.instance = journal.replay(function(snapshot)
+    -- The replay writes the files again, but perhaps not every one.
+    local kept = snapshot and snapshot.marks.streams or {}
+    for name, path in pairs(self.written) do
+      if not kept[name] then os.remove(path) end
+    end
+    return self:new_instance()
+  end, self.stages, self.recent)
   return self.instance
 end
 
@@ -145,6 +169,7 @@ function Session:advance(bound, listener, limit, reach_end)
     end
   end
   self.rows = nil
+  self.instance.change, self.instance.subject = self:stage().change, self:stage().subject
   local ok, problem = pcall(self.attempt, self, Instance.run, time, request)
   if ok then
     self.instance.on_event = nil
@@ -234,6 +259,8 @@ function Session:close()
   local instance = self.instance
   self.closed, self.instance, self.rows = true, nil, nil
   self:set_tracer(nil)
+  self.recent:clear()
+  if self.saver then self.saver:close() end
   if instance then instance:close() end
 end
 

@@ -53,22 +53,26 @@ end
 --- Call when setup has ended. After a reload, what is new follows what has a number already.
 ---@param roots any[] the model's own values
 ---@param lp mw.LP
-function constants.register(roots, lp)
+---@param labels string[] what a snapshot calls each root, in every release
+function constants.register(roots, lp, labels)
   -- A handler may make the first of these objects, when it is too late to number its metatable.
   local classes = { (require "moonwarp.library.fifo"), (require "moonwarp.library.resource") }
   local opaque, closed = find_opaque()
   local topology = package.loaded["moonwarp.topology"]
-  local function add(value)
+  local origins = runtime.origins
+  local function add(value, parent, key)
     local kind = type(value)
     if kind ~= "table" and kind ~= "function" or numbers[value] then return end
+    if origins then
+      origins.parents[value], origins.keys[value] = parent, key
+    end
     if topology and topology.is(value) then closed[value] = true end
     list[#list + 1] = value
     numbers[value] = (opaque[value] or closed[value]) and -#list or #list
   end
-  local function add_fields(t)
-    for _, key in ipairs(object_keys(t)) do
-      add(rawget(t, key))
-    end
+  local function add_root(value, label)
+    if origins then origins.roots[label] = value end
+    add(value, false, label)
   end
   local walked, keyed = #list, {}
   local function walk_fields()
@@ -76,12 +80,15 @@ function constants.register(roots, lp)
       walked = walked + 1
       local value = list[walked]
       if type(value) == "table" and not closed[value] then
-        add(getmetatable(value))
-        add_fields(value)
+        add(getmetatable(value), value)
+        for _, key in ipairs(object_keys(value)) do
+          add(rawget(value, key), value, key)
+        end
         keyed[#keyed + 1] = has_object_key(value) and value or nil
       elseif type(value) == "function" then
         for i = 1, user_code.user_upvalues(value) do
-          add((select(2, debug.getupvalue(value, i))))
+          local name, upvalue = debug.getupvalue(value, i)
+          add(upvalue, value, name)
         end
       end
     end
@@ -92,32 +99,39 @@ function constants.register(roots, lp)
       walk_fields()
       for _, t in ipairs(keyed) do
         local by_number = {}
-        for key, value in next, t do
-          if numbers[key] then by_number[numbers[key]] = value end
+        for key in next, t do
+          if numbers[key] then by_number[numbers[key]] = key end
         end
-        add_fields(by_number)
+        for _, number in ipairs(object_keys(by_number)) do
+          add(rawget(t, by_number[number]), t, by_number[number])
+        end
       end
     until walked == #list
   end
   list[1], numbers[lp] = lp, -1
-  add_fields(classes)
-  add_fields(roots)
+  add_root(classes[1], "fifo")
+  add_root(classes[2], "resource")
+  for _, position in ipairs(object_keys(roots)) do
+    add_root(roots[position], labels[position])
+  end
   walk()
   for _, name in ipairs(libraries) do
-    add(package.loaded[name])
+    add_root(package.loaded[name], "module " .. name)
   end
-  add_fields(_G)
+  for _, name in ipairs(object_keys(_G)) do
+    add_root(rawget(_G, name), "global " .. tostring(name))
+  end
   for _, name in ipairs(object_keys(package.loaded)) do
     if not closed[package.loaded[name]] and not name:find "^moonwarp[._]" then
-      add(package.loaded[name])
+      add_root(package.loaded[name], "module " .. name)
     end
   end
   walk()
   -- The classes of what an LP asks for and keeps come last, so that no other number changes.
   local stream_class = require("moonwarp.worker.streams").class
   closed[stream_class] = true
-  add(stream_class)
-  if topology then add(require "moonwarp.topology.routes") end
+  add_root(stream_class, "stream")
+  if topology then add_root(require "moonwarp.topology.routes", "routes") end
   walk()
   runtime.codec.index_constants()
 end

@@ -48,18 +48,32 @@ end
 
 --- Numbers what a process can hold without the model having had it at setup.
 local function register()
-  local roots =
-    { Process.Roster, Closure, Watch, codes.cell, gmatch, (ipairs {}), (order.pairs {}) }
+  local roots, labels = {}, {}
+  local function add(label, value)
+    roots[#roots + 1], labels[#roots + 1] = value, label
+  end
+  local function add_methods(label, class)
+    for name, value in order.pairs(class) do
+      if type(value) == "function" then add(label .. ":" .. name, value) end
+    end
+  end
+  add("roster", Process.Roster)
+  add("closure", Closure)
+  add("watch", Watch)
+  add("cell", codes.cell)
+  add("gmatch", gmatch)
+  add("ipairs step", (ipairs {}))
+  add("pairs step", (order.pairs {}))
   for name in next, draws.distributions do
     assert(runtime.methods[name]) -- which makes it
   end
-  for _, class in ipairs { Process, Signal, Servers, Store, Container, runtime.methods } do
-    roots[#roots + 1] = class ~= runtime.methods and class or nil
-    for _, value in order.pairs(class) do
-      if type(value) == "function" then roots[#roots + 1] = value end
-    end
+  local classes = { Process, Signal, Servers, Store, Container }
+  for i, label in ipairs { "process", "signal", "servers", "store", "container" } do
+    add(label, classes[i])
+    add_methods(label, classes[i])
   end
-  constants.register(roots, lp)
+  add_methods("lp", runtime.methods)
+  constants.register(roots, lp, labels)
 end
 
 local function install()
@@ -128,12 +142,17 @@ function processes.begin_reload()
     Closure.retired = old
     Closure.forget()
     local ok, problem = pcall(restore)
-    if not ok then return problem end
-    for id = 1, runtime.lps do
-      for _, process in ipairs(scheduler.roster_of(id) or {}) do
-        if type(process) == "table" then
-          ok, problem = pcall(frames.adapt, process)
-        end
+    return not ok and problem or processes.adapt()
+  end
+end
+
+--- Fits the processes that have just been decoded to the code as it is now, or says why it cannot.
+---@return string?
+function processes.adapt()
+  for id = 1, runtime.lps do
+    for _, process in ipairs(scheduler.roster_of(id) or {}) do
+      if type(process) == "table" then
+        local ok, problem = pcall(frames.adapt, process)
         if not ok then return ("%s (LP %d)"):format(problem, id) end
       end
     end

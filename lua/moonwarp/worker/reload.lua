@@ -101,8 +101,10 @@ local function mark_removed(old, new)
 end
 
 --- Gives the states each field that the edit added to the group's first state.
-local function add_fields(old, new)
-  local before, template = old.spec.state or {}, not new.flat and new.spec.state or {}
+---@param before table has the fields of the old first state
+---@param new mw.WorkerGroup
+function reload.add_fields(before, new)
+  local template = not new.flat and new.spec.state or {}
   for _, field in ipairs(named_fields(template)) do
     local value = rawget(before, field) == nil and codec.encode(false, template[field])
     for id = new.first, value and new.first + new.count - 1 or 0 do
@@ -148,7 +150,7 @@ function reload.reload(request)
   end
   for i, group in ipairs(groups) do
     mark_removed(old_groups[i], group)
-    add_fields(old_groups[i], group)
+    reload.add_fields(old_groups[i].spec.state or {}, group)
   end
   -- Coasting forward from an earlier checkpoint would replay old events with the new handlers.
   for id = 1, runtime.lps do

@@ -120,10 +120,11 @@ end
 
 local function shape_of(model)
   local shape = { events = runtime.event_names, lps = runtime.lps, groups = {} }
-  local roots, words = { model.setup, model.params }, {}
+  local roots, labels, words = { model.setup, model.params }, { "setup", "params" }, {}
   for i, group in ipairs(groups) do
     local described = describe(group)
     shape.groups[i], roots[#roots + 1] = described, group.spec
+    labels[#roots] = "group " .. i
     words[#words + 1] = ("%d %d %s"):format(
       group.count,
       described.state_size,
@@ -133,7 +134,7 @@ local function shape_of(model)
   -- A model may hold the world, and a number for this function would change those after it.
   local path = world.path
   world.path = nil
-  constants.register(roots, lp)
+  constants.register(roots, lp, labels)
   world.path = path
   shape.has_processes = features.uses_processes()
   if shape.has_processes then require("moonwarp.worker.process").prepare(shape.groups) end

@@ -10,8 +10,10 @@ function repl.configure(command) run_arguments.declare(command, { optional_model
 local function refuse_options(args)
   local options = require "moonwarp.simulation.options"
   for _, option in ipairs(options.list) do
-    local given = option.argument and args[option.name]
-    if given and #given > 0 then errors.usage("%s needs a model", options.flag(option.name)) end
+    local given = (option.argument or option.flag) and args[option.name]
+    if given == true or given and #given > 0 then
+      errors.usage("%s needs a model", options.flag(option.name))
+    end
   end
 end
 
@@ -38,9 +40,10 @@ function repl.run(args)
     local model, options = run_arguments.read(args)
     local sim = require("moonwarp.simulation").open(model, options)
     _G.sim = sim
-    greeting = ("%s`sim` is %s at time 0. Its LPs: %s.\n"):format(
+    greeting = ("%s`sim` is %s at time %s. Its LPs: %s.\n"):format(
       greeting,
       model.name,
+      require("moonwarp.util.pretty").number(sim:now(), 6),
       describe_lps(methods.shape_of(sim))
     )
   else

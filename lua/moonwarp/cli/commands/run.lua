@@ -30,6 +30,8 @@ function run.run(args)
   if args.json then divert_printing() end
   local model, options = run_arguments.read(args)
   options.ranks = options.ranks or ranks.joined()
+  local unsaved
+  function hooks.unsaved(problem) unsaved = problem end
   local erase = progress.attach(hooks)
   local ok, result, _, resolved = pcall(simulation.run_once, model, options, hooks)
   erase()
@@ -40,7 +42,12 @@ function run.run(args)
   if not written then
     require("moonwarp.util.errors").fail("cannot write the result: %s", problem)
   end
-  return result.reason == "interrupted" and 130 or 0
+  if unsaved then require("moonwarp.util.errors").fail("%s", unsaved) end
+  if options.save and result.reason == "interrupted" then
+    io.stdout:flush()
+    io.stderr:write(("moonwarp: saved; go on with --resume %s\n"):format(options.save))
+  end
+  return simulation.interrupted_status() or 0
 end
 
 return run

@@ -22,7 +22,7 @@ function script.run(args)
   _G.arg = { [0] = args.file, unpack(args.arguments) }
   simulation.end_after_interrupt()
   local ok, problem, raw = user_code.call(chunk, nil, unpack(args.arguments))
-  if ok then return simulation.was_interrupted() and 130 or 0 end
+  if ok then return simulation.interrupted_status() or 0 end
   local status = errors.status(raw)
   errors.raise(status, "%s", status == 1 and raw or problem)
 end

@@ -65,7 +65,7 @@ function survey.require_early()
     if string.dump(f, true):find("require", 1, true) then search(codes.of(f)) end
   end
   if not found then return end
-  constants.register({}, lp)
+  constants.register({}, lp, {})
   survey.require_early()
 end
 
