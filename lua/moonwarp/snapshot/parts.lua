@@ -35,10 +35,17 @@ function parts.write(instance, where, durable)
   local now = instance:progress()
   local written =
     { clock = { time = now.time, reason = now.reason, events = now.events }, size = 0, inputs = {} }
+  local changed = {}
   for _, reply in ipairs(instance:call { module = "snapshot", action = "save", parts = where }) do
     if reply.problem then error(reply.problem, 0) end
-    written.size, written.unsaved = written.size + reply.size, written.unsaved or reply.unsaved
-    written.inputs = tables.merge(reply.inputs, written.inputs)
+    written.size, written.inputs = written.size + reply.size, tables.merge(reply.inputs, written.inputs)
+    -- A scheduler may have run the LP that holds a table on another worker.
+    for number, name in pairs(reply.changed) do
+      changed[number] = changed[number] ~= false and name
+    end
+  end
+  for _, number in ipairs(tables.sorted_keys(changed)) do
+    written.unsaved = written.unsaved or changed[number] or nil
   end
   written.marks = marks.take(instance.options, instance.output, durable)
   return written

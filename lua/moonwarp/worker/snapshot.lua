@@ -6,7 +6,6 @@ local inputs = require "moonwarp.worker.snapshot.inputs"
 local kernel = require "moonwarp_bindings.kernel"
 local names = require "moonwarp.worker.snapshot.names"
 local native = require "moonwarp_bindings.native"
-local order = require "moonwarp.worker.order"
 local outside = require "moonwarp.worker.snapshot.outside"
 local runtime = require "moonwarp.worker.runtime"
 
@@ -94,7 +93,7 @@ end
 
 local function put_states(writer, changed)
   local function claim(number, refilled)
-    if refilled then changed[number] = nil end
+    if refilled and changed[number] then changed[number] = false end
   end
   local has_changes = next(changed) ~= nil
   while true do
@@ -115,13 +114,16 @@ local function write(parts)
   local ok, problem = pcall(put_states, writer, changed)
   local size = tonumber(C.mw_part_end_writing(writer, message))
   if not ok or size == 0 then return { problem = problem or ffi.string(message) } end
-  local unsaved = order.keys(changed)[1]
-  return { size = size, inputs = inputs.list(), unsaved = unsaved and outside.describe(unsaved) }
+  for number, is_unsaved in next, changed do
+    changed[number] = is_unsaved and outside.describe(number)
+  end
+  return { size = size, inputs = inputs.list(), changed = changed }
 end
 
---- `unsaved` names something that has changed and is in no LP's state.
+--- `changed` has each constant that has changed here: false if it is in the state of one of this
+--- worker's LPs, and else what to call it.
 ---@param request { parts: mw.Parts }
----@return { size: integer, inputs: table<string, string>, unsaved?: string }|{ problem: string }
+---@return { size: integer, inputs: table<string, string>, changed: table }|{ problem: string }
 function snapshot.save(request) return with_parts(request.parts, write) end
 
 local function refuse_gone(number)
