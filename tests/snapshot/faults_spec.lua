@@ -60,7 +60,8 @@ describe("a run with --save", function()
     snapshot, folder = shell.scratch "snapshot", shell.scratch "rows"
   end)
 
-  local launchers = { alone = "", ["on one of two ranks"] = ranks.has_mpi and "mpirun -np 2" or nil }
+  local launchers =
+    { alone = "", ["on one of two ranks"] = ranks.has_mpi and "mpirun -np 2" or nil }
   for where, launcher in pairs(launchers) do
     it("saves and exits with 75 after SIGTERM " .. where, function()
       local done = run(signalled(SIGTERM, launcher))

@@ -27,21 +27,27 @@ describe("a resumed run", function()
     return files, folder, snapshot
   end
 
-  it("has the same result and files, whatever the workers of each leg", function()
-    in_legs {
-      {},
-      { threads = 3, partition = "round-robin", chaos = 1 },
-      { threads = 3, partition = "round-robin" },
-      { queue = "ladder" },
-      { threads = 9 },
-      { threads = 9, queue = "splay" },
-      { threads = 2, scheduler = "chain", chaos = 2 },
-      {},
-    }
-  end)
+  it(
+    "has the same result and files, whatever the workers of each leg",
+    function()
+      in_legs {
+        {},
+        { threads = 3, partition = "round-robin", chaos = 1 },
+        { threads = 3, partition = "round-robin" },
+        { queue = "ladder" },
+        { threads = 9 },
+        { threads = 9, queue = "splay" },
+        { threads = 2, scheduler = "chain", chaos = 2 },
+        {},
+      }
+    end
+  )
 
   if ranks.has_mpi then
-    it("goes between threads and ranks", function() in_legs { { ranks = 2, threads = 2 }, {}, { ranks = 3 } } end)
+    it(
+      "goes between threads and ranks",
+      function() in_legs { { ranks = 2, threads = 2 }, {}, { ranks = 3 } } end
+    )
   end
 
   it("does nothing twice when it is resumed at its end", function()
@@ -111,6 +117,20 @@ describe("a resumed run", function()
     assert.are_not.equal(expected, answers.text(mw.run(model, merge(COMMON, quiet))))
     mw.run(model, merge(options, { end_time = 30, allow_changes = true }))
     assert.are.equal(expected, answers.text(mw.run(model, merge(options, { end_time = 40 }))))
+  end)
+
+  it("has what init put in setup's tables", function()
+    local delays = {}
+    local function tick(lp) lp:after(delays[lp.id], "tick") end
+    local function init(lp)
+      delays[lp.id] = lp:random(2, 9)
+      tick(lp)
+    end
+    local model, snapshot =
+      answers.model(3, { init = init, on = { tick = tick } }), shell.scratch "s"
+    mw.run(model, { end_time = 20, save = snapshot })
+    local resumed = mw.run(model, { end_time = 50, resume = snapshot })
+    assert.are.equal(mw.run(model, { end_time = 50 }).digest, resumed.digest)
   end)
 
   it("warns of a change that is in no state", function()

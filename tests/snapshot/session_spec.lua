@@ -9,7 +9,9 @@ local Recent = require "moonwarp.snapshot.recent"
 local MODEL, merge, text = support.MODEL, answers.merge, answers.text
 local QUIET = { log = function() end }
 
-local function at(time, options) return text(mw.run(MODEL, merge(QUIET, options, { end_time = time }))) end
+local function at(time, options)
+  return text(mw.run(MODEL, merge(QUIET, options, { end_time = time })))
+end
 
 describe("a resumed simulation", function()
   local snapshot = shell.scratch "snapshot"
@@ -116,7 +118,8 @@ describe("going back from snapshots in memory", function()
       state.count = count
       lp:after(1, "tick")
     end
-    local sim = run_by_ones(mw.simulation(answers.model(1, { init = tick, on = { tick = tick } })), 9)
+    local sim =
+      run_by_ones(mw.simulation(answers.model(1, { init = tick, on = { tick = tick } })), 9)
     assert.are.equal(10, sim:rewind(5):run(9):state(1).count)
     sim:close()
   end)

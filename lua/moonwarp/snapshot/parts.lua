@@ -38,7 +38,8 @@ function parts.write(instance, where, durable)
   local changed = {}
   for _, reply in ipairs(instance:call { module = "snapshot", action = "save", parts = where }) do
     if reply.problem then error(reply.problem, 0) end
-    written.size, written.inputs = written.size + reply.size, tables.merge(reply.inputs, written.inputs)
+    written.size, written.inputs =
+      written.size + reply.size, tables.merge(reply.inputs, written.inputs)
     -- A scheduler may have run the LP that holds a table on another worker.
     for number, name in pairs(reply.changed) do
       changed[number] = changed[number] ~= false and name

@@ -27,7 +27,7 @@ return mw.model {
   end_time = 40,
   setup = function(world, p)
     print "opening"
-    local shifts, ledgers = {}, {}
+    local ledgers = {}
     for i = 1, p.depots do
       ledgers[i] = { total = 0 }
     end
@@ -35,7 +35,6 @@ return mw.model {
       state = { seen = 0 },
       init = function(lp, state)
         print("depot", lp.id)
-        shifts[lp.id] = lp:random(2, 5)
         state.vans, state.ledger = mw.resource(lp, "vans", 2), ledgers[lp.id]
         state.tariff = tariffs.plain
       end,
@@ -66,7 +65,7 @@ return mw.model {
       },
       finish = function(lp, state)
         lp:count("takings", state.ledger.total)
-        lp:emit("parcels", { shift = shifts[lp.id] })
+        lp:emit("parcels", { total = state.ledger.total })
         print("closing", lp.id)
       end,
     })
