@@ -21,7 +21,7 @@ describe("a simulation", function()
     local names = require("moonwarp.util.tables").sorted_keys(getmetatable(sim).__index)
     assert.equal(
       "back close emitted fork now pending processes reload result rewind "
-        .. "run send set state step trace watch",
+        .. "run save send set state step trace watch",
       table.concat(names, " ")
     )
     sim:close()
