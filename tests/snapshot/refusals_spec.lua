@@ -123,6 +123,10 @@ describe("a snapshot", function()
     mw.run(make(1), { save = snapshot })
     assert.are.equal(9, mw.run(make(1), { resume = snapshot }).events)
     refuses("a value that its setup takes from outside", mw.run, make(2), { resume = snapshot })
+    local with_global = setfenv(load [[(...):add("node", SIZE, { on = {} })]], { SIZE = 1 })
+    mw.run(mw.model { setup = with_global }, { save = snapshot })
+    getfenv(with_global).SIZE = 2
+    refuses("takes from outside", mw.run, mw.model { setup = with_global }, { resume = snapshot })
   end)
 
   it("names an output file that has changed, and cuts no other", function()

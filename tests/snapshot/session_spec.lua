@@ -36,6 +36,16 @@ describe("a resumed simulation", function()
     sim:close()
   end)
 
+  it("keeps its sends from outside apart from those before the snapshot", function()
+    local saved, sim = shell.scratch "sent", mw.simulation(MODEL, QUIET)
+    sim:send(5, 2, "weigh", 1, 1):save(saved)
+    local resumed = mw.simulation(MODEL, merge(QUIET, { resume = saved }))
+    local function go_on(each) return text(each:send(5, 2, "weigh", 2, 2):run(3):result()) end
+    assert.are.equal(go_on(sim), go_on(resumed))
+    sim:close()
+    resumed:close()
+  end)
+
   it("forks with other parameters, from the same states and events", function()
     local sim = mw.simulation(MODEL, merge(QUIET, { resume = snapshot }))
     local before, fork = sim:result().metrics.takings, sim:fork { params = { bonus = 3 } }

@@ -51,7 +51,7 @@ function marks.take(options, output, durable)
   for name, stream in pairs(output.streams) do
     local mark = mark_of(stream.path, durable)
     if mark then mark.columns = table.move(stream.columns, 1, #stream.columns, 1, {}) end
-    taken.streams[name] = mark
+    taken.streams[name], stream.durable = mark, stream.durable or durable
   end
   return taken
 end

@@ -6,7 +6,8 @@ local csv = require "moonwarp.util.csv"
 ---@class mw.Stream
 ---@field path string
 ---@field file? mw.File from the first row on
----@field private columns (string|number)[]
+---@field durable? boolean a snapshot on disk counts on its rows
+---@field columns (string|number)[]
 ---@field private has table<string|number, true>
 local Stream = {}
 Stream.__index = Stream
@@ -34,7 +35,7 @@ function Stream.go_on(path, columns)
   for i, field in ipairs(columns) do
     self.columns[i], self.has[field] = field, true
   end
-  self.file = File.new(path)
+  self.file, self.durable = File.new(path), true
   return self
 end
 
@@ -72,8 +73,7 @@ function Stream:widen(added)
     in_header = false
   end)
   self.file:flush()
-  -- A snapshot may count on the rows that were there.
-  File.check(path, require("moonwarp_bindings.posix").sync(draft))
+  if self.durable then File.check(path, require("moonwarp_bindings.posix").sync(draft)) end
   File.check(path, os.rename(draft, path))
   self.file.path = path
 end

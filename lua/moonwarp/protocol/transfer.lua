@@ -72,6 +72,18 @@ local function globals_read(prototype, found)
   return found
 end
 
+--- The globals that a function reads, but for Lua's own, each as `{ value }`.
+---@param f function
+---@return table<string, any[]>
+function transfer.globals_of(f)
+  local environment, globals = getfenv(f), {}
+  for name in next, globals_read(f, {}) do
+    local ok, value = pcall(function() return environment[name] end)
+    if ok and not (standard[name] and value == _G[name]) then globals[name] = { value } end
+  end
+  return globals
+end
+
 ---@class mw.Packer
 local Packer = {}
 Packer.__index = Packer
@@ -134,13 +146,9 @@ function Packer:function_node(object, position)
       values[i] = self:refer(value, name)
     end
   end
-  local environment = getfenv(object)
-  for name in next, globals_read(object, {}) do
-    local ok, value = pcall(function() return environment[name] end)
-    if ok and not (standard[name] and value == _G[name]) then
-      if not self.lenient then self:check_global(name, value) end
-      globals[name] = self:refer(value, name)
-    end
+  for name, global in next, transfer.globals_of(object) do
+    if not self.lenient then self:check_global(name, global[1]) end
+    globals[name] = self:refer(global[1], name)
   end
   return { FUNCTION, string.dump(object), values, shares, globals }
 end

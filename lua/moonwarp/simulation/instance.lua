@@ -37,7 +37,7 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field saver? mw.Saver
 ---@field subject? mw.Subject for the saver
 ---@field recent? mw.Recent
----@field change? table for `recent`: that of the stage which is being run
+---@field change? table for those: that of the stage which is being run
 ---@field pause_at? number when a run phase is to end for a snapshot, by `native.seconds`
 ---@field halted? boolean `interrupt` has been called in this run
 ---@field on_event? fun(bytes: string) takes the record of each event that was asked for

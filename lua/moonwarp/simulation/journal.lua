@@ -4,6 +4,7 @@ local build = require "moonwarp.simulation.build"
 local errors = require "moonwarp.util.errors"
 local kernel = require "moonwarp_bindings.kernel"
 local keys = require "moonwarp.protocol.keys"
+local native = require "moonwarp_bindings.native"
 local parts = require "moonwarp.snapshot.parts"
 local tables = require "moonwarp.util.tables"
 
@@ -42,7 +43,9 @@ end
 function journal.begin(model, params, origin)
   local subject =
     { identity = require("moonwarp.snapshot.identity").of(model, params), params = params }
-  local first = { change = {}, model = model, params = params, subject = subject, origin = origin }
+  local change = { sequence = origin and origin.note.changes or 0 }
+  local first =
+    { change = change, model = model, params = params, subject = subject, origin = origin }
   return tables.merge(first, origin and origin.clock or START)
 end
 
@@ -111,7 +114,9 @@ function journal.start(instance, stages, snapshot, number)
     if stages[i].change.module == "reload" then apply_again(instance, stages[i]) end
   end
   if not snapshot then return end
+  local started = native.seconds()
   parts.read(instance, snapshot, require("moonwarp.simulation.events").TRACE_HEADING)
+  instance.setup_seconds = instance.setup_seconds + native.seconds() - started
 end
 
 local function check_uninterrupted(instance)

@@ -188,7 +188,7 @@ end
 ---@param change table
 ---@return mw.Stage
 function Session:change(what, change)
-  change.sequence = #self.stages
+  change.sequence = self:stage().change.sequence + 1
   local problem = self:attempt(journal.apply, change)
   if problem then
     if change.module == "reload" then self:drop() end

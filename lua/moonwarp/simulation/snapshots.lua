@@ -37,7 +37,7 @@ local function run(model, plan, hooks)
     local first = journal.begin(model, plan.options.params, plan.origin)
     journal.start(instance, { first })
     if plan.origin and plan.origin.descriptors then plan.origin.descriptors:close() end
-    instance.saver, instance.subject = saver, first.subject
+    instance.saver, instance.subject, instance.change = saver, first.subject, first.change
     instance:run(plan.options.end_time)
     -- This comes before `finish`, which a resumed run does again.
     plan.problem = saver and saver:save(instance)
@@ -77,7 +77,7 @@ function snapshots.save(session, path)
   local is_own = own
     and (not path or require("moonwarp_bindings.posix").real_path(path) == own.folder)
   local saver = is_own and own or Saver.new(path)
-  instance.subject = session:stage().subject
+  instance.subject, instance.change = session:stage().subject, session:stage().change
   local ok, problem = pcall(saver.save, saver, instance)
   if not is_own then saver:close() end
   if not ok then

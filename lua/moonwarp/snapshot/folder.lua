@@ -16,6 +16,7 @@ local C = kernel.C
 ---@field identity mw.Identity
 ---@field params table<string, any> those that are plain data
 ---@field end_time number
+---@field changes integer made by hand so far, which numbers the sends from outside
 ---@field groups mw.StoredGroup[]
 ---@field events string[]
 ---@field names string[] of the constants
@@ -50,6 +51,7 @@ local NOTE = {
   identity = { name = "string", source = "string", values = "string", params = TEXTS },
   params = "table",
   end_time = "number",
+  changes = "size",
   groups = {
     each = { kind = "string", count = "size", layout = "string", fields = "table" },
     is_list = true,

@@ -2,6 +2,7 @@
 --- from bytecode, so that a later run can say what has changed.
 local hashes = require "moonwarp.protocol.hashes"
 local text = require "moonwarp.util.text"
+local transfer = require "moonwarp.protocol.transfer"
 local user_code = require "moonwarp.util.user_code"
 
 ---@class mw.Identity
@@ -56,14 +57,13 @@ local function add_function(f, add, known)
   for i = 1, user_code.user_upvalues(f) do
     add((select(2, debug.getupvalue(f, i))))
   end
-  add(getfenv(f))
+  add(transfer.globals_of(f))
 end
 
 local function add_table(t, add)
   local keys = {}
   for key in next, t do
-    keys[#keys + 1] = RANKS[type(key)] and key or nil
-    if key == false then keys[#keys + 1] = key end
+    if RANKS[type(key)] then keys[#keys + 1] = key end
   end
   table.sort(keys, key_order)
   for _, key in ipairs(keys) do
@@ -72,7 +72,7 @@ local function add_table(t, add)
   end
 end
 
---- Covers tables, and the text, upvalues and own globals of functions.
+--- Covers tables, and the text, upvalues and globals of functions.
 local function hash_of(root, skipped, known)
   local words, objects, places = require("string.buffer").new(), {}, {}
   local function add(value)
@@ -120,20 +120,17 @@ end
 ---@param read table<string, string> likewise, of the files that this run has read
 ---@return string[]
 function identity.changed_inputs(stored, read)
-  local elsewhere, changed = {}, {}
-  for path, hash in pairs(read) do
-    if not stored[path] then elsewhere[hash] = true end
+  local known, elsewhere, has_new, changed = {}, {}, false, {}
+  for _, hash in pairs(stored) do
+    known[hash] = true
   end
-  local has_new = false
-  for hash in pairs(elsewhere) do
-    local is_known = false
-    for _, other in pairs(stored) do
-      is_known = is_known or other == hash
+  for path, hash in pairs(read) do
+    if not stored[path] then
+      elsewhere[hash], has_new = true, has_new or not known[hash]
     end
-    has_new = has_new or not is_known
   end
   for path, hash in pairs(stored) do
-    -- A file that only handlers read has not been read yet.
+    -- A file that only handlers read has not been read yet. But a new one may be in its place.
     local is_same = read[path] == hash
       or not read[path] and (elsewhere[hash] or not has_new and hashes.of_file(path) == hash)
     if not is_same then changed[#changed + 1] = path end

@@ -63,7 +63,7 @@ end
 
 --- The number of the stage within which a snapshot lies, if it lies on the journal.
 local function stage_of(snapshot, stages)
-  local number = snapshot.change.sequence and snapshot.change.sequence + 1 or 1
+  local number = snapshot.change.sequence - stages[1].change.sequence + 1
   local stage = stages[number]
   local is_within = stage and stage.change == snapshot.change and stage.bound
   is_within = is_within and not keys.less(stage.bound, snapshot.bound)

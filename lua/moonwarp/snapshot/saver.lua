@@ -48,6 +48,7 @@ function Saver:write(instance)
     identity = subject.identity,
     params = params,
     end_time = options.end_time,
+    changes = instance.change.sequence,
     groups = subject.described.groups,
     events = instance.shape.events,
     names = subject.described.names,
