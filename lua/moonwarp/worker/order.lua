@@ -57,7 +57,12 @@ local function new_walk(t)
   return walk
 end
 
-local function step(walk)
+-- The iterators take `...` because the JIT then compiles them only as part of a caller. Compiled
+-- alone, an iterator takes the repeats of its caller's loop from the interpreter, which then never
+-- compiles that loop.
+-- luacheck: ignore 212/%.%.%.
+
+local function step(walk, ...)
   local at = walk[1] + 1
   local key = walk[at]
   if key == nil then return nil end
@@ -76,7 +81,7 @@ local iterators = setmetatable({ [0] = false }, {
       after[key] = keys[i + 1] or false
     end
     local first = keys[1] or false
-    local function iterate(t, key)
+    local function iterate(t, key, ...)
       if key == nil then
         key = first
       else
@@ -153,7 +158,7 @@ jit.off(needs_no_key)
 ---@return fun(t: table, key?: any): any, any
 function order.make_next(step_number)
   local walks, walked_at = {}, nil
-  return function(t, key)
+  return function(t, key, ...)
     if type(t) ~= "table" then return raw_next(t) end
     if key == nil then
       if is_empty(t) then return nil end
