@@ -4,7 +4,7 @@
 #include "core/support/clock.h"
 
 enum { FIRST_PERIOD = 8, MOST_PERIOD = 64, MOST_SPAN = 512, TYPICAL_RECORD = 256 };
-enum { LEAST_LARGE_SPAN = 16, MOST_LARGE_SPAN = 1 << 14, MOST_LARGE_PERIOD = 1 << 30 };
+enum { MOST_LARGE_SPAN = 1 << 14, MOST_LARGE_PERIOD = 1 << 30 };
 /* The rate of rollbacks is that of about so many of the latest. */
 enum { REMEMBERED_ROLLBACKS = 32 };
 
@@ -22,18 +22,23 @@ static double best_period(double save_cost, double rate, double event_cost) {
     return sqrt(2 * save_cost / (rate * event_cost));
 }
 
-/* In one span, every busy LP has been forced to save once, unless its period is shorter. */
-static void adapt_span(mw_checkpoints *self, const mw_worker *worker) {
-    const mw_log *log = &worker->history.log;
-    const mw_common *common = worker->common;
+/* Once the log has gone a span, every busy LP has had to save. */
+static void shrink_span(mw_checkpoints *self, const mw_log *log) {
     if (log->serial - self->span_set_at <= log->span) return;
-    double excess = self->forced_cost / (forced_share * self->event_time);
-    double wanted = self->span * (excess < 0.25 ? 0.75 : 1);
-    if (excess > 1) wanted = fmax(log->span, LEAST_LARGE_SPAN) * fmin(excess * 1.25, 16);
-    double affordable = (double)common->memory_limit / 8 / common->config.threads / MW_CHUNK_BYTES;
-    self->span = mw_clamp(fmin(wanted, affordable), 0, MOST_LARGE_SPAN);
+    if (self->forced_cost * 4 < forced_share * self->event_time) self->span -= self->span / 4;
     self->span_set_at = log->serial;
-    self->forced_cost = self->event_time = 0;
+    self->forced_cost /= 2;
+    self->event_time /= 2;
+}
+
+/* While forced saves take too much, each adds the span in which it alone would not. */
+static void note_forced(mw_checkpoints *self, const mw_common *common, double cost,
+                        double event_cost) {
+    self->forced_cost += cost;
+    if (self->forced_cost <= forced_share * self->event_time) return;
+    double chunks = cost / forced_share / event_cost * TYPICAL_RECORD / MW_CHUNK_BYTES;
+    double affordable = (double)common->memory_limit / 8 / common->config.threads / MW_CHUNK_BYTES;
+    self->span = fmin(self->span + chunks, fmin(affordable, MOST_LARGE_SPAN));
 }
 
 void mw_checkpoints_adapt(mw_checkpoints *self, const mw_worker *worker, uint64_t events,
@@ -43,7 +48,7 @@ void mw_checkpoints_adapt(mw_checkpoints *self, const mw_worker *worker, uint64_
     self->rollbacks = self->rollbacks * kept + (double)rollbacks;
     self->rollback_rate = (self->rollbacks + 1) / self->events;
     self->event_time += (double)events * event_cost;
-    if (self->largest >= MW_LARGE_STATE) adapt_span(self, worker);
+    if (self->largest >= MW_LARGE_STATE) shrink_span(self, &worker->history.log);
     if (!worker->common->config.checkpoint_period && self->saves) {
         double rate = (double)(rollbacks + 1) / (double)events;
         double best = best_period(self->save_cost / self->saves, rate, event_cost);
@@ -57,7 +62,7 @@ void mw_checkpoints_begin(mw_checkpoints *self, bool forced) {
     self->began = self->largest >= MW_LARGE_STATE ? mw_nanoseconds() : 0;
 }
 
-uint32_t mw_checkpoints_end(mw_checkpoints *self, const mw_config *config, size_t size,
+uint32_t mw_checkpoints_end(mw_checkpoints *self, const mw_common *common, size_t size,
                             bool encoded, double event_cost, int64_t *took) {
     double bytes = (double)size, estimate = encoded ? 150 + 3 * bytes : 30 + bytes / 8;
     self->save_bytes += ((size <= MW_MAX_LOGGED_STATE ? bytes : 0) - self->save_bytes) / 64;
@@ -70,18 +75,18 @@ uint32_t mw_checkpoints_end(mw_checkpoints *self, const mw_config *config, size_
     if (self->began) *took = mw_nanoseconds() - self->began;
     /* Capped, since being descheduled says nothing about the model. */
     double cost = self->began ? fmin((double)*took, estimate * 8) : estimate;
-    if (self->forced) self->forced_cost += cost;
-    if (config->checkpoint_period) return config->checkpoint_period;
+    if (self->forced) note_forced(self, common, cost, event_cost);
+    if (common->config.checkpoint_period) return common->config.checkpoint_period;
     return mw_clamp(best_period(cost, self->rollback_rate, event_cost), 1, MOST_LARGE_PERIOD);
 }
 
 uint32_t mw_checkpoints_span(const mw_checkpoints *self) {
-    if (self->period == 1) return self->span;
+    if (self->period == 1) return (uint32_t)self->span;
     double lps = (double)self->lps;
     double records = 2.0 * lps * (self->period - 1) * TYPICAL_RECORD;
     uint32_t small = mw_clamp(ceil(records / MW_CHUNK_BYTES), 0, MOST_SPAN) +
                      mw_clamp(lps * self->save_bytes / MW_CHUNK_BYTES, 0, MOST_SPAN * 4);
-    return small > self->span ? small : self->span;
+    return small > self->span ? small : (uint32_t)self->span;
 }
 
 size_t mw_checkpoints_allowance(const mw_checkpoints *self) {

@@ -26,11 +26,12 @@ typedef struct mw_checkpoints {
 
     /* Large states. */
     size_t largest;
-    int64_t began;              /* the save under way; 0 if it is not timed */
-    bool forced;                /* by the span */
-    double forced_cost;         /* of such saves, since the span was set */
-    double event_time;          /* likewise, of events */
-    uint32_t span, span_set_at; /* chunks, if small states need fewer; the log's serial */
+    int64_t began;        /* the save under way; 0 if it is not timed */
+    bool forced;          /* by the span */
+    double forced_cost;   /* of such saves, in about the last two spans */
+    double event_time;    /* likewise, of events */
+    double span;          /* in chunks; small states may need more */
+    uint32_t span_set_at; /* the serial of the log, when it last had gone a span */
 } mw_checkpoints;
 
 void mw_checkpoints_start(mw_checkpoints *self, const mw_config *config);
@@ -41,7 +42,7 @@ void mw_checkpoints_adapt(mw_checkpoints *self, const mw_worker *worker, uint64_
 /* Around a save. `forced` means before the LP's period is out. The second returns the LP's next
  * period, and sets `took`, or leaves it if the save was not timed. */
 void mw_checkpoints_begin(mw_checkpoints *self, bool forced);
-uint32_t mw_checkpoints_end(mw_checkpoints *self, const mw_config *config, size_t size,
+uint32_t mw_checkpoints_end(mw_checkpoints *self, const mw_common *common, size_t size,
                             bool encoded, double event_cost, int64_t *took);
 
 /* The chunks of history to keep, so that each LP can go a period between checkpoints. */

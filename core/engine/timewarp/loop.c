@@ -88,10 +88,12 @@ static mw_step after_save(mw_worker *worker) {
 static void note_saved(mw_timewarp *self, size_t size, bool encoded) {
     mw_worker *worker = &self->worker;
     int64_t took = 0;
-    uint32_t period = mw_checkpoints_end(&self->tuning.checkpoints, &worker->common->config, size,
-                                         encoded, self->tuning.event_cost, &took);
+    uint32_t period = mw_checkpoints_end(&self->tuning.checkpoints, worker->common, size, encoded,
+                                         self->tuning.event_cost, &took);
     worker->focus.lp->tip.unsaved_left = period - 1;
     self->polling.burst_clock += took;
+    /* At once, since a large checkpoint fills a chunk, and may so force the next. */
+    if (took) worker->history.log.span = mw_checkpoints_span(&self->tuning.checkpoints);
 }
 
 mw_status mw_timewarp_save(mw_worker *worker, const void *bytes, size_t size) {
