@@ -216,6 +216,14 @@ return mw.model {
           end
         end,
       },
+      -- The people here who have the disease.
+      show = function(_, place)
+        local cases = 0
+        for i = 1, place.active and place.count or 0 do
+          if stages[place.stage[i]].next then cases = cases + 1 end
+        end
+        return cases
+      end,
       finish = function(lp, place)
         local census = { 0, 0, 0, 0, 0, 0 }
         for i = 1, place.count do

@@ -114,6 +114,7 @@ return mw.model {
           wake(lp, cell, 0.5)
         end,
       },
+      show = function(_, cell) return cell.alive and "alive" or nil end,
       finish = function(lp, cell)
         lp:count("alive", cell.alive and 1 or 0)
         if cell.alive then

@@ -109,6 +109,7 @@ return mw.model {
           end
         end,
       },
+      show = function(_, cell) return cell.busy end,
       finish = function(lp, cell)
         lp:count("calls_in_progress", cell.busy)
         -- A count that nothing has added to would be missing from the result.

@@ -97,6 +97,14 @@ return mw.model {
           lp:observe("delay", minutes - shortest > 1e-9 and minutes - shortest or 0)
         end,
       },
+      -- The longest wait, in minutes, for a car that would leave now.
+      show = function(lp, junction)
+        local longest = 0
+        for i = 1, lp:degree() do
+          longest = math.max(longest, junction.free_at[i] - lp.now)
+        end
+        return longest
+      end,
       finish = function(lp, junction)
         for i = 1, lp:degree() do
           local cars = junction.cars[i]

@@ -100,6 +100,11 @@ return mw.model {
           lp:send(lp:neighbor(way), lp:exponential(p.interval), "arrive", goal, started, extra + 1)
         end,
       },
+      -- The cars that are here.
+      show = function(_, here)
+        local leaving = here.leaving
+        return here.choosing + leaving[NORTH] + leaving[EAST] + leaving[SOUTH] + leaving[WEST]
+      end,
       finish = function(lp, here)
         local leaving = here.leaving
         lp:count("choosing", here.choosing)

@@ -1,6 +1,7 @@
 #include "messages.h"
 
 #include "cluster.h"
+#include "core/support/clock.h"
 #include "memory_limit.h"
 #include "pending.h"
 
@@ -46,8 +47,10 @@ void mw_receive_last(mw_worker *worker, mw_anti_handler *on_anti) {
 
 void mw_worker_wait(mw_worker *worker, mw_ready *ready, void *argument) {
     mw_messages *messages = &worker->messages;
+    int64_t start = mw_nanoseconds();
     if (worker->common->cluster)
         mw_cluster_wait(worker, ready, argument);
     else if (!mw_wakeup_spin(ready, argument, &messages->spin_time))
         mw_wakeup_sleep(&messages->inbox->wakeup, ready, argument, -1);
+    if (worker->common->phase == MW_PHASE_RUN) messages->waited += mw_nanoseconds() - start;
 }

@@ -43,6 +43,7 @@ typedef struct mw_messages {
     mw_inbox *inbox;
     mw_outbox outbox;
     int64_t spin_time;  /* before a sleep */
+    int64_t waited;     /* nanoseconds, in run phases */
     double least_delay; /* that the engine has noted, or an event received while this is on: */
     bool measures_delay;
 } mw_messages;

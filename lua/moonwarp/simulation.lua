@@ -30,7 +30,21 @@ local function run_plainly(model, given, hooks)
     return instance:result(true)
   end)
   instance:close()
-  return { result = result, shape = instance.shape, options = options }
+  return {
+    result = result,
+    shape = instance.shape,
+    options = options,
+    recording = instance.recording,
+  }
+end
+
+--- A page that cannot be written must not cost a command its result.
+local function write_page(model, given, ran, hooks)
+  local run = tables.merge(ran, { model = model, given = given })
+  local ok, problem = pcall(require("moonwarp.report").write, ran.options.report, run)
+  if ok then return end
+  if not hooks.unsaved then error(problem, 0) end
+  hooks.unsaved(tostring(problem))
 end
 
 --- Runs a model to its end. It keeps no journal.
@@ -45,7 +59,9 @@ function simulation.run_once(model, options, hooks)
     local run = require("moonwarp.simulation.options").has_snapshots(options)
         and require("moonwarp.simulation.snapshots").run_once
       or run_plainly
-    return run(model, options, hooks or default_hooks)
+    local ran = run(model, options, hooks or default_hooks)
+    if ran.options.report then write_page(model, options, ran, hooks or default_hooks) end
+    return ran
   end)
   local result = ran.result
   interruption.note(result.reason == "interrupted", ran.terminated)

@@ -1,4 +1,4 @@
-local advice = require "moonwarp.cli.advice"
+local advice = require "moonwarp.report.advice"
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local summary = require "moonwarp.cli.summary"

@@ -29,8 +29,8 @@ describe("a report", function()
     assert.matches("\n +3 +q +3 +2 +0 +<0.0001 +3.000\n", out)
     local page = folder:read "e.html"
     assert.equal(4, select(2, page:gsub("<svg", "")))
-    assert.matches(">y (mean, 95% interval)</text>", page, 1, true)
-    assert.matches(">label = q</text>", page, 1, true)
+    assert.matches(">y (mean, 95% interval)</div>", page, 1, true)
+    assert.matches(">label = q</span>", page, 1, true)
     assert.not_matches("src=", page)
     assert.not_matches("href=['\"][^#]", page)
   end)
@@ -38,7 +38,7 @@ describe("a report", function()
   it("keeps the digits of a label that follow punctuation", function()
     folder:experiment "vary = { a = { 1, 2, 3 }, unused = { 1.02, -0.5 } }"
     folder:run "moonwarp sweep e.lua && moonwarp report e.db --measure y"
-    assert.matches(">unused = 1.02</text>.*>unused = %-0.5</text>", folder:read "e.html")
+    assert.matches(">unused = 1.02</span>.*>unused = %-0.5</span>", folder:read "e.html")
   end)
 
   it("keeps users' text as text in the store, page, charts, commands and cells", function()
@@ -47,7 +47,7 @@ describe("a report", function()
     local page = folder:read "e.html"
     assert.not_matches("<b>", page)
     assert.equal(AWKWARD, unescape(page:match "<h1>(.-)</h1>"))
-    assert.equal(AWKWARD:sub(1, 42) .. "...", unescape(page:match "<text>(=x.-)</text>"))
+    assert.equal(AWKWARD, unescape(page:match "<span>(=x.-)</span>"))
     assert.equal(AWKWARD, folder:json("e.json")[1].label)
     assert.equal("'" .. AWKWARD, read_csv(folder:path "e.csv")[1].label)
     assert.equal(2, rerun_all(page))

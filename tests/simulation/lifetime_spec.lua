@@ -20,7 +20,7 @@ describe("a simulation", function()
     assert.is_nil(next(sim))
     local names = require("moonwarp.util.tables").sorted_keys(getmetatable(sim).__index)
     assert.equal(
-      "back close emitted fork now pending processes reload result rewind "
+      "back close emitted fork now pending processes reload report result rewind "
         .. "run save send set state step trace watch",
       table.concat(names, " ")
     )

@@ -110,7 +110,7 @@ return function(result, options)
   run[#run + 1] = result.pending > 0 and { "pending", number(result.pending) } or nil
   local levels = note_on_levels(result, options)
   run[#run + 1] = levels and { "levels", levels }
-  local advice = require "moonwarp.cli.advice"(result)
+  local advice = require "moonwarp.report.advice"(result)
   return ("%s %s\n%s%s%s%s%s%s"):format(
     result.model,
     describe_ending(result, options),

@@ -67,7 +67,10 @@ end
 --- The released hash of each bundled model that has changed since but kept its answers, by its
 --- present hash. A user's edit gives yet another, and so is still noticed.
 local RELEASED_MODELS = {
-  ["78d2a54a6d864925"] = "899331af6451fd61", -- life
+  ["ce0b57998d4f1577"] = "f8e33b08b8665c5d", -- epidemic
+  ["18504945786adff3"] = "899331af6451fd61", -- life
+  ["f10d0b71a412c038"] = "896225b2ead4a2ec", -- pcs
+  ["c91ae862e81a2dd9"] = "4396366e4eb73fcd", -- traffic
 }
 
 ---@param model_hash string

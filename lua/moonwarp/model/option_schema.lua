@@ -10,6 +10,7 @@
 ---@field output? string
 ---@field log? string|fun(text: string)
 ---@field trace? string
+---@field report? string
 ---@field save? string
 ---@field save_every? number
 ---@field resume? string
@@ -116,6 +117,12 @@ local list = {
     type = "string",
     argument = "FILE",
     help = "write every event, and what it changed, here",
+  },
+  {
+    name = "report",
+    type = "string",
+    argument = "FILE",
+    help = "write one HTML page about the run here",
   },
   {
     name = "save",

@@ -81,7 +81,7 @@ function destinations.check_distinct(outputs, inputs)
   end
 end
 
---- Refuses a log or a trace that would replace the model, its data or each other.
+--- Refuses a log, a trace or a report that would replace the model, its data or each other.
 ---@param model mw.Model
 ---@param options mw.Options resolved
 ---@param tracer? string the file given to `sim:trace`
@@ -92,7 +92,9 @@ function destinations.check_run(model, options, tracer)
     ["the file of sim:trace"] = tracer,
   }
   local inputs = { model = model, settings = options.params, profile = options.profile }
+  outputs["the report"] = options.report
   destinations.check_distinct(outputs, destinations.inputs(inputs))
+  if options.report then destinations.check { ["the report"] = options.report } end
 end
 
 --- Opens a file without changing it. A pipe or a device is left alone: opening one has effects.

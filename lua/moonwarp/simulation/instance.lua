@@ -22,7 +22,7 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field hint? fun(text: string) takes what is worth saying only to someone at a prompt
 ---@field stepped? fun(events: mw.Event[]) if given, steps are shown and then passed here
 ---@field timing? boolean whether the result is to say where the time went
----@field unsaved? fun(problem: string) takes the failure of the last save, which is else raised
+---@field unsaved? fun(problem: string) takes a failure of the last save or the page, else raised
 ---@field traffic? ffi.cdata* an `mw_traffic` to count events into
 
 ---@class mw.Instance
@@ -42,6 +42,8 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field halted? boolean `interrupt` has been called in this run
 ---@field on_event? fun(bytes: string) takes the record of each event that was asked for
 ---@field on_row? fun(stream: string, time: number, id: integer, row: table) in place of the files
+---@field recording? mw.Recording what a report will show
+---@field goal? number the end of a run that is being made in several phases
 ---@field failed_at? string the key of the event that failed, or that did not return
 local Instance = {}
 Instance.__index = Instance
@@ -132,7 +134,9 @@ function Instance:take_output(output)
     end
     if self.on_event then self.on_event(bytes) end
   else
-    local stream, row = self.decode(bytes)
+    local stream, row, rank = self.decode(bytes)
+    if rank then self.recording:add_row(stream, output.time, output.id, row, rank) end
+    if rank and not self.options.output then return end
     if self.on_row then
       self.on_row(stream, output.time, output.id, row)
     elseif self.final_rows then
@@ -181,7 +185,7 @@ function Instance:call(request, phase, until_time)
     local now = native.seconds()
     if now > (self.pause_at or now) then workers:interrupt() end
     if not self.hooks.progress then return end
-    self.hooks.progress(workers:progress(self.seconds + now - started), until_time)
+    self.hooks.progress(workers:progress(self.seconds + now - started), self.goal or until_time)
   end
   local ok, replies = pcall(
     self.supervise,
@@ -235,6 +239,7 @@ function Instance:build(model, packed)
   local started = native.seconds()
   self.shape = self:supervise(nil, nil, build.model, model, self.options, packed, sample)
   self.setup_seconds = native.seconds() - started
+  if self.options.report then self.recording = require("moonwarp.report.recording").new(self) end
   if self.muted then return end
   self.output:start()
   if self.trace then self.trace:start(require("moonwarp.simulation.events").TRACE_HEADING) end
@@ -248,7 +253,12 @@ function Instance:init(module)
   if self.watches_hidden_state then
     self:call { module = "hidden_state", action = "start_watch" }
   end
-  self:call({ module = module or "loop", action = "init" }, C.MW_PHASE_INIT)
+  local request = { module = module or "loop", action = "init" }
+  if self.recording then
+    self.recording:init(request)
+  else
+    self:call(request, C.MW_PHASE_INIT)
+  end
   if self.watches_hidden_state then self:call { module = "hidden_state", action = "claim_all" } end
   if self.hooks.timing then self:call { module = "timing", action = "start" } end
   self.setup_seconds = self.setup_seconds + native.seconds() - started
@@ -271,6 +281,15 @@ function Instance:run(time, request)
   if self.saver or self.recent then
     return require "moonwarp.snapshot.pauses"(self, request, time)
   end
+  self:run_phase(request, time)
+end
+
+--- One run phase, which a recording splits into several.
+---@param request mw.RunRequest
+---@param time number
+---@return boolean? paused between two of those, for `pause_at` or `interrupt`
+function Instance:run_phase(request, time)
+  if self.recording then return self.recording:run(request, time) end
   self:call(request, C.MW_PHASE_RUN, time)
 end
 
@@ -330,6 +349,7 @@ end
 function Instance:result(final, module)
   if not self.finished then
     if self.watches_hidden_state then self:warn_of_hidden_state() end
+    if self.recording then self.recording:conclude() end
     -- The rows that `finish` emits are written at the close, when they are known to be the last.
     self.final_rows = not final and {} or nil
     self:call({ module = module or "loop", action = "finish", final = final }, C.MW_PHASE_FINISH)

@@ -27,7 +27,7 @@ local meta =
   { __index = sim, __tostring = function(self) return reading.status(sessions[self]) end }
 
 local WITH_RANKS =
-  { run = true, state = true, result = true, now = true, save = true, close = true }
+  { run = true, state = true, result = true, now = true, save = true, report = true, close = true }
 local FORWARD = { run = true, step = true, watch = true }
 local FIXED_IN_A_FORK = { "preset", "seed", "warmup", "resume" }
 local PENDING_SHOWN = 20
@@ -227,6 +227,19 @@ function sim:emitted(stream)
   return within(self, "emitted", function(session) return reading.emitted(session, stream) end)
 end
 
+--- Writes one HTML page about the run so far: its course over time, its distributions, and a map
+--- of each group that has `show`. It changes nothing.
+---@param file string
+---@return mw.Simulation
+function sim:report(file)
+  within(
+    self,
+    "report",
+    function(session) require "moonwarp.simulation.reporting"(session, file) end
+  )
+  return self
+end
+
 --- Sends an event from outside the model. It arrives at LP `to` after `delay`.
 ---@param to integer
 ---@param delay number
@@ -345,6 +358,7 @@ function sim:fork(options)
     local given = tables.merge(session.given)
     given.output, given.trace, given.log =
       nil, nil, type(given.log) == "function" and given.log or nil
+    given.report = nil
     local params = options and options.params
     given = tables.merge(given, options)
     given.params = session.given.params

@@ -73,24 +73,7 @@ local function why_timewarp(chosen)
   end
 end
 
---- The value of `queue_option`, in any of its forms, as "key=value" words. A list keeps its order,
---- and named fields follow it, sorted.
----@param given? string|table
----@return string[]
-function options.queue_options(given)
-  if type(given) ~= "table" then return { given } end
-  local listed, named = {}, {}
-  for key, value in pairs(given) do
-    local text = type(value) == "number" and errors.show(value) or tostring(value)
-    if type(key) == "number" then
-      listed[#listed + 1] = text
-    else
-      named[#named + 1] = tostring(key) .. "=" .. text
-    end
-  end
-  table.sort(named)
-  return table.move(named, 1, #named, #listed + 1, listed)
-end
+options.queue_options = require "moonwarp.model.queue_options"
 
 local function find_preset(model, name)
   local preset = not name and {} or model.presets[name]
@@ -165,7 +148,7 @@ function options.resolve(model, given)
     if chosen.partition ~= nil then options.check("partition", chosen.partition) end
   end
   chosen.engine = chosen.engine or reason and "timewarp" or "sequential"
-  if type(chosen.log) == "string" or chosen.trace then
+  if type(chosen.log) == "string" or chosen.trace or chosen.report then
     require("moonwarp.output.destinations").check_run(model, chosen)
   end
   return chosen

@@ -256,12 +256,18 @@ function Session:set_tracer(tracer)
 end
 
 function Session:close()
+  local page = not self.closed and self.instance and self.options.report
+  local written, problem = true, nil
+  if page then
+    written, problem = pcall(require "moonwarp.simulation.reporting", self, page)
+  end
   local instance = self.instance
   self.closed, self.instance, self.rows = true, nil, nil
   self:set_tracer(nil)
   self.recent:clear()
   if self.saver then self.saver:close() end
   if instance then instance:close() end
+  if not written then error(problem, 0) end
 end
 
 return Session

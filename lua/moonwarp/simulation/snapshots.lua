@@ -44,7 +44,7 @@ local function run(model, plan, hooks)
     return instance:result(true)
   end)
   instance:close()
-  return { result = result, shape = instance.shape }
+  return { result = result, shape = instance.shape, recording = instance.recording }
 end
 
 --- Runs a model to its end. If the last save fails, that goes to `hooks.unsaved`, or is raised.

@@ -3,8 +3,6 @@
 local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
 
-local C = require("moonwarp_bindings.kernel").C
-
 local function save_on_the_way(instance, saver)
   local problem = saver:save(instance)
   if problem then instance:warn(problem .. "; the run goes on") end
@@ -23,9 +21,9 @@ return function(instance, request, time)
     local pause_at = request.limit and math.huge
       or math.min(saver and saver.due or math.huge, started + (recent and recent.wait or math.huge))
     instance.pause_at = pause_at
-    instance:call(request, C.MW_PHASE_RUN, time)
+    local paused = instance:run_phase(request, time)
     local now = native.seconds()
-    local interrupted = instance:progress().reason == "interrupted"
+    local interrupted = paused or instance:progress().reason == "interrupted"
     local asked = interrupted and saver and saver:hear_signals(instance)
     local must_end = instance.halted or native.interrupts() > 0 or saver and saver.terminated
     local goes_on = interrupted and not must_end and (asked or now > pause_at)

@@ -54,7 +54,8 @@ end
 ---@param roots any[] the model's own values
 ---@param lp mw.LP
 ---@param labels string[] what a snapshot calls each root, in every release
-function constants.register(roots, lp, labels)
+---@param unnumbered? table<any, true> values to pass over
+function constants.register(roots, lp, labels, unnumbered)
   -- A handler may make the first of these objects, when it is too late to number its metatable.
   local classes = { (require "moonwarp.library.fifo"), (require "moonwarp.library.resource") }
   local opaque, closed = find_opaque()
@@ -63,6 +64,7 @@ function constants.register(roots, lp, labels)
   local function add(value, parent, key)
     local kind = type(value)
     if kind ~= "table" and kind ~= "function" or numbers[value] then return end
+    if unnumbered and unnumbered[value] then return end
     if origins then
       origins.parents[value], origins.keys[value] = parent, key
     end

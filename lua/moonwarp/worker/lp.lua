@@ -227,12 +227,13 @@ function LP:emit(stream, row)
   if not rawequal(self, lp) then misused "emit" end
   local problem = row_problem(stream, row)
   if problem then error("lp:emit: " .. problem, 0) end
-  if not runtime.emits then return end
+  local rank = runtime.rank_row and runtime.rank_row(stream)
+  if not (runtime.emits or rank) then return end
   local plain = {}
   for field, value in next, row do
     plain[field] = value
   end
-  check(codec.write(ROWS, stream, plain))
+  check(codec.write(ROWS, stream, plain, rank))
 end
 
 local function random_of(self, method)

@@ -19,6 +19,7 @@ require "moonwarp_bindings.kernel"
 ---@field context ffi.cdata* this worker's `mw_context *`
 ---@field codec table<string, any> see bindings/native/codec/codec.c
 ---@field methods table<string, function> those of `lp`
+---@field rank_row? fun(stream: string): number? for a report; see moonwarp.report.rows
 ---@field origins? { parents: table, keys: table, roots: table } for snapshots: by constant, where
 --- the walk came to it from (false for a root) and by what key; and the roots by label
 ---@field processes? mw.Processes in a model that uses them

@@ -20,6 +20,7 @@ local groups, show = runtime.groups, errors.show
 ---@field process? fun(lp: mw.LP, state: any) starts at time 0, after `init`
 ---@field on? table<string, fun(lp: mw.LP, state: any, ...)>
 ---@field finish? fun(lp: mw.LP, state: any)
+---@field show? fun(lp: mw.LP, state: any): number|string|boolean|nil for a report's map
 
 ---@class mw.Group
 ---@field first integer
@@ -33,8 +34,14 @@ local world = {}
 
 local setup = {}
 
-local spec_fields =
-  { state = "table", init = "function", process = "function", on = "table", finish = "function" }
+local spec_fields = {
+  state = "table",
+  init = "function",
+  process = "function",
+  on = "table",
+  finish = "function",
+  show = "function",
+}
 local sealed = false
 
 local function refuse(format, ...) error("world:add: " .. format:format(...), 0) end
@@ -120,11 +127,12 @@ end
 
 local function shape_of(model)
   local shape = { events = runtime.event_names, lps = runtime.lps, groups = {} }
-  local roots, labels, words = { model.setup, model.params }, { "setup", "params" }, {}
+  local roots, labels, words, shows = { model.setup, model.params }, { "setup", "params" }, {}, nil
   for i, group in ipairs(groups) do
     local described = describe(group)
     shape.groups[i], roots[#roots + 1] = described, group.spec
     labels[#roots] = "group " .. i
+    shows = shows or group.spec.show
     words[#words + 1] = ("%d %d %s"):format(
       group.count,
       described.state_size,
@@ -134,7 +142,8 @@ local function shape_of(model)
   -- A model may hold the world, and a number for this function would change those after it.
   local path = world.path
   world.path = nil
-  constants.register(roots, lp, labels)
+  local unnumbered = shows and require "moonwarp.worker.report.unnumbered"(groups)
+  constants.register(roots, lp, labels, unnumbered)
   world.path = path
   shape.has_processes = features.uses_processes()
   if shape.has_processes then require("moonwarp.worker.process").prepare(shape.groups) end

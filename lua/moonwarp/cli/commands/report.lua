@@ -86,7 +86,7 @@ function report.run(args)
     io.stderr:write("moonwarp: no page: ", obstacle, "; --html FILE puts it elsewhere\n")
     return 0
   end
-  destinations.write(paths.html, require "moonwarp.experiment.report.html"(sections))
+  destinations.write(paths.html, require "moonwarp.report.html"(sections))
   if paths.html ~= "-" then io.stderr:write("moonwarp: wrote ", paths.html, "\n") end
   return 0
 end

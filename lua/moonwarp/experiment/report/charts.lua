@@ -6,7 +6,6 @@ local tables = require "moonwarp.util.tables"
 
 local charts = {}
 
-local WIDTH, HEIGHT = 620, 420
 local MOST_SERIES, MOST_TICKS, MOST_DISTRIBUTIONS = 8, 12, 2
 local LOG_RATIO = 50 -- values that span more get a logarithmic axis
 
@@ -34,7 +33,7 @@ local function spans_decades(values)
 end
 
 --- Sets up the x axis, and returns where a point stands on it.
----@param chart mw.Chart
+---@param chart mw.PageChart
 ---@param estimates mw.PointEstimate[]
 ---@param x mw.Axis?
 ---@return fun(point: mw.Point): number
@@ -68,9 +67,9 @@ end
 ---@param x mw.Axis?
 ---@param by mw.Axis[] one series for each of their settings
 ---@param ylabel string
----@return mw.Chart
+---@return mw.PageChart
 local function chart_of(estimates, x, by, ylabel)
-  local chart = { width = WIDTH, height = HEIGHT, ylabel = ylabel }
+  local chart = { ylabel = ylabel }
   local position = lay_out_x(chart, estimates, x)
   chart.series = tables.map(split(estimates, by), function(group)
     local series = tables.map(
@@ -92,7 +91,7 @@ end
 ---@param x mw.Axis?
 ---@param others mw.Axis[]
 ---@param ylabel string
----@return mw.Chart[]
+---@return mw.PageChart[]
 local function panels_of(estimates, x, others, ylabel)
   local by, across = tables.map(others, function(a) return a ~= x and a or nil end), {}
   while #by > 1 and #split(estimates, by) > MOST_SERIES do
@@ -109,7 +108,7 @@ end
 ---@param estimates mw.PointEstimate[]
 ---@param axes mw.Axis[]
 ---@param ylabel string
----@return mw.Chart[]
+---@return mw.PageChart[]
 function charts.listed(estimates, axes, ylabel)
   estimates = tables.map(estimates, function(e) return e.mean and e end)
   -- Listed points that differ in several names are alternatives, each a series of its own.
@@ -130,7 +129,7 @@ end
 ---@param description mw.Study
 ---@param means mw.PointEstimate[]
 ---@param ylabel string
----@return mw.Chart[]
+---@return mw.PageChart[]
 function charts.means(description, means, ylabel)
   local listed, all = analysis.listed_axes(description), {}
   if description.design == "grid" then return charts.listed(means, listed, ylabel) end
@@ -146,7 +145,7 @@ end
 --- How far the leading points are behind the best. One whose bar spans 0 cannot be told from it.
 ---@param description mw.Study
 ---@param candidates mw.Candidate[] the best first
----@return mw.Chart[]?
+---@return mw.PageChart[]?
 function charts.behind(description, candidates)
   local shown = tables.map(candidates, function(c) return c.feasible ~= "broken" and c or nil end)
   shown = { unpack(shown, 1, math.min(#shown, MOST_TICKS)) }
@@ -156,8 +155,7 @@ function charts.behind(description, candidates)
     local behind, margin = c.behind or 0, c.margin
     return { i, behind, margin and behind - margin, margin and behind + margin }
   end)
-  local chart =
-    { style = "points", categories = true, series = { series }, width = WIDTH, height = HEIGHT }
+  local chart = { style = "points", categories = true, series = { series } }
   chart.ticks = tables.map(
     shown,
     function(c, i) return { i, table.concat(format.cells(axes, c.point), ", ") } end
@@ -170,7 +168,7 @@ end
 
 ---@param found mw.Indices
 ---@param ylabel string
----@return mw.Chart[]
+---@return mw.PageChart[]
 function charts.indices(found, ylabel)
   local function series_of(field, name)
     local series = tables.map(found.ranges, function(range, i)
@@ -189,8 +187,6 @@ function charts.indices(found, ylabel)
       level = found.noise and { value = found.noise.estimate, name = "noise" },
       xlabel = "parameter",
       ylabel = ylabel,
-      width = WIDTH,
-      height = HEIGHT,
     },
   }
 end
@@ -209,7 +205,7 @@ end
 
 --- The ranking, and the two classes' distributions for the leading numeric parameters.
 ---@param ranking mw.Ranking
----@return mw.Chart[]
+---@return mw.PageChart[]
 function charts.sensitivity(ranking)
   local all = {
     {
@@ -220,8 +216,6 @@ function charts.sensitivity(ranking)
       level = { value = ranking.threshold, name = "limit of chance" },
       xlabel = "parameter",
       ylabel = "Kolmogorov-Smirnov statistic d",
-      width = WIDTH,
-      height = HEIGHT,
     },
   }
   for _, r in ipairs(ranking) do
@@ -232,8 +226,6 @@ function charts.sensitivity(ranking)
         xlog = r.axis.log,
         xlabel = r.axis.column,
         ylabel = "cumulative share of the class",
-        width = WIDTH,
-        height = HEIGHT,
       }
     end
   end

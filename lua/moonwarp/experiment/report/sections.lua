@@ -22,15 +22,6 @@ local DESIGNS = {
   saltelli = " from a Saltelli design",
 }
 
----@class mw.Section
----@field title string
----@field notes string[]
----@field header? string[]
----@field rows? string[][]
----@field charts? mw.Chart[]
----@field warning? boolean
----@field page_only? boolean too long for a terminal
-
 --- The versions that did the runs.
 ---@param data mw.Dataset
 ---@return string

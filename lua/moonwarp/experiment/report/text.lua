@@ -1,6 +1,6 @@
 -- A report's sections as plain text.
 
-local layout = require "moonwarp.experiment.report.layout"
+local layout = require "moonwarp.report.layout"
 local tables = require "moonwarp.util.tables"
 local utf8 = require "moonwarp.util.utf8"
 

@@ -2,6 +2,11 @@
 
 local layout = {}
 
+local function is_figure(cell)
+  local digits = cell:gsub("^<", ""):gsub(",(%d%d%d)", "%1")
+  return tonumber(digits) ~= nil
+end
+
 --- The columns that hold anything. Those that hold only figures are aligned to the right.
 ---@param section mw.Section
 ---@return { index: integer, right: boolean }[]
@@ -11,7 +16,7 @@ function layout.columns(section)
     local filled, right = false, true
     for _, row in ipairs(section.rows) do
       filled = filled or row[index] ~= ""
-      right = right and (row[index] == "" or tonumber(row[index]:match "^<?(.*)") ~= nil)
+      right = right and (row[index] == "" or is_figure(row[index]))
     end
     if filled then columns[#columns + 1] = { index = index, right = right } end
   end

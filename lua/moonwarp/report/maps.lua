@@ -1,0 +1,142 @@
+--- The part of a run's page that has a map of each group with `show`, as the data for map.js.
+local ffi = require "ffi"
+local format = require "moonwarp.util.format"
+local markup = require "moonwarp.report.markup"
+local palette_of = require "moonwarp.report.palette"
+local tables = require "moonwarp.util.tables"
+
+-- In all maps, and before base 64 adds a third.
+local MOST_FRAME_BYTES = 1.9e6
+
+--- The frames in order of time, ending with the last state. Those that crowd together at the start
+--- of a run, or just before its end, are left out.
+local function frames_of(run)
+  local recording, time = run.recording, run.result.time
+  local all = tables.map(recording.frames, function(f) return f.time < time and f or nil end)
+  local spacing = all[3] and all[#all].position - all[#all - 1].position or 0
+  spacing = spacing > 0 and 2 ^ math.floor(math.log(spacing) / math.log(2) + 1e-9)
+  local even = tables.map(
+    all,
+    function(f) return spacing and f.position % spacing == 0 and f or nil end
+  )
+  local frames = #even >= 16 and even or all
+  frames[#frames + 1] = recording.ending.frame
+  return frames[1] and frames or { recording.frames[1] }
+end
+
+--- Writes codes at `at`, and returns the end. Each is one byte, or two with the low one first.
+local function packed(codes, first, count, is_narrow, bytes, at)
+  for i = 0, count - 1 do
+    local code = codes[first + i]
+    if is_narrow then
+      bytes[at + i] = code
+    else
+      bytes[at + 2 * i], bytes[at + 2 * i + 1] = code % 256, code / 256
+    end
+  end
+  return at + (is_narrow and count or 2 * count)
+end
+
+local function packed_list(list)
+  local bytes = ffi.new("uint8_t[?]", 2 * #list)
+  return markup.base64(bytes, packed(list, 1, #list, false, bytes, 0))
+end
+
+--- Both coordinates on one scale, from 1 up; 0 where a node has none.
+local function scaled(positions)
+  local low, span = { math.huge, math.huge }, 0
+  for i, value in ipairs(positions) do
+    low[i % 2 + 1] = math.min(low[i % 2 + 1], value or math.huge)
+  end
+  for i, value in ipairs(positions) do
+    span = math.max(span, value and value - low[i % 2 + 1] or 0)
+  end
+  if not (span > 0 and span < math.huge) then return nil end
+  return packed_list(
+    tables.map(
+      positions,
+      function(value, i)
+        return value and 1 + math.floor((value - low[i % 2 + 1]) / span * 65534) or 0
+      end
+    )
+  )
+end
+
+local function add_frames(map, frames, palette, room)
+  local is_narrow = #palette.numbers + #palette.words <= 256
+  local frame_bytes = map.shown * (is_narrow and 1 or 2)
+  local stride = math.ceil((#frames - 1) / math.max(math.floor(room / frame_bytes) - 1, 1))
+  local bytes, size = ffi.new("uint8_t[?]", frame_bytes * #frames), 0
+  map.times = tables.map(frames, function(frame, i)
+    if i < #frames and (i - 1) % stride > 0 then return nil end
+    size = packed(palette.codes, (i - 1) * map.shown, map.shown, is_narrow, bytes, size)
+    return format.number(frame.time)
+  end)
+  map.frames, map.is_narrow = markup.base64(bytes, size), is_narrow
+  map.numbers, map.words =
+    palette.numbers[1] and palette.numbers, palette.words[1] and palette.words
+end
+
+local function notes_of(shape, map, palette)
+  local notes = { ("What show returned, at %d times."):format(#map.times) }
+  local function note(text, ...) notes[1] = notes[1] .. " " .. text:format(...) end
+  if shape.shown < shape.count then
+    local which = shape.is_patch and "those nearest the first"
+      or (shape.lattice and "1 row and 1 column in %d" or "1 in %d"):format(shape.stride)
+    note(
+      "Thinned to %s of %s LPs: %s.",
+      format.number(shape.shown),
+      format.number(shape.count),
+      which
+    )
+  end
+  if shape.lacks_links then
+    note("The links are thinned to %s.", format.number(#shape.links / 2))
+  end
+  if shape.links and not map.positions then
+    note "The nodes have no positions, so they are laid out."
+  end
+  if palette.digits then note("Numbers are rounded to %d digits.", palette.digits) end
+  if palette.lacks_words then note "There are too many different strings to keep all." end
+  return notes
+end
+
+--- The ids of a map's LPs as runs of evenly spaced ones: the first, the count and the step of each.
+local function id_runs(ids)
+  local runs, at = {}, 1
+  while ids[at] do
+    local step, count = (ids[at + 1] or 0) - ids[at], 1
+    while ids[at + count] == ids[at] + count * step do
+      count = count + 1
+    end
+    table.move({ ids[at], count, step }, 1, 3, #runs + 1, runs)
+    at = at + count
+  end
+  return runs
+end
+
+---@param run mw.RunRecord
+---@return mw.Section[]
+return function(run)
+  local plan, first = run.recording.plan, 0
+  local frames = plan.maps[1] and frames_of(run)
+  local sections = tables.map(plan.maps, function(shape)
+    local palette = palette_of(frames, first, shape.shown, 1 / #plan.maps)
+    local map = tables.merge(shape, { kind = markup.name(shape.kind) })
+    map.ids = shape.ids and id_runs(shape.ids)
+    map.links = shape.links and packed_list(shape.links)
+    map.positions = shape.positions and scaled(shape.positions)
+    add_frames(map, frames, palette, MOST_FRAME_BYTES * shape.shown / plan.cells)
+    first = first + shape.shown
+    return { title = "Map of " .. map.kind, notes = notes_of(shape, map, palette), map = map }
+  end)
+  if plan.left_out > 0 then
+    local note = "There is no room for %d further maps."
+    table.insert(sections[#sections].notes, note:format(plan.left_out))
+  end
+  if run.recording.problem then
+    table.insert(sections[1].notes, "The map ends early: " .. markup.name(run.recording.problem))
+    sections[1].warning = true
+  end
+  return sections
+end

@@ -1,0 +1,236 @@
+-- What a page says of a model, against values worked out by hand.
+local mw = require "moonwarp"
+local shell = require "tests.support.shell"
+local support = require "tests.report.support"
+local warmup = require "moonwarp.report.warmup"
+
+-- Each LP calls `act` at times 1, 2, 3 and so on.
+local function ticking(count, act, spec)
+  return mw.model {
+    end_time = 100,
+    setup = function(world)
+      world:add("node", count, {
+        state = { ticks = 0 },
+        init = function(lp) lp:after(1, "tick") end,
+        on = {
+          tick = function(lp, state)
+            state.ticks = state.ticks + 1
+            act(lp, state)
+            lp:after(1, "tick")
+          end,
+        },
+        show = spec and spec.show,
+      })
+    end,
+  }
+end
+
+describe("the course of a run", function()
+  it("has each interval's count, sample mean and level, in the warm-up too", function()
+    local model = ticking(2, function(lp)
+      lp:count("c", lp.now)
+      lp:observe("s", lp.now * lp.id)
+      lp:level("l", lp.now * lp.id)
+    end)
+    for _, given in ipairs { {}, { warmup = 30 }, { warmup = 30.5, threads = 2 } } do
+      local _, intervals = support.record(model, given)
+      assert.equal(100, #intervals)
+      for t, interval in ipairs(intervals) do
+        local amount, weight = interval.amount, interval.weight
+        assert.equal(t, interval.time)
+        assert.equal(2 * t, amount["c\0000"])
+        assert.equal(1.5 * t, amount["s\0001"] / weight["s\0001"])
+        if t > 1 then assert.near(1.5 * (t - 1), amount["l\0002"] / weight["l\0002"], 1e-9) end
+      end
+    end
+  end)
+
+  it("has even intervals that add up to the answer, whatever the scale of time", function()
+    for _, unit in ipairs { 1e-6, 1, 1e9 } do
+      local model = mw.model {
+        setup = function(world)
+          world:add("node", 1, {
+            init = function(lp) lp:after(unit, "tick", 1) end,
+            on = {
+              tick = function(lp, _, n)
+                lp:count "ticks"
+                if n < 5000 then lp:after(unit, "tick", n + 1) end
+              end,
+            },
+          })
+        end,
+      }
+      local _, intervals, result = support.record(model)
+      local total = 0
+      for i, interval in ipairs(intervals) do
+        total = total + interval.amount["ticks\0000"]
+        if i < #intervals then assert.near(i, interval.time / intervals[1].time, 1e-9) end
+      end
+      assert.same({ 5000, result.time }, { total, intervals[#intervals].time })
+      assert.is_true(#intervals >= 48 and #intervals <= 151, #intervals)
+    end
+  end)
+
+  it("marks the warm-up, and suggests the end of a transient", function()
+    local model = ticking(
+      1,
+      function(lp) lp:observe("x", math.max(20 - lp.now, 0) + lp.now % 5) end
+    )
+    local page = support.page(model, { warmup = 5 })
+    assert.matches("Suggested warm%-up: 20,", page)
+    assert.matches('<path class="band" d="M0 0H50V', page)
+    page = support.page(ticking(1, function(lp) lp:level("x", lp.now) end))
+    assert.matches("no steady state in the first half of the run for: x%.", page)
+  end)
+
+  it("has a histogram with the sample's shares and percentiles", function()
+    local page = support.page(ticking(1, function(lp) lp:observe("x", lp.now > 75 and 3 or 1) end))
+    local chart = page:match "<h2>Distributions.-</figure>"
+    local first, second =
+      chart:match 'class="bar[^"]*" d="M%d+ 1000V(%d+)H%d+V1000zM%d+ 1000V(%d+)H%d+V1000z"'
+    assert.near(3, (1000 - first) / (1000 - second), 0.01)
+    assert.matches("p50 = 1.*p90 = 3", chart)
+  end)
+end)
+
+describe("MSER-5", function()
+  local function series(count, value_of)
+    local values = {}
+    for i = 1, count do
+      values[i] = value_of(i)
+    end
+    return values
+  end
+
+  it("drops a biased start, and nothing of a steady series", function()
+    assert.equal(15, warmup.mser5(series(100, function(i) return (i <= 15 and 9 or 0) + i % 2 end)))
+    assert.equal(0, warmup.mser5(series(100, function(i) return 0.1 + i % 5 end)))
+  end)
+
+  it("says why it has no answer", function()
+    assert.same({ nil, "unsettled" }, { warmup.mser5(series(100, math.sqrt)) })
+    assert.same({ nil, "short" }, { warmup.mser5(series(29, math.sin)) })
+  end)
+end)
+
+describe("show", function()
+  local function nothing() end
+
+  it("is refused before the first event if it fails there or acts", function()
+    for show, message in pairs {
+      [function() return {} end] = "show must return a number or a string, not a table",
+      [function(lp) lp:send(1, 1, "tick") end] = "lp:send: show may change nothing",
+      [function(lp) lp:count "x" end] = "show may change nothing",
+      [function() print "x" end] = "show may change nothing.*node LP 1, time 0, show",
+    } do
+      local model = ticking(3, nothing, { show = show })
+      assert.error_matches(function() support.page(model, { threads = 2 }) end, message)
+      assert.equal(300, mw.run(model).events)
+    end
+  end)
+
+  it("loses only the rest of the map if it fails later", function()
+    local model = shell.write(
+      "m.lua",
+      [[return require("moonwarp").model { end_time = 100,
+      setup = function(world) world:add("n", 2, { on = { go = function() end },
+        init = function(lp) lp:after(200, "go") end,
+        show = function(lp) return assert(lp.now < 50 and 1, "planted") end }) end }]]
+    )
+    local path = shell.scratch "page.html"
+    local done = shell.command { "run", model, "--report", path }
+    assert.equal(0, done.status)
+    assert.matches("m.lua:4: planted %(n LP 1, time 50, show%)", done.err)
+    assert.matches("The map ends early.*planted", shell.read(path))
+    local times = support.maps(shell.read(path))[1].times
+    assert.equal("49", times[#times])
+  end)
+
+  it("is in the bundled models that have places", function()
+    for name, params in pairs {
+      life = { rows = 12, cols = 12 },
+      epidemic = { locations = 40, infected = 0.02 },
+      traffic = { rows = 3, cols = 3 },
+      pcs = { rows = 4, cols = 4 },
+      roads = { size = 5, demand = 8 },
+    } do
+      local map = support.maps((support.page(name, { params = params })))[1]
+      assert.is_true(#(map.numbers or map.words) >= 2 and #map.times > 30, name)
+      assert.equal(name == "roads", map.positions ~= nil)
+    end
+  end)
+end)
+
+describe("a page", function()
+  it("stays under 5 MB for a model that is large in every way, and says what it thinned", function()
+    local model = mw.model {
+      end_time = 100,
+      setup = function(world)
+        local function show(lp)
+          if lp.id % 9 == 0 then return "w" .. lp.id % 999 end
+          return lp:random() * lp.now
+        end
+        world:add(
+          "cell",
+          mw.topology.grid(700, 500),
+          { state = mw.struct { x = "int8" }, on = {}, show = show }
+        )
+        world:add(
+          "node",
+          mw.topology.barabasi_albert(30000, 12),
+          { state = mw.struct { x = "int8" }, on = {}, show = show }
+        )
+        world:add("meter", 1, {
+          init = function(lp) lp:after(0.5, "tick") end,
+          on = {
+            tick = function(lp)
+              for i = 1, 700 do
+                lp:observe(i .. ("<"):rep(300), lp:normal(0, 1))
+              end
+              for i = 1, 30 * 40 do
+                lp:emit("s" .. i % 30, { a = lp:random(), b = lp:random() })
+              end
+              lp:after(1, "tick")
+            end,
+          },
+        })
+      end,
+    }
+    local page = support.page(model)
+    assert.is_true(#page < 5e6, #page)
+    for _, phrase in ipairs {
+      "of 350,000 LPs: 1 row and 1 column in 3",
+      "6,000 of 30,000 LPs",
+      "The links are thinned",
+      "Numbers are rounded",
+      "too many different strings",
+      "Only the first 100 metrics",
+      "Only the first 60 samples",
+      "The first 500 of 700",
+      "a random 1 in 4",
+      "Only the first 24 streams",
+    } do
+      assert.is_truthy(page:find(phrase, 1, true), phrase)
+    end
+  end)
+
+  it("draws what it can of values that are huge, tiny or not finite", function()
+    local values = { 0 / 0, math.huge, 1.7e308, -1.7e308, 5e-324, 0, 1e15 + 1 }
+    local function act(lp)
+      for i, value in ipairs(values) do
+        lp:observe("s" .. i, value)
+        lp:level("l" .. i, value)
+        lp:count("c" .. i, value)
+      end
+      lp:observe("all", values[lp.now % #values + 1])
+      lp:emit("rows", { x = values[lp.now % #values + 1], [1] = 2 })
+    end
+    local page = support.page(ticking(7, act, { show = function(lp) return values[lp.id] end }))
+    for attribute in page:gmatch ' d="(.-)"' do
+      assert.matches("^[%d MLlHVhmz-]+$", attribute)
+      assert.not_matches("%d%d%d%d%d", attribute)
+    end
+    assert.not_matches('style="[^"]*[in][na][fn]%%', page)
+    assert.same({ "Inf", "NaN" }, support.maps(page)[1].words)
+  end)
+end)
