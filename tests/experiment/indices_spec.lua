@@ -122,6 +122,6 @@ describe("a Saltelli design", function()
     assert.same({ estimate = 0, low = 0, high = 0 }, rows.indices("y")[1].total.unused)
     assert.matches(rows[24].digest, (folder:run "moonwarp sweep e.lua --rerun 24"))
     folder:run "moonwarp report e.db"
-    assert.matches("Sobol indices of y</h2>.->first order</text>", folder:read "e.html")
+    assert.matches("Sobol indices of y</h2>.->first order</span>", folder:read "e.html")
   end)
 end)
