@@ -10,20 +10,20 @@ local parts = {}
 
 --- Call before each setup, and `remember` after init and after each reload.
 ---@param instance mw.Instance
-function parts.prepare(instance) instance:call { module = "snapshot", action = "prepare" } end
+function parts.prepare(instance) instance:call { module = "saving", action = "prepare" } end
 
 --- Returns the hashes of the files that the model has read since `prepare`.
 ---@param instance mw.Instance
 ---@return table<string, string>
 function parts.remember(instance)
-  return tables.merge(unpack(instance:call { module = "snapshot", action = "remember" }))
+  return tables.merge(unpack(instance:call { module = "saving", action = "remember" }))
 end
 
 --- Gives the constants a snapshot's numbers. Call between setup and init.
 ---@param instance mw.Instance
 ---@param snapshot mw.Snapshot on disk
 function parts.adopt(instance, snapshot)
-  instance:call { module = "snapshot", action = "adopt", names = snapshot.note.names }
+  instance:call { module = "saving", action = "adopt", names = snapshot.note.names }
 end
 
 --- Raises if a part could not be written. `unsaved` names a change that no LP's state holds.
@@ -36,7 +36,7 @@ function parts.write(instance, where, durable)
   local written =
     { clock = { time = now.time, reason = now.reason, events = now.events }, size = 0, inputs = {} }
   local changed = {}
-  for _, reply in ipairs(instance:call { module = "snapshot", action = "save", parts = where }) do
+  for _, reply in ipairs(instance:call { module = "saving", action = "save", parts = where }) do
     if reply.problem then error(reply.problem, 0) end
     written.size, written.inputs =
       written.size + reply.size, tables.merge(reply.inputs, written.inputs)
@@ -64,7 +64,7 @@ end
 function parts.verify(instance, snapshot, inputs)
   local note, path = snapshot.note, snapshot.path
   options.refuse_changes(snapshot, identity.changed_inputs(note.inputs, inputs))
-  local groups = instance:call({ module = "snapshot", action = "describe", worker = 0 })[1].groups
+  local groups = instance:call({ module = "saving", action = "describe", worker = 0 })[1].groups
   if outline(groups) ~= outline(note.groups) or #groups ~= #note.groups then
     folder.refuse(
       path,
@@ -107,7 +107,7 @@ function parts.read(instance, snapshot, trace_heading)
     or nil
   instance.workers:take_clock(snapshot.clock)
   local groups = snapshot.note and snapshot.note.groups
-  local request = { module = "snapshot", action = "load", parts = where, groups = groups }
+  local request = { module = "saving", action = "load", parts = where, groups = groups }
   for _, reply in ipairs(instance:call(request)) do
     if reply then refuse(snapshot, reply.problem) end
   end

@@ -39,7 +39,7 @@ function Saver:write(instance)
     { folder = self.folder, token = C.mw_folder_token(), count = options.threads * options.ranks }
   local written = parts.write(instance, where, true)
   subject.described = subject.described
-    or instance:call({ module = "snapshot", action = "describe", names = true, worker = 0 })[1]
+    or instance:call({ module = "saving", action = "describe", names = true, worker = 0 })[1]
   local params = {}
   for name, value in pairs(subject.params) do
     if folder.can_store(value) then params[name] = value end
@@ -84,7 +84,7 @@ end
 ---@return boolean
 function Saver:hear_signals(instance)
   local terminate, save = native.take_signals()
-  local request = { module = "snapshot", action = "signals", worker = 0 }
+  local request = { module = "saving", action = "signals", worker = 0 }
   for _, reply in ipairs(instance.has_ranks and instance:call(request) or {}) do
     if reply then
       terminate, save = terminate or reply.terminate, save or reply.save

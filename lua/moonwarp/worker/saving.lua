@@ -2,11 +2,11 @@
 --- tables. A request that fails replies `{ problem = message }`.
 local constants = require "moonwarp.worker.constants"
 local ffi = require "ffi"
-local inputs = require "moonwarp.worker.snapshot.inputs"
+local inputs = require "moonwarp.worker.saving.inputs"
 local kernel = require "moonwarp_bindings.kernel"
-local names = require "moonwarp.worker.snapshot.names"
+local names = require "moonwarp.worker.saving.names"
 local native = require "moonwarp_bindings.native"
-local outside = require "moonwarp.worker.snapshot.outside"
+local outside = require "moonwarp.worker.saving.outside"
 local runtime = require "moonwarp.worker.runtime"
 
 local C = kernel.C
@@ -27,7 +27,7 @@ local next = runtime.next
 ---@field layout string of its `mw.struct`; empty for a table
 ---@field fields table<string|number, true> those of its first state
 
-local snapshot = {}
+local saving = {}
 
 local parts_type, files_type = ffi.typeof "mw_parts", ffi.typeof "int32_t[?]"
 local message = ffi.new("char[?]", C.MW_SNAPSHOT_ERROR)
@@ -35,20 +35,20 @@ local message = ffi.new("char[?]", C.MW_SNAPSHOT_ERROR)
 local stored_names, gone = {}, {}
 
 --- Call before each setup.
-function snapshot.prepare()
+function saving.prepare()
   runtime.origins = runtime.origins or { parents = {}, keys = {}, roots = {} }
   inputs.start()
 end
 
 --- Call between setup and init.
 ---@param request { names: string[] }
-function snapshot.adopt(request)
+function saving.adopt(request)
   stored_names, gone = request.names, names.adopt(request.names)
 end
 
 --- Call after init and after each reload. Returns the files that have been read.
 ---@return table<string, string>
-function snapshot.remember()
+function saving.remember()
   outside.remember()
   return inputs.list()
 end
@@ -67,7 +67,7 @@ end
 
 ---@param request { names?: boolean } whether to name the constants too
 ---@return { groups: mw.StoredGroup[], names?: string[] }
-function snapshot.describe(request)
+function saving.describe(request)
   local outlines = {}
   for i, group in ipairs(groups) do
     outlines[i] = outline(group)
@@ -77,7 +77,7 @@ end
 
 --- The signals that have come to this worker's process.
 ---@return { terminate: boolean, save: boolean }
-function snapshot.signals()
+function saving.signals()
   local terminate, save = native.take_signals()
   return { terminate = terminate, save = save }
 end
@@ -124,7 +124,7 @@ end
 --- worker's LPs, and else what to call it.
 ---@param request { parts: mw.Parts }
 ---@return { size: integer, inputs: table<string, string>, changed: table }|{ problem: string }
-function snapshot.save(request) return with_parts(request.parts, write) end
+function saving.save(request) return with_parts(request.parts, write) end
 
 local function refuse_gone(number)
   if not gone[number] then return end
@@ -174,6 +174,6 @@ end
 --- snapshot that this very model wrote.
 ---@param request { parts: mw.Parts, groups?: mw.StoredGroup[] }
 ---@return { problem: string }?
-function snapshot.load(request) return with_parts(request.parts, read, request.groups) end
+function saving.load(request) return with_parts(request.parts, read, request.groups) end
 
-return snapshot
+return saving
