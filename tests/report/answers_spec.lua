@@ -1,5 +1,6 @@
 -- A report changes no answer, and shows the same of the model however the run was made.
 local mw = require "moonwarp"
+local random_models = require "tests.support.random_models"
 local ranks = require "tests.ranks.support"
 local shell = require "tests.support.shell"
 local support = require "tests.report.support"
@@ -51,6 +52,51 @@ describe("a run with a report", function()
       assert.equal(expected, support.of_model(shell.read(path)))
     end)
   end
+
+  it("keeps the answers of random models, on any workers", function()
+    local schedulers = require("moonwarp.model.registry").schedulers()
+    local seen = random_models.compare(
+      1,
+      tonumber(os.getenv "MOONWARP_SHAPES") or 12,
+      function(shape)
+        local options = { report = "/dev/null", end_time = 8, warmup = shape % 2 * 3 }
+        if shape % 3 == 0 then return options end
+        options.threads, options.chaos, options.gvt = 2, shape, shape % 5 == 0 and "sync" or nil
+        options.scheduler = schedulers[shape % #schedulers + 1].name
+        return options
+      end
+    )
+    assert.is_true(seen.rollbacks > 0)
+  end)
+
+  it("leaves processes alone when show looks at their state", function()
+    local model = mw.model {
+      end_time = 30,
+      setup = function(world)
+        local function customer(lp, desk)
+          desk:acquire(lp)
+          lp:wait(lp:exponential(3))
+          desk:release(lp)
+        end
+        world:add("bank", 4, {
+          process = function(lp, state)
+            state.desk, state.came = mw.resource(lp, "desk", 1), {}
+            while true do
+              lp:wait(lp:exponential(2))
+              table.insert(state.came, lp:spawn(customer, state.desk))
+            end
+          end,
+          show = function(_, state)
+            if state.came and table.remove(state.came) then return #state.came end
+          end,
+        })
+      end,
+    }
+    local page, result = support.page(model)
+    assert.equal(support.answer(mw.run(model)), support.answer(result))
+    assert.is_true(#support.maps(page)[1].numbers > 10)
+    assert.equal(support.of_model(page), support.of_model((support.page(model, { threads = 2 }))))
+  end)
 
   it("writes the same streams and trace", function()
     local files = {}
@@ -179,6 +225,21 @@ describe("sim:report", function()
     local done = shell.command { "script", shell.write("s.lua", script:format(BUSY, path)) }
     assert.equal(0, done.status, done.err)
     assert.equal(expected, support.of_model(shell.read(path)))
+  end)
+
+  it("draws a map once a reload has added show", function()
+    local function model(show)
+      local function tick(lp) lp:after(1, "tick") end
+      local function setup(world)
+        world:add("n", 3, { init = tick, on = { tick = tick }, show = show })
+      end
+      return mw.model { end_time = 100, setup = setup }
+    end
+    local sim = mw.simulation(model()):run(90)
+    assert.same({}, support.maps(page_of(sim)))
+    sim:reload(model(function(lp) return lp.now end)):run(93)
+    assert.same({ 90, 91, 92, 93 }, support.maps(page_of(sim))[1].numbers)
+    sim:close()
   end)
 
   it("tells of changes by hand, and refuses what is no path", function()

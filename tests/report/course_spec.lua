@@ -67,7 +67,7 @@ describe("the course of a run", function()
         if i < #intervals then assert.near(i, interval.time / intervals[1].time, 1e-9) end
       end
       assert.same({ 5000, result.time }, { total, intervals[#intervals].time })
-      assert.is_true(#intervals >= 48 and #intervals <= 151, #intervals)
+      assert.is_true(#intervals >= 32 and #intervals <= 151, #intervals)
     end
   end)
 

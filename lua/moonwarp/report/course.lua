@@ -21,6 +21,8 @@ Course.__index = Course
 
 Course.MOST_METRICS = 100
 
+-- Early intervals are joined to the length of the latest, as long as this many remain.
+local FEWEST_EVEN = 24
 local NONE = { amount = {}, weight = {} }
 local terms_type = ffi.typeof "double[?]"
 
@@ -130,7 +132,7 @@ function Course:until_time(time)
   if list[2] then
     local latest = list[#list].position - list[#list - 1].position
     local span = list[#list].position - list[1].position
-    while spacing * 2 <= latest and span / spacing >= 48 do
+    while spacing * 2 <= latest and span / spacing >= 2 * FEWEST_EVEN do
       spacing = spacing * 2
     end
   end

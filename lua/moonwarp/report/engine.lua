@@ -38,7 +38,8 @@ local function time_chart(efforts, seconds)
     series = series,
     xlabel = "worker",
     ylabel = "seconds",
-    note = "Waiting is timed, and the rest is divided in proportion to the events.",
+    note = "Waiting is timed, and the rest is divided in proportion to the events."
+      .. (#efforts > #ticks and (" Only the first %d workers are drawn."):format(#ticks) or ""),
   }
 end
 

@@ -18,6 +18,7 @@ local text = require "moonwarp.util.text"
 ---@field facts? [string, string][] names and values, for the page
 ---@field command? string likewise
 ---@field map? table likewise; what map.js draws
+---@field frames? string the map's, in base 64
 
 local escape = markup.escape
 
@@ -40,7 +41,7 @@ local HEAD = [[
 ]]
 
 local MAP = [[
-<figure class="map">
+<figure class="map" data-frames="%s">
 <div class="controls"><button type="button">Play</button>
 <input type="range" min="0" aria-label="time"><output></output></div>
 <canvas role="img" aria-label="%s"></canvas>
@@ -93,7 +94,7 @@ local function add_body(section, add)
     add "</dl>"
   end
   if section.command then add("<pre>%s</pre>", escape(section.command)) end
-  if section.map then add(MAP, escape(section.title), markup.json(section.map)) end
+  if section.map then add(MAP, section.frames, escape(section.title), markup.json(section.map)) end
   if #charts > most then add("<p>The first %d of %d charts.</p>", most, #charts) end
   if charts[1] then
     add '<div class="charts">'

@@ -172,7 +172,7 @@ function showMap(figure) {
   const part = (selector) => figure.querySelector(selector);
   const map = JSON.parse(part("script").textContent);
   const canvas = part("canvas"), slider = part("input"), button = part("button");
-  const frames = unpack(map.frames, map.is_narrow), colours = colour(map, part(".legend"));
+  const frames = unpack(figure.dataset.frames, map.is_narrow), colours = colour(map, part(".legend"));
   const labels = [...(map.numbers || []).map(spell), ...(map.words || [])];
   const view = map.links === undefined ? cellView(map) : graphView(map);
   const codes = () => frames.subarray(slider.value * map.shown, (+slider.value + 1) * map.shown);

@@ -6,7 +6,7 @@ local palette_of = require "moonwarp.report.palette"
 local tables = require "moonwarp.util.tables"
 
 -- In all maps, and before base 64 adds a third.
-local MOST_FRAME_BYTES = 1.9e6
+local MOST_FRAME_BYTES = 1.6e6
 
 --- The frames in order of time, ending with the last state. Those that crowd together at the start
 --- of a run, or just before its end, are left out.
@@ -62,6 +62,7 @@ local function scaled(positions)
   )
 end
 
+--- Adds the times and the values to the map, and returns the codes of the frames that fit.
 local function add_frames(map, frames, palette, room)
   local is_narrow = #palette.numbers + #palette.words <= 256
   local frame_bytes = map.shown * (is_narrow and 1 or 2)
@@ -72,9 +73,10 @@ local function add_frames(map, frames, palette, room)
     size = packed(palette.codes, (i - 1) * map.shown, map.shown, is_narrow, bytes, size)
     return format.number(frame.time)
   end)
-  map.frames, map.is_narrow = markup.base64(bytes, size), is_narrow
+  map.is_narrow = is_narrow
   map.numbers, map.words =
     palette.numbers[1] and palette.numbers, palette.words[1] and palette.words
+  return markup.base64(bytes, size)
 end
 
 local function notes_of(shape, map, palette)
@@ -126,9 +128,14 @@ return function(run)
     map.ids = shape.ids and id_runs(shape.ids)
     map.links = shape.links and packed_list(shape.links)
     map.positions = shape.positions and scaled(shape.positions)
-    add_frames(map, frames, palette, MOST_FRAME_BYTES * shape.shown / plan.cells)
+    local codes = add_frames(map, frames, palette, MOST_FRAME_BYTES * shape.shown / plan.cells)
     first = first + shape.shown
-    return { title = "Map of " .. map.kind, notes = notes_of(shape, map, palette), map = map }
+    return {
+      title = "Map of " .. map.kind,
+      notes = notes_of(shape, map, palette),
+      map = map,
+      frames = codes,
+    }
   end)
   if plan.left_out > 0 then
     local note = "There is no room for %d further maps."

@@ -70,7 +70,8 @@ local function spacing_note(run)
   local middle = math.ceil(#intervals / 2)
   local from = middle > 1 and intervals[middle - 1].time or run.recording.course.start
   local note = "The course is thinned to %d intervals of about %s, each drawn at its middle."
-  return note:format(#intervals, ("%.3g"):format(intervals[middle].time - from))
+  local length = tonumber(("%.3g"):format(intervals[middle].time - from))
+  return note:format(#intervals, format.number(length))
 end
 
 ---@param run mw.RunRecord

@@ -1,5 +1,6 @@
 --- Turns the frames of one map into a list of distinct values, and each cell's place in it. The
 --- list is sorted, so it does not depend on which worker had which LP.
+local arrays = require "moonwarp.protocol.arrays"
 local ffi = require "ffi"
 local number = require "moonwarp.util.number"
 local tables = require "moonwarp.util.tables"
@@ -8,7 +9,7 @@ local utf8 = require "moonwarp.util.utf8"
 ---@class mw.Palette
 ---@field numbers number[] the finite ones, rising
 ---@field words string[] in order; the empty one stands for nothing
----@field codes ffi.cdata* uint16, by frame and then cell: an index from 0 of numbers and then words
+---@field codes ffi.cdata* by frame and then cell: an index from 0 of numbers and then words
 ---@field digits? integer to which the numbers were rounded, since there were too many
 ---@field lacks_words? boolean some became OTHER
 
@@ -21,72 +22,69 @@ for i = 0, 639 do
   POWERS[i] = tonumber("1e" .. i - 320)
 end
 
---- The value of each cell: a number, or else an index in the list of words that is also returned.
-local function gather(frames, first, count)
-  local size = #frames * count
-  local numbers, texts = ffi.new("double[?]", size), ffi.new("uint32_t[?]", size)
-  local words, index_of = {}, {}
-  local function index(word)
-    if not index_of[word] then
-      words[#words + 1], index_of[word] = word, #words + 1
+local function rounded(value, digits)
+  local unit = POWERS[math.max(floor(log10(abs(value))) - digits + 321, 0)]
+  return floor(value / unit + 0.5) * unit
+end
+
+--- Gives each distinct value a serial from 1 as it is first met, and writes those of one part's
+--- cells. False if there are too many numbers.
+local function add_part(found, part, serials, first, count)
+  local gaps, texts, numbers =
+    arrays.open(part.gaps), arrays.open(part.texts), arrays.open(part.numbers)
+  local values, serial_of, digits, cell = found.values, found.serial_of, found.digits, -1 - first
+  for i = 0, part.count - 1 do
+    cell = cell + gaps[i] + 1
+    if cell >= 0 and cell < count then
+      local value = numbers[i]
+      if texts[i] ~= 0 then
+        value = part.words[texts[i]]
+      elseif not number.is_finite(value) then
+        value = number.format(value)
+      elseif digits and value ~= 0 then
+        value = rounded(value, digits)
+      end
+      local serial = serial_of[value]
+      if not serial then
+        found.room = found.room - (type(value) == "number" and 1 or 0)
+        if found.room < 0 then return false end
+        serial = #values + 1
+        values[serial], serial_of[value] = value, serial
+      end
+      serials[cell] = serial
     end
-    return index_of[word]
   end
+  return true
+end
+
+--- The distinct values by serial, or nil if the numbers need more than `room`.
+local function find_values(frames, serials, first, count, digits, room)
+  local found = { values = {}, serial_of = {}, digits = digits, room = room }
   for f, frame in ipairs(frames) do
     for _, part in ipairs(frame.parts) do
-      local cells, codes = ffi.cast("uint32_t *", part.cells), ffi.cast("uint32_t *", part.texts)
-      local values, before, known = ffi.cast("double *", part.numbers), (f - 1) * count - first, {}
-      for i = 0, #part.cells / 4 - 1 do
-        local cell, code = cells[i], codes[i]
-        if cell >= first and cell < first + count then
-          if code ~= 0 then
-            known[code] = known[code] or index(part.words[code])
-            texts[before + cell] = known[code]
-          elseif abs(values[i]) < huge then
-            numbers[before + cell] = values[i]
-          else
-            texts[before + cell] = index(number.format(values[i]))
-          end
-        end
-      end
+      if not add_part(found, part, serials + (f - 1) * count, first, count) then return nil end
     end
   end
-  return numbers, texts, words, size
+  return found.values
 end
 
---- Numbers each distinct value as it is first met, into `codes`. Nil if there are over `most`.
-local function find_distinct(numbers, texts, size, codes, digits, most)
-  local list, code_of = {}, {}
-  for i = 0, size - 1 do
-    if texts[i] == 0 then
-      local value = numbers[i]
-      if digits and value ~= 0 then
-        local unit = POWERS[math.max(floor(log10(abs(value))) - digits + 321, 0)]
-        value = floor(value / unit + 0.5) * unit
-      end
-      local code = code_of[value]
-      if not code then
-        if #list == most then return nil end
-        code = #list + 1
-        list[code], code_of[value] = value, code
-      end
-      codes[i] = code
-    end
-  end
-  return list
-end
-
---- The distinct items in order, and the place there, from `first`, of each item of the list.
-local function sorted(list, first)
+local function distinct(values, kind)
   local set = {}
-  for _, item in ipairs(list) do
-    set[item] = true
+  for _, value in ipairs(values) do
+    if type(value) == kind then set[value] = true end
   end
-  local distinct = tables.sorted_keys(set)
-  for i, item in ipairs(distinct) do
-    set[item] = first + i - 1
-  end
-  return distinct, tables.map(list, function(item) return set[item] end)
+  return tables.sorted_keys(set)
+end
+
+--- Each value as the page will have it.
+local function tidied(values, digits, last_word)
+  return tables.map(values, function(value)
+    if type(value) == "number" then
+      return value == 0 and 0 or digits and tonumber(("%.3g"):format(value)) or value
+    end
+    if last_word and value > last_word then return OTHER end
+    return utf8.shorten(utf8.printable(value), WORD_BYTES)
+  end)
 end
 
 ---@param frames mw.Frame[]
@@ -95,33 +93,29 @@ end
 ---@param share number of the page's room for maps
 ---@return mw.Palette
 return function(frames, first, count, share)
-  local numbers, texts, words, size = gather(frames, first, count)
-  local palette, list = { codes = ffi.new("uint16_t[?]", size) }, nil
-  local codes = palette.codes
+  local codes = ffi.new("int32_t[?]", #frames * count)
+  local palette = { codes = codes }
+  local values
   for _, digits in ipairs { false, 3, 2, 1 } do
-    local most = digits == 1 and huge or floor(MOST_NUMBERS * share)
-    list = find_distinct(numbers, texts, size, codes, digits, most)
+    values =
+      find_values(frames, codes, first, count, digits, digits == 1 and huge or MOST_NUMBERS * share)
     palette.digits = digits or nil
-    if list then break end
+    if values then break end
   end
-  if palette.digits then
-    list = tables.map(list, function(x) return tonumber(("%.3g"):format(x)) or x end)
+  local words, most_words = distinct(values, "string"), floor(MOST_WORDS * share)
+  palette.lacks_words = #words > most_words
+  values = tidied(values, palette.digits, palette.lacks_words and words[most_words])
+  palette.numbers, palette.words = distinct(values, "number"), distinct(values, "string")
+  local code_of = {}
+  for i, value in ipairs(palette.numbers) do
+    code_of[value] = i - 1
   end
-  local most_words = floor(MOST_WORDS * share)
-  if #words > most_words then
-    local _, places = sorted(words, 0)
-    words = tables.map(words, function(word, i) return places[i] < most_words and word or OTHER end)
-    palette.lacks_words = true
+  for i, word in ipairs(palette.words) do
+    code_of[word] = #palette.numbers + i - 1
   end
-  words = tables.map(
-    words,
-    function(word) return utf8.shorten(utf8.printable(word), WORD_BYTES) end
-  )
-  local number_places, word_places
-  palette.numbers, number_places = sorted(list, 0)
-  palette.words, word_places = sorted(words, #palette.numbers)
-  for i = 0, size - 1 do
-    codes[i] = texts[i] == 0 and number_places[codes[i]] or word_places[texts[i]]
+  local by_serial = tables.map(values, function(value) return code_of[value] end)
+  for i = 0, #frames * count - 1 do
+    codes[i] = by_serial[codes[i]]
   end
   return palette
 end

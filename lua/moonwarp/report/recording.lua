@@ -28,7 +28,7 @@ local C = require("moonwarp_bindings.kernel").C
 local Recording = {}
 Recording.__index = Recording
 
-local MOST_READINGS, MOST_FRAME_CELLS, TICK = 150, 1.7e6, 0.05
+local MOST_READINGS, MOST_FRAME_CELLS, TICK = 150, 1.6e6, 0.05
 local ENGINE_COUNTS = { "seconds", "processed", "rolled_back", "rollbacks", "gvt_rounds" }
 local LEVEL = "%z" .. C.MW_LEVEL .. "$"
 
@@ -40,22 +40,32 @@ end
 ---@param instance mw.Instance
 ---@return mw.Recording
 function Recording.new(instance)
-  local plan = ask(instance, "start")[1]
-  local most_frames = math.min(MOST_READINGS, MOST_FRAME_CELLS / plan.cells)
-  return setmetatable({
+  local self = setmetatable({
     instance = instance,
-    plan = plan,
     schedule = Schedule.new(instance.options.end_time),
     readings = { most = MOST_READINGS, cost = 1 },
-    framing = { most = most_frames, cost = math.max(plan.cost, 1) },
     course = Course.new(),
     rows = Rows.new(),
-    frames = {},
     followed = 0,
   }, Recording)
+  self:plan_maps()
+  return self
 end
 
---- A `show` that fails at once is refused. Later, it would lose the run for the sake of a picture.
+--- A reload may add or remove a `show`. The frames so far stay only if the maps do.
+---@private
+function Recording:plan_maps()
+  local plan, before = ask(self.instance, "start")[1], self.plan
+  local function outline(map) return map.kind .. " " .. map.shown .. " " .. (map.first or "") end
+  plan.outline = table.concat(tables.map(plan.maps, outline), " ")
+  if not before or before.outline ~= plan.outline then self.frames = {} end
+  self.shape, self.plan, self.problem = self.instance.shape, plan, nil
+  self.framing =
+    { most = math.min(MOST_READINGS, MOST_FRAME_CELLS / plan.cells), cost = math.max(plan.cost, 1) }
+end
+
+--- A `show` that fails at once is refused, and so is one that tried to act, which may have changed
+--- the LP's processes. Any other failure would lose the run for the sake of a picture.
 ---@private
 function Recording:frame_of(replies)
   local parts, first = tables.map(replies, function(reply) return reply.frame end), nil
@@ -64,7 +74,7 @@ function Recording:frame_of(replies)
     if problem and not (first and first.cell < problem.cell) then first = problem end
   end
   if not first then return parts[1] and { time = self.instance:progress().time, parts = parts } end
-  if not self.frames[1] then errors.fail("%s", first.message) end
+  if first.acted or not self.frames[1] then errors.fail("%s", first.message) end
   self.problem = first.message
   self.instance:warn("the report's map ends early: " .. first.message)
 end
@@ -121,6 +131,13 @@ function Recording:begin(is_resumed)
   end
 end
 
+--- Takes up a snapshot or a reload that has come since the last reading.
+---@private
+function Recording:catch_up()
+  if self.shape ~= self.instance.shape then self:plan_maps() end
+  if not self.counts then self:begin(true) end
+end
+
 --- Runs the init phase.
 ---@param request table
 function Recording:init(request)
@@ -134,8 +151,8 @@ end
 
 --- Makes the reading that the schedule has next, at which the run now is.
 ---@private
-function Recording:take_reading(time, events)
-  local schedule = self.schedule
+function Recording:take_reading(time, progress)
+  local schedule, events = self.schedule, progress.events
   local position = schedule.position
   if not schedule:is_searching(events) then
     local frame = self:read(position % schedule:spacing(self.framing) == 0)
@@ -149,7 +166,7 @@ function Recording:take_reading(time, events)
       )
     end
   end
-  schedule:advance(self.readings, events)
+  schedule:advance(self.readings, events, progress.pending or 0)
 end
 
 --- The greatest double below a positive one.
@@ -177,7 +194,7 @@ end
 ---@return boolean? paused between two legs
 function Recording:run(request, time)
   local instance, schedule = self.instance, self.schedule
-  if not self.counts then self:begin(true) end
+  self:catch_up()
   local warmup, start = instance.options.warmup or 0, instance:progress()
   local warm = start.time >= warmup or nil
   self.ending, self.next_time, instance.goal, instance.halted = nil, 0, time, false
@@ -198,7 +215,7 @@ function Recording:run(request, time)
     local is_whole = (now.reason == "end_time" or now.reason == "drained" and leg.reach_end)
       and now.events - start.events ~= request.limit
     if is_whole and leg_end == due and due < math.huge and not leg.bound then
-      self:take_reading(due, now.events)
+      self:take_reading(due, now)
     end
     paused = is_whole and leg_end < time and self:tick()
   until paused or not is_whole or leg_end == time
@@ -209,7 +226,7 @@ end
 
 --- Makes the last reading. Call it before the finish phase, whose rows count only for one result.
 function Recording:conclude()
-  if not self.counts then self:begin(true) end
+  self:catch_up()
   self.ending = { frame = self:read(true), rows = self.rows:copy() }
   self.ending.efforts = ask(self.instance, "effort")
 end

@@ -21,11 +21,15 @@ local Schedule = {}
 Schedule.__index = Schedule
 
 local FIRST_POSITION, INTERVALS = 2 ^ -30, 150
--- Visits that may be spent in each octave whatever its events, and over a run to its end time.
-local FREE_VISITS, RUN_VISITS = 3e5, 5e6
-local FEWEST_AN_OCTAVE, FEWEST_A_RUN = 4, 24
--- With an end time, early octaves serve only a run that stops far short of it.
-local MOST_AN_EARLY_OCTAVE = 16
+-- The visits that an octave may spend: a share of its events, and an allowance for small runs.
+local VISITS_AN_EVENT = 0.2
+local LEAST_FREE_VISITS, FREE_VISITS_AN_EVENT, MOST_FREE_VISITS = 2e4, 100, 3e5
+local EVENTS_A_READING, FEWEST_AN_OCTAVE = 8, 4
+-- With an end time, the readings that a run to there has in any case.
+local RUN_VISITS, FEWEST_A_RUN = 4e6, 16
+-- Each reading costs a run up to a millisecond, so an octave has more than these only if it has
+-- many events. With an end time, early octaves serve only a run that stops far short of it.
+local AN_OCTAVE, AN_EARLY_OCTAVE, EVENTS_A_FURTHER_READING = 32, 16, 3e5
 
 local function power_of_two_from(x)
   local fraction, exponent = math.frexp(x)
@@ -65,9 +69,12 @@ function Schedule:kept_spacing(cadence) return power_of_two_from(self.position /
 ---@return number
 function Schedule:spacing(cadence)
   local within = self.last and self.position <= self.last
-  local most = within and math.min(MOST_AN_EARLY_OCTAVE, cadence.most / 2) or cadence.most / 2
-  local affordable = math.min(self.recent, (FREE_VISITS + self.recent / 2) / cadence.cost)
-  local count = math.max(math.min(affordable, most), FEWEST_AN_OCTAVE)
+  local usual = within and AN_EARLY_OCTAVE or AN_OCTAVE
+  local most = math.min(math.max(usual, self.recent / EVENTS_A_FURTHER_READING), cadence.most / 2)
+  local free = math.min(LEAST_FREE_VISITS + FREE_VISITS_AN_EVENT * self.recent, MOST_FREE_VISITS)
+  local wanted = self.has_far_to_go and 0 or math.min(self.recent / EVENTS_A_READING, most)
+  local affordable = (free + self.recent * VISITS_AN_EVENT) / cadence.cost
+  local count = math.min(math.max(wanted, FEWEST_AN_OCTAVE), affordable)
   local spacing = power_of_two_from(self.octave / count)
   if within then
     local in_all = math.max(RUN_VISITS / cadence.cost, FEWEST_A_RUN)
@@ -77,7 +84,7 @@ function Schedule:spacing(cadence)
 end
 
 --- Until something happens after time 0, the model's scale of time is unknown. The position then
---- only doubles, and no reading is worth making.
+--- grows fourfold at a time, and no reading is worth making.
 ---@param events integer committed so far
 ---@return boolean
 function Schedule:is_searching(events)
@@ -88,22 +95,26 @@ end
 --- Moves on to the next reading, once the run has got to this one.
 ---@param cadence mw.Cadence the most frequent
 ---@param events integer committed so far
-function Schedule:advance(cadence, events)
+---@param pending integer events
+function Schedule:advance(cadence, events, pending)
   local before = self.events_at or { events, events }
   if self.position >= 2 * self.octave then
     self.octave = power_of_two_from(self.position * (1 + 2 ^ -40)) / 2
     before = { before[2], events }
   end
   self.events_at, self.recent = before, math.max(before[2] - before[1], events - before[2])
-  local spacing = self:is_searching(events) and self.octave or self:spacing(cadence)
+  -- A run is unlikely to end before it has handled a good part of the events that wait.
+  self.has_far_to_go = events < pending / 2
+  local spacing = math.min(self:spacing(cadence), self.octave)
+  if self:is_searching(events) then spacing = self.octave * 4 end
   self.position = (math.floor(self.position / spacing) + 1) * spacing
 end
 
 --- Passes over the readings before a time, at which the run already is.
 ---@param time number
 function Schedule:skip_to(time)
+  if time <= self:time_of(self.position) then return end
   local position = time / self:time_of(1)
-  if position <= self.position then return end
   local spacing = power_of_two_from(position / INTERVALS)
   if self.last and position <= self.last then spacing = 1 end
   self.position = (math.floor(position / spacing) + 1) * spacing

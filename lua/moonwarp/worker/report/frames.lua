@@ -1,4 +1,6 @@
 --- Chooses the LPs that a report's maps have room for, and calls `show` on this worker's.
+local arrays = require "moonwarp.protocol.arrays"
+local deep_copy = require "moonwarp.worker.deep_copy"
 local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local lp = require "moonwarp.worker.lp"
@@ -6,8 +8,7 @@ local runtime = require "moonwarp.worker.runtime"
 local user_code = require "moonwarp.util.user_code"
 
 local C = require("moonwarp_bindings.kernel").C
-local context, codec, groups, states =
-  runtime.context, runtime.codec, runtime.groups, runtime.states
+local context, groups, states = runtime.context, runtime.groups, runtime.states
 local ceil, type, cast = math.ceil, type, ffi.cast
 
 ---@class mw.MapPlan the LPs of one map
@@ -19,12 +20,13 @@ local ceil, type, cast = math.ceil, type, ffi.cast
 ---@field stride integer between the rows and the columns that are shown, or between LPs
 ---@field is_patch? boolean they are a connected part of a graph instead
 
----@class mw.FramePart what one worker's LPs show. The strings hold arrays with an item for each
----@field cells string uint32: its place among the LPs of all maps, from 0
----@field numbers string double
----@field texts string uint32: 0 for a number, 1 for nothing, or else an index of `words`
+---@class mw.FramePart what one worker's LPs show. The arrays have an item for each
+---@field count integer
+---@field gaps mw.PackedArray how many cells, of all maps, lie between its own and the one before
+---@field numbers mw.PackedArray
+---@field texts mw.PackedArray 0 for a number, 1 for nothing, or else an index of `words`
 ---@field words string[]
----@field problem? { cell: integer, message: string }
+---@field problem? { cell: integer, message: string, acted: boolean }
 
 local frames = {}
 
@@ -32,9 +34,9 @@ local MOST_MAPS, MOST_CELLS, MOST_NODES = 6, 102400, 12000
 local NOTHING = 1
 local MUST_NOT_ACT = "show may change nothing, so it cannot send, measure, print or use a stream"
 -- In units of a call on a small flat state.
-local COPY_COST, BYTES_A_UNIT = 30, 64
+local COPY_COST, BYTES_A_UNIT, MOST_COST = 30, 128, 3e5
 
-local cell_count, cell_ids, cells, numbers, texts
+local cell_count, cell_ids, gaps, numbers, texts
 
 local function choose_lattice(map, room)
   local lattice, before = map.topology, map.groups[1].first - 1
@@ -80,9 +82,10 @@ local function choose_evenly(map, room)
   end
 end
 
-local function choose(map, share)
+local function choose(map, share, cost)
   local topology = map.topology
-  local room = math.floor((topology and not topology.width and MOST_NODES or MOST_CELLS) * share)
+  local most = topology and not topology.width and MOST_NODES or MOST_CELLS
+  local room = math.ceil(math.min(most, MOST_COST / cost) * share)
   if topology and topology.width then return choose_lattice(map, room) end
   local is_laid_out = topology and topology.kind ~= "ring" and not topology:position(1)
   return (is_laid_out and map.count > room and choose_patch or choose_evenly)(map, room)
@@ -128,8 +131,9 @@ function frames.plan()
   local shown = { unpack(maps, 1, math.min(#maps, MOST_MAPS)) }
   local plan = { maps = shown, left_out = #maps - #shown, cells = 0, cost = 0 }
   for _, map in ipairs(shown) do
-    choose(map, 1 / #shown)
-    plan.cells, plan.cost = plan.cells + #map.ids, plan.cost + #map.ids * cost_of(map.groups[1])
+    local cost = cost_of(map.groups[1])
+    choose(map, 1 / #shown, cost)
+    plan.cells, plan.cost = plan.cells + #map.ids, plan.cost + #map.ids * cost
   end
   cell_count, cell_ids = 0, ffi.new("int32_t[?]", plan.cells)
   for _, map in ipairs(shown) do
@@ -137,25 +141,18 @@ function frames.plan()
       cell_count, cell_ids[cell_count] = cell_count + 1, id
     end
   end
-  cells, texts = ffi.new("uint32_t[?]", cell_count), ffi.new("uint32_t[?]", cell_count)
-  numbers = ffi.new("double[?]", cell_count)
+  local doubles = ffi.typeof "double[?]"
+  gaps, numbers, texts = doubles(cell_count), doubles(cell_count), doubles(cell_count)
   return plan
-end
-
-local function copy_of(state)
-  local saved = codec.encode(true, state)
-  if saved then return (codec.decode(saved)) end
-  error(require("moonwarp.worker.constants").find_obstacle(state, "state", true), 0)
 end
 
 local function state_to_show(group)
   if group.reference then return cast(group.reference, context.state) end
   local state = states[context.id]
-  return only_reads(group.spec.show) and state or copy_of(state)
+  return only_reads(group.spec.show) and state or deep_copy(state)
 end
 
 local function code_of(value, words, codes)
-  if value == nil then return NOTHING end
   if type(value) ~= "string" and type(value) ~= "boolean" then
     error("show must return a number or a string, not " .. errors.show(value), 0)
   end
@@ -165,17 +162,18 @@ local function code_of(value, words, codes)
 end
 
 local function show_all(words)
-  local count, codes = 0, {}
+  local count, before, codes = 0, -1, {}
   for cell = 0, cell_count - 1 do
     if C.mw_look_at(context, cell_ids[cell]) then
       local group = groups[context.group + 1]
       local show, value = group.spec.show, nil -- a reload may have removed it
       if show then value = show(lp, state_to_show(group)) end
-      cells[count] = cell
+      gaps[count], before = cell - before - 1, cell
       if type(value) == "number" then
         numbers[count], texts[count] = value, 0
       else
-        texts[count] = codes[value] or code_of(value, words, codes)
+        numbers[count] = 0
+        texts[count] = value == nil and NOTHING or codes[value] or code_of(value, words, codes)
       end
       count = count + 1
     end
@@ -195,7 +193,8 @@ local function problem_of(message)
     message = message:gsub(subject .. " can be used only inside a handler", MUST_NOT_ACT)
   end
   local place = errors.place(kind, context.id, context.now, "show")
-  return { cell = cell, message = ("%s (%s)"):format(message, place) }
+  local acted = message:find(MUST_NOT_ACT, 1, true) ~= nil
+  return { cell = cell, acted = acted, message = ("%s (%s)"):format(message, place) }
 end
 
 ---@return mw.FramePart
@@ -205,9 +204,10 @@ function frames.take()
   context.random = random
   if not ok then return { problem = problem_of(count) } end
   return {
-    cells = ffi.string(cells, count * 4),
-    numbers = ffi.string(numbers, count * 8),
-    texts = ffi.string(texts, count * 4),
+    count = count,
+    gaps = arrays.pack(gaps, count),
+    numbers = arrays.pack(numbers, count),
+    texts = arrays.pack(texts, count),
     words = words,
   }
 end

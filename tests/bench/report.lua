@@ -1,0 +1,21 @@
+-- What --report adds to runs of a few seconds, and the size of their pages.
+-- From the root of the checkout: tests/bench/run report
+local shell = require "tests.support.shell"
+local timing = require "tests.support.timing"
+
+local RUNS = arg[1] and arg
+  or {
+    "mm1 --end-time 3e7",
+    "pcs --end-time 30000",
+    "pcs --end-time 60000 --threads 2",
+    "life --preset 100k",
+    "epidemic --preset 10k-ws --end-time 90000",
+    "roads size=40 demand=6",
+  }
+
+timing.header("Run", "Seconds", "With a report, relative", "Page, MB")
+for _, words in ipairs(RUNS) do
+  local page = shell.scratch "page.html"
+  local results = timing.compare { timing.run(words), timing.run(words .. " --report " .. page) }
+  timing.row("`" .. words .. "`", results[1].seconds, results[2].over(1), #shell.read(page) / 1e6)
+end
