@@ -24,6 +24,14 @@ void mw_upcoming_lps(const mw_context *context, uint32_t ids[MW_UPCOMING]) {
         ids[i] = i < known ? queue->next[i].event->target : 0;
 }
 
+static bool is_cancelled(const mw_world *world, const mw_event *event) {
+    if (!(event->flags & MW_IS_TIMER)) return false;
+    mw_timers *timers = &mw_world_lp(world, event->target)->extras->timers;
+    mw_timer timer;
+    /* Putting it back needs no memory, since it has just left. */
+    return !(mw_timers_fire(timers, &event->key, &timer) && mw_timers_add(timers, &timer));
+}
+
 static mw_pending describe(const mw_event *event) {
     const mw_blob *blob = mw_event_blob(event);
     mw_pending pending = {
@@ -45,8 +53,7 @@ static int by_key(const void *a, const void *b) {
 
 static void keep_if_early(void *argument, const mw_event *event) {
     listing *kept = argument;
-    if ((kept->id && event->target != kept->id) || mw_pending_is_cancelled(kept->world, event))
-        return;
+    if ((kept->id && event->target != kept->id) || is_cancelled(kept->world, event)) return;
     mw_pending *heap = kept->list;
     size_t hole = kept->count++;
     if (hole < kept->room) {

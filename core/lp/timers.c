@@ -17,16 +17,22 @@ static void place(mw_timers *timers, const mw_timer *timer) {
     timers->count++;
 }
 
+bool mw_timers_reserve(mw_timers *timers, uint32_t count) {
+    if (count <= timers->capacity / 2) return true;
+    mw_timers larger = {.capacity = 4};
+    while (larger.capacity && larger.capacity / 2 < count) larger.capacity *= 2;
+    larger.slots = larger.capacity ? calloc(larger.capacity, sizeof *larger.slots) : NULL;
+    if (!larger.slots) return false;
+    for (uint32_t i = 0; i < timers->capacity; i++)
+        if (timers->slots[i].handle) place(&larger, &timers->slots[i]);
+    free(timers->slots);
+    *timers = larger;
+    return true;
+}
+
 bool mw_timers_add(mw_timers *timers, const mw_timer *timer) {
-    if (timers->count >= timers->capacity / 2) {
-        mw_timers larger = {.capacity = timers->capacity ? timers->capacity * 2 : 4};
-        larger.slots = larger.capacity ? calloc(larger.capacity, sizeof *larger.slots) : NULL;
-        if (!larger.slots) return false;
-        for (uint32_t i = 0; i < timers->capacity; i++)
-            if (timers->slots[i].handle) place(&larger, &timers->slots[i]);
-        free(timers->slots);
-        *timers = larger;
-    }
+    if (timers->count >= timers->capacity / 2 && !mw_timers_reserve(timers, timers->count + 1))
+        return false;
     place(timers, timer);
     return true;
 }

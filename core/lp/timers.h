@@ -17,6 +17,9 @@ typedef struct mw_timers {
     uint32_t count, capacity;
 } mw_timers;
 
+/* Call before adding another set's timers in the order of their slots, which would crowd the start
+ * of a smaller table. */
+bool mw_timers_reserve(mw_timers *timers, uint32_t count);
 bool mw_timers_add(mw_timers *timers, const mw_timer *timer);
 /* Each moves the timer to `removed`, or returns false if it is not pending. */
 bool mw_timers_remove(mw_timers *timers, uint64_t handle, mw_timer *removed);

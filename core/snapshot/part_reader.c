@@ -6,9 +6,11 @@
 #include "part.h"
 #include "tallies.h"
 
+#include <limits.h>
 #include <unistd.h>
 
 static const uint32_t NO_EVENT = UINT32_MAX;
+enum { LEAST_METRIC_BYTES = 3, LEAST_TIMER_BYTES = 17, LEAST_LEVEL_BYTES = 17, STREAM_BYTES = 24 };
 
 struct mw_part_reader {
     mw_worker *worker;
@@ -16,7 +18,8 @@ struct mw_part_reader {
     bool shows_payloads;
     mw_share own;
     bool has_own_part;
-    uint32_t loaded; /* LPs */
+    uint32_t loaded;           /* LPs */
+    unsigned char *has_extras; /* a bit by id, which unlike the LP stays in the cache */
 
     uint32_t number, next_number; /* of parts */
     bool in_part;
@@ -114,7 +117,8 @@ static void get_metrics(mw_part_reader *self, bool takes_tallies) {
     mw_worker *worker = self->worker;
     mw_blocks *in = &self->in;
     self->metrics.count = 0;
-    for (size_t left = mw_get_count(in, 3, INT32_MAX / 4); left && get_sized(self); left--) {
+    for (size_t left = mw_get_count(in, LEAST_METRIC_BYTES, INT32_MAX / 4); left && get_sized(self);
+         left--) {
         mw_metric_kind kind = (mw_metric_kind)mw_get_varint(in, MW_LEVEL);
         int32_t metric = mw_metric_number(&worker->common->metric_names, self->bytes.at, kind);
         if (had_memory(self, metric >= 0 && MW_PUSH(self->metrics, metric)) && mw_get_varint(in, 1))
@@ -170,7 +174,13 @@ static bool start_part(mw_part_reader *self) {
 
 static void get_timers(mw_part_reader *self, mw_lp_extras *extras) {
     mw_blocks *in = &self->in;
-    for (size_t left = mw_get_count(in, 17, INT32_MAX); left; left--) {
+    size_t left = mw_get_count(in, LEAST_TIMER_BYTES, INT32_MAX / 2);
+    if (extras) {
+        self->has_extras[self->id / CHAR_BIT] |= (unsigned char)(1U << self->id % CHAR_BIT);
+        self->worker->pending.cancelled_timers -= (int64_t)left;
+        had_memory(self, mw_timers_reserve(&extras->timers, (uint32_t)left));
+    }
+    for (; left; left--) {
         mw_timer timer = {.handle = mw_get_varint(in, UINT64_MAX)};
         MW_GET(in, timer.time);
         MW_GET(in, timer.origin);
@@ -181,7 +191,7 @@ static void get_timers(mw_part_reader *self, mw_lp_extras *extras) {
 
 static void get_levels(mw_part_reader *self, mw_lp_extras *extras) {
     mw_blocks *in = &self->in;
-    for (size_t left = mw_get_count(in, 17, self->metrics.count); left; left--) {
+    for (size_t left = mw_get_count(in, LEAST_LEVEL_BYTES, self->metrics.count); left; left--) {
         mw_level level = {.metric = self->metrics.at[mw_get_varint(in, self->metrics.count - 1)]};
         MW_GET(in, level.value);
         MW_GET(in, level.since);
@@ -193,7 +203,7 @@ static void get_levels(mw_part_reader *self, mw_lp_extras *extras) {
 
 static void get_streams(mw_part_reader *self, mw_lp_extras *extras) {
     mw_blocks *in = &self->in;
-    for (size_t left = mw_get_count(in, 24, INT32_MAX); left; left--) {
+    for (size_t left = mw_get_count(in, STREAM_BYTES, INT32_MAX); left; left--) {
         uint64_t name;
         mw_random random;
         MW_GET(in, name);
@@ -290,10 +300,13 @@ static bool get_event(mw_part_reader *self, uint32_t target) {
     uint64_t name = mw_get_varint(in, MW_MAX_EVENT_NAMES);
     uint64_t kind = mw_get_varint(in, MW_STORED_BYTES + MW_STORED_TIMER);
     if (!get_sized(self) || !owns(self, target)) return false;
-    event.flags = (uint8_t)((kind & MW_STORED_BYTES ? MW_HAS_BYTES : 0) |
-                            (kind & MW_STORED_TIMER ? MW_IS_TIMER : 0));
+    bool is_timer = kind & MW_STORED_TIMER;
+    event.flags =
+        (uint8_t)((kind & MW_STORED_BYTES ? MW_HAS_BYTES : 0) | (is_timer ? MW_IS_TIMER : 0));
+    /* Each timer in a set has one event, and the others' have been cancelled. */
+    worker->pending.cancelled_timers += is_timer;
     if (MW_UNLIKELY(name >= self->events.count || !is_pending_key(self, &event.key) ||
-                    mw_pending_is_cancelled(&worker->world, &event)))
+                    (is_timer && !(self->has_extras[target / CHAR_BIT] >> target % CHAR_BIT & 1))))
         return mw_blocks_expect(in, false, "an event");
     if (!mw_world_handles(&worker->world, target, self->events.at[name]))
         mw_blocks_fail(in, "event #%" PRIu64 " waits for LP %" PRIu32 ", which has no such handler",
@@ -337,12 +350,14 @@ mw_part_reader *mw_part_read(mw_context *context, const mw_parts *parts, bool sh
     mw_part_reader *self = calloc(1, sizeof *self);
     if (!self) return NULL;
     self->worker = (mw_worker *)context;
+    self->has_extras = calloc(self->worker->world.lp_count / CHAR_BIT + 1, 1);
+    had_memory(self, self->has_extras);
     self->parts = parts;
     self->shows_payloads = shows_payloads;
     self->own = mw_share_of(self->worker);
     self->in.file = -1;
     uint32_t number = mw_job_number(self->worker);
-    if (number < parts->count) {
+    if (number < parts->count && mw_blocks_ok(&self->in)) {
         mw_share share = open_part(self, number);
         self->has_own_part = memcmp(&share, &self->own, sizeof share) == 0;
     }
@@ -367,10 +382,12 @@ mw_part_item mw_part_next(mw_part_reader *self) {
 
 bool mw_part_end_reading(mw_part_reader *self, char *error) {
     bool whole = !self->in_part && self->next_number == self->parts->count;
+    mw_blocks_expect(&self->in, !whole || self->worker->pending.cancelled_timers >= 0, "a timer");
     bool ok =
         mw_blocks_expect(&self->in, whole && self->loaded == self->own.count, "a list of LPs");
     if (!ok) mw_part_blame(error, self->parts->token, self->number, self->in.problem);
     close_part(self);
+    free(self->has_extras);
     free(self->events.at);
     free(self->metrics.at);
     free(self->bytes.at);

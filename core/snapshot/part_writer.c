@@ -93,11 +93,10 @@ static void put_extras(mw_blocks *out, const mw_lp_extras *extras) {
     }
 }
 
-/* A cancelled timer's event would only be skipped, so it is left out. */
+/* A cancelled timer's event is written too, since finding out would miss the cache three times. */
 static void put_event(void *argument, const mw_event *event) {
-    mw_part_writer *self = argument;
-    mw_blocks *out = &self->out;
-    if (!mw_blocks_ok(out) || mw_pending_is_cancelled(&self->worker->world, event)) return;
+    mw_blocks *out = argument;
+    if (!mw_blocks_ok(out)) return;
     mw_put_varint(out, event->target);
     MW_PUT(out, event->key.time);
     MW_PUT(out, event->key.origin);
@@ -128,7 +127,7 @@ int32_t mw_part_next_state(mw_part_writer *self) {
         mw_put_sized(out, mw_world_state(&worker->world, lp), group->state_size);
     }
     self->ended = true;
-    worker->pending.queue->type->each(worker->pending.queue, put_event, self);
+    worker->pending.queue->type->each(worker->pending.queue, put_event, out);
     mw_put_varint(out, 0);
     return 0;
 }

@@ -40,7 +40,13 @@ void mw_put_tally(mw_blocks *out, const mw_tally *tally) {
 
 static bool get_histogram(mw_blocks *in, mw_histogram *histogram) {
     const uint64_t most_buckets = UINT64_C(1) << (64 - MW_DROPPED_BITS);
-    for (size_t left = mw_get_count(in, sizeof(uint64_t), most_buckets); left; left--) {
+    size_t left = mw_get_count(in, sizeof(uint64_t), most_buckets);
+    if (!left) return true;
+    /* The cells come in the order of their places, and would crowd the start of a small table. */
+    for (histogram->capacity = 4; histogram->capacity < left * 2;) histogram->capacity *= 2;
+    histogram->cells = calloc(histogram->capacity, sizeof *histogram->cells);
+    if (!histogram->cells) return false;
+    for (; left; left--) {
         uint64_t cell;
         MW_GET(in, cell);
         if (!mw_blocks_expect(in, (cell & MW_BUCKET_MASK) - 1 < most_buckets, "a bucket")) break;

@@ -62,14 +62,4 @@ static inline bool mw_pending_fire(mw_worker *worker, mw_lp *lp, const mw_key *k
     return false;
 }
 
-/* Whether the event is a timer's that is no longer in its LP's set. */
-static inline bool mw_pending_is_cancelled(const mw_world *world, const mw_event *event) {
-    if (!(event->flags & MW_IS_TIMER)) return false;
-    mw_lp_extras *extras = mw_world_lp(world, event->target)->extras;
-    mw_timer timer;
-    /* Putting it back needs no memory, since it has just left. */
-    return !(extras && mw_timers_fire(&extras->timers, &event->key, &timer) &&
-             mw_timers_add(&extras->timers, &timer));
-}
-
 #endif
