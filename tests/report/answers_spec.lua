@@ -227,6 +227,13 @@ describe("sim:report", function()
     assert.equal(expected, support.of_model(shell.read(path)))
   end)
 
+  it("gives a command that goes as far as a run that was taken past its end time", function()
+    local sim = mw.simulation(BUSY, { end_time = 2, params = { stop = 5 } }):run(9)
+    local again = shell.run(support.command(page_of(sim)):gsub("^moonwarp", shell.moonwarp), 60)
+    assert.matches(sim:result().digest, again.out)
+    sim:close()
+  end)
+
   it("draws a map once a reload has added show", function()
     local function model(show)
       local function tick(lp) lp:after(1, "tick") end

@@ -47,6 +47,7 @@ local function setup_of(run)
   end
   options.params, options.seed = nil, run.options.seed
   local is_cut = result.reason == "interrupted"
+    or result.time > run.options.end_time
     or run.is_partial and result.reason == "end_time" and result.time ~= run.options.end_time
   if is_cut then options.end_time = result.time end
   return { params = params, options = options }
