@@ -21,6 +21,7 @@ local NOT_RUN = {
     "rockspec",
     "%.local",
   },
+  ["a browser, as in tests/report"] = { "^chromium" },
   ["an installed library"] = { "pkg%-config" },
   ["minutes of measuring"] = { "tests/bench", "examples/papers", "examples/experiments" },
 }

@@ -180,6 +180,12 @@ describe("a run with a report", function()
     end
   end)
 
+  it("may put its page in the output folder, which does not exist yet", function()
+    local folder = shell.scratch "out"
+    mw.run(BUSY, { end_time = 1, output = folder, report = folder .. "/page.html" })
+    assert.matches("</html>", shell.read(folder .. "/page.html"))
+  end)
+
   it("prints its result although the disk is full", function()
     local done = shell.command { "run", BUSY, "--report", "/dev/full" }
     assert.equal(1, done.status)

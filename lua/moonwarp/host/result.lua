@@ -109,6 +109,7 @@ function result.progress(sim, seconds)
     time = raw.time,
     reason = reasons[raw.reason],
     events = tonumber(raw.events),
+    pending = tonumber(raw.pending),
     stats = stats_of(raw),
   }
   return result.timed(progress, seconds), raw

@@ -94,7 +94,6 @@ function destinations.check_run(model, options, tracer)
   local inputs = { model = model, settings = options.params, profile = options.profile }
   outputs["the report"] = options.report
   destinations.check_distinct(outputs, destinations.inputs(inputs))
-  if options.report then destinations.check { ["the report"] = options.report } end
 end
 
 --- Opens a file without changing it. A pipe or a device is left alone: opening one has effects.

@@ -166,7 +166,7 @@ function Recording:take_reading(time, progress)
       )
     end
   end
-  schedule:advance(self.readings, events, progress.pending or 0)
+  schedule:advance(self.readings, events, progress.pending)
 end
 
 --- The greatest double below a positive one.

@@ -66,6 +66,9 @@ function Instance.new(options, hooks)
     or Workers.new(options, hooks.traffic)
   self:guard(function()
     self.output = Output.new(options, hooks.console)
+    if options.report then
+      require("moonwarp.output.destinations").check { ["the report"] = options.report }
+    end
     self.trace = options.trace and File.new(options.trace)
   end)
   return self

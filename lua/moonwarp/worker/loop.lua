@@ -2,6 +2,7 @@
 --- compiles the loop, the handler and its calls to the kernel into one trace.
 local user_code = require "moonwarp.util.user_code"
 local constants = require "moonwarp.worker.constants"
+local deep_copy = require "moonwarp.worker.deep_copy"
 local dispatch = require "moonwarp.worker.dispatch"
 local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
@@ -17,7 +18,7 @@ local context, codec, groups, states =
 local cast, next, select, type = ffi.cast, runtime.next, select, type
 local locate, received = codec.locate, codec.received
 local end_packing = require("moonwarp_bindings.native").end_packing
-local getmetatable, setmetatable = debug.getmetatable, setmetatable
+local getmetatable = debug.getmetatable
 
 local loop = {}
 
@@ -111,27 +112,6 @@ local handle_events = make_loop(fetch, payloads.decoder)
 function loop.observe(wrap_steps, wrap_decoders)
   local kinds = { [SAVE] = "state", [RESTORE] = "state", [WEIGH] = "collector", [DONE] = "done" }
   handle_events = make_loop(wrap_steps(fetch, kinds), wrap_decoders(payloads.decoder))
-end
-
---- Copies every table but modules, topologies and metatables, keeping shared references.
-local function deep_copy(template)
-  local root = {}
-  local copies, pending = { [template] = root }, { template }
-  local function copy_of(value)
-    if type(value) ~= "table" or (runtime.constant_numbers[value] or 0) < 0 then return value end
-    if not copies[value] then
-      copies[value], pending[#pending + 1] = {}, value
-    end
-    return copies[value]
-  end
-  for _, original in ipairs(pending) do
-    local copy = copies[original]
-    for key, value in next, original do
-      copy[copy_of(key)] = copy_of(value)
-    end
-    setmetatable(copy, getmetatable(original))
-  end
-  return root
 end
 
 --- A function that makes an LP's first state. A flat template becomes a table constructor.
