@@ -10,8 +10,8 @@ ENGINES(DECLARE)
 
 const mw_engine *mw_engine_choose(const mw_config *config) {
 #define ENTRY(name) &mw_##name##_engine,
-    static const mw_engine *const engines[] = {ENGINES(ENTRY)};
+    static const mw_engine *const engines[] = {ENGINES(ENTRY) NULL};
     const mw_engine *const *engine = engines;
-    while ((*engine)->is_wanted && !(*engine)->is_wanted(config)) engine++;
+    while (engine[1] && !(*engine)->is_wanted(config)) engine++;
     return *engine;
 }
