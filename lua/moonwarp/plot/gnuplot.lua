@@ -3,6 +3,7 @@
 
 local errors = require "moonwarp.util.errors"
 local destinations = require "moonwarp.output.destinations"
+local extent = require "moonwarp.plot.extent"
 local number = require "moonwarp.util.number"
 local utf8 = require "moonwarp.util.utf8"
 
@@ -57,28 +58,6 @@ local function quote(text) return '"' .. utf8.printable(text):gsub("[^%w ]", esc
 ---@return string
 local function quote_tick(text)
   return quote((utf8.shorten(utf8.repair(text), TICK_BYTES):gsub("%%", "%%%%")))
-end
-
---- The least and greatest value in some columns of the points.
----@param chart mw.Chart
----@param first integer
----@param last integer
----@param log boolean?
----@return number low
----@return number high
-local function extent(chart, first, last, log)
-  local low, high = math.huge, -math.huge
-  for _, series in ipairs(chart.series) do
-    for _, point in ipairs(series) do
-      for column = first, last do
-        local value = point[column]
-        if number.is_finite(value) and not (log and value <= 0) then
-          low, high = math.min(low, value), math.max(high, value)
-        end
-      end
-    end
-  end
-  return low, high
 end
 
 --- A range with a margin, which is never empty.

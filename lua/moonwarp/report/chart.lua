@@ -2,8 +2,8 @@
 --- only its lines and bars are SVG.
 local Scale = require "moonwarp.report.scale"
 local drawing = require "moonwarp.report.drawing"
+local extent = require "moonwarp.plot.extent"
 local markup = require "moonwarp.report.markup"
-local number = require "moonwarp.util.number"
 local tables = require "moonwarp.util.tables"
 local utf8 = require "moonwarp.util.utf8"
 
@@ -17,7 +17,7 @@ local utf8 = require "moonwarp.util.utf8"
 ---@field whole_x? boolean whether x takes only whole numbers
 ---@field bar_width? number in units of x
 
-local escape, is_finite = markup.escape, number.is_finite
+local escape = markup.escape
 
 -- Names of categories that need more room than this are numbered instead.
 local CHARACTERS_ACROSS, MOST_LINES, MOST_NUMBERS = 38, 2, 12
@@ -27,25 +27,6 @@ local LOGARITHMIC = {
   y = "<p>The vertical axis is logarithmic.</p>",
   xy = "<p>Both axes are logarithmic.</p>",
 }
-
-local function extent(chart, first, last, log)
-  local low, high, tops = math.huge, -math.huge, {}
-  for _, series in ipairs(chart.series) do
-    for _, point in ipairs(series) do
-      for column = first, last do
-        local value = point[column]
-        if is_finite(value) and not (log and value <= 0) then
-          if chart.stacked and column == 2 then
-            value = value + (tops[point[1]] or 0)
-            tops[point[1]] = value
-          end
-          low, high = math.min(low, value), math.max(high, value)
-        end
-      end
-    end
-  end
-  return low, high
-end
 
 --- Nothing if there is no point to draw.
 local function scales_of(chart)
