@@ -24,6 +24,16 @@ function user_modules.is_built_in(name)
   return BUILT_IN:find(" " .. name:match "^[^.]*" .. " ", 1, true) ~= nil
 end
 
+--- The name of each loaded module that is not built in, by the module.
+---@return table<any, string>
+function user_modules.loaded()
+  local names = {}
+  for name, module in next, package.loaded do
+    if type(name) == "string" and not user_modules.is_built_in(name) then names[module] = name end
+  end
+  return names
+end
+
 --- Whether a module is the user's own, rather than built in or an installed library.
 ---@param name string
 ---@return boolean

@@ -35,15 +35,6 @@ local function contents_of(object)
   return contents, size
 end
 
---- The names of the loaded modules that are not LuaJIT's or Moonwarp's.
-local function module_names()
-  local names = {}
-  for name in next, package.loaded do
-    if type(name) == "string" and not user_modules.is_built_in(name) then names[name] = true end
-  end
-  return names
-end
-
 local function is_large(t, most)
   for _ in next, t do
     most = most - 1
@@ -57,10 +48,7 @@ end
 ---@return integer
 function hidden_state.remember(most)
   pristine, checksums, changed = {}, {}, {}
-  local modules, total = {}, 0
-  for name in next, module_names() do
-    modules[package.loaded[name] or false] = true
-  end
+  local modules, total = user_modules.loaded(), 0
   for number, object in ipairs(constants) do
     local counts = numbers[object] > 0 or modules[object]
     if counts and most and type(object) == "table" and (total > most or is_large(object, most)) then
@@ -117,9 +105,9 @@ local function file_of(f) return debug.getinfo(f, "S").source:match "^@(.*)" end
 --- How the model's code refers to each constant table, and in which file.
 local function name_tables()
   local pretty, names, files = require "moonwarp.util.pretty", {}, {}
-  for name in next, module_names() do
-    names[package.loaded[name] or false] = ("require(%q)"):format(name)
-    files[package.loaded[name] or false] = package.searchpath(name, package.path)
+  for module, name in next, user_modules.loaded() do
+    names[module] = ("require(%q)"):format(name)
+    files[module] = package.searchpath(name, package.path)
   end
   for name, value in next, getmetatable(_G).__index do
     if type(value) == "table" then names[value] = names[value] or tostring(name) end

@@ -1,9 +1,9 @@
 --- Notices that handlers have changed something that setup made. Unless an LP's state holds it, no
 --- snapshot has that change.
 local ffi = require "ffi"
-local is_built_in = require("moonwarp.protocol.user_modules").is_built_in
 local runtime = require "moonwarp.worker.runtime"
 local user_code = require "moonwarp.util.user_code"
+local user_modules = require "moonwarp.protocol.user_modules"
 
 local hash = require("moonwarp_bindings.kernel").C.mw_snapshot_hash
 local next, type, numbers = runtime.next, type, runtime.constant_numbers
@@ -61,10 +61,7 @@ end
 
 --- Call after init and after each reload, which a resumed run does again.
 function outside.remember()
-  local modules = {}
-  for name, module in next, package.loaded do
-    modules[module] = modules[module] or type(name) == "string" and not is_built_in(name)
-  end
+  local modules = user_modules.loaded()
   for _, object in ipairs(runtime.constants) do
     local is_open = numbers[object] > 0 or modules[object] and type(object) == "table"
     if is_open and not sums[object] then sums[object] = sum_of(object) end
