@@ -184,6 +184,7 @@ local function copy_file(from, to)
   source:close()
   check(target:close())
 end
+jit.off(copy_file) -- a compiled `write` that fails is called again, and then seems to succeed
 
 --- A writer that was killed leaves a log, and to read through it SQLite must write beside the file.
 --- Where it may not, this opens a temporary copy of both. To open the file as immutable instead

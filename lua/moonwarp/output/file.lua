@@ -61,6 +61,11 @@ function File:write(text) check(self.path, self.handle:write(text)) end
 
 function File:flush() check(self.path, self.handle:flush()) end
 
+-- Where a compiled `write` or `flush` fails, LuaJIT calls it again in the interpreter. The C
+-- library has dropped its buffer by then, so the second call succeeds and the loss would go unseen.
+jit.off(File.write)
+jit.off(File.flush)
+
 ---@private
 function File:release()
   local release = self.borrowed and self.handle.flush or self.handle.close

@@ -113,7 +113,7 @@ end
 ---@param text string
 function Instance:show(text)
   if self.hooks.before_print then self.hooks.before_print(text) end
-  File.check("to standard output", io.stdout:write(text))
+  File.borrow(io.stdout, "to standard output"):write(text)
 end
 
 --- Writes the model's text.
