@@ -1,8 +1,9 @@
 --- Tells whether a model is safe to run in parallel, by running it in each of the ways in which
---- Time Warp could make it differ from itself.
+--- Time Warp could make it differ from itself; and if it is, how much it could gain.
 local errors = require "moonwarp.util.errors"
 local format = require "moonwarp.util.format"
 local hidden_state = require "moonwarp.simulation.hidden_state"
+local parallelism = require "moonwarp.check.parallelism"
 local trial = require "moonwarp.check.trial"
 
 ---@class mw.CheckSettings
@@ -15,7 +16,7 @@ local EVENTS, THREADS = 50000, 3
 
 --- Without `events`, the first run ends after about so many Lua instructions: a second or two.
 local EFFORT = 2e8
---- A model without an end time may never end.
+--- A model without an end time may never end. This also bounds the search for the critical path.
 local MOST_EVENTS = 1e7
 
 local FAILED = "  FAILED  %s\n%s fails the check:\n%s"
@@ -109,6 +110,19 @@ local function describe_extent(reference)
   return ("the first %s events, to time %s (--events N for more)"):format(events, time)
 end
 
+--- The verdict stands even if this run fails, as it may for lack of memory.
+local function describe_parallelism(reference, whole)
+  local ok, found = pcall(parallelism.measure, reference, math.max(MOST_EVENTS, reference.events))
+  if not ok and errors.status(found) == 130 then error(found, 0) end
+  if not ok then return ("Parallelism: not measured: %s"):format(found) end
+  local extent = ("%s %s events, to time %s"):format(
+    found.events == whole.events and "all" or "the first",
+    format.number(found.events),
+    format.number(found.time)
+  )
+  return parallelism.describe(found, extent, reference.model.lookahead ~= nil)
+end
+
 local function advise(say, heading, by_place)
   if next(by_place) then say(heading .. "\n" .. format.places(by_place)) end
 end
@@ -149,6 +163,7 @@ function check.run(model, options, settings, say)
   if not passes(last, outcome) then return false end
   say(model.name .. " is safe to run in parallel, as far as these events show.")
   if reference.events < whole.events then say(describe_coverage(reference, whole)) end
+  say(describe_parallelism(reference, whole))
   advise(say, "Advice: these lines may not do what you expect.", reference.surprises)
   advise(
     say,

@@ -1,9 +1,10 @@
 -- The transcripts in the pages on the prompt and on checking are true.
 local shell = require "tests.support.shell"
 
--- Runs a page's command beside its model, and returns the output and what the page shows.
-local function follow(page, make_input)
-  local text, folder = shell.read(page), shell.scratch "page"
+-- Runs a page's first command beside its model, and returns the output and what the page shows.
+-- With a heading, it is the first after that.
+local function follow(page, make_input, heading)
+  local text, folder = shell.read(page):match((heading or "") .. ".*"), shell.scratch "page"
   local name, source = text:match "```lua\n%-%- (%S+)\n(.-)```"
   local words, shown = text:match "```console\n%$ moonwarp ([^\n]*)\n(.-)```"
   local line = ("mkdir %s && cd %s && cp %s %s && %s %s < %s"):format(
@@ -31,5 +32,6 @@ describe("the manual", function()
 
   it("shows what a check prints", function()
     assert.equal(follow("docs/checking.md", function() return "" end))
+    assert.equal(follow("docs/checking.md", function() return "" end, "## What a model could gain"))
   end)
 end)

@@ -4,7 +4,8 @@ local run_arguments = require "moonwarp.cli.run_arguments"
 local values = require "moonwarp.util.values"
 
 ---@type mw.Command
-local command = { summary = "Tell whether a model is safe to run in parallel." }
+local command =
+  { summary = "Tell whether a model is safe to run in parallel, and what it could gain." }
 
 local settings = {
   events = { type = "number", integer = true, min = 1, max = 1e9 },
