@@ -71,3 +71,16 @@ foreach(source ${specs})
   set_tests_properties(${name} PROPERTIES LABELS ${source} TIMEOUT 400
                        ENVIRONMENT "${spec_environment}")
 endforeach()
+
+# These build a product of their own. tests/run takes them only if they are named, as by .ci/run.
+set_property(TEST packaging_launcher_spec packaging_rock_spec APPEND PROPERTY LABELS on_request)
+
+# CTest starts the costliest tests first, so that no core idles at the end, but a new build tree
+# knows no costs. These are the tests that take over 8 s; the cost only has to put them ahead.
+set_tests_properties(ranks_answers_spec packaging_rock_spec PROPERTIES COST 60)
+set_tests_properties(
+  docs_examples_spec engines_random_spec engines_soak_spec experiment_examples_spec
+  measuring_hidden_state_spec process_engines_spec queues_engines_spec ranks_cluster_test
+  ranks_network_spec repl_terminal_spec report_answers_spec schedulers_models_spec
+  simulation_random_spec simulation_stepping_spec snapshot_resume_spec
+  PROPERTIES COST 15)

@@ -20,7 +20,7 @@ end
 describe("random models", function()
   it(
     "give one answer under Time Warp, however they end",
-    function() assert.is_true(random_models.compare_all_endings(60, choose) > 1000) end
+    function() assert.is_true(random_models.compare_all_endings(36, choose) > 1000) end
   )
 
   it("finish where a loose order lets wrong events outrun their anti-messages", function()

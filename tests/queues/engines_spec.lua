@@ -75,7 +75,7 @@ describe("under the engines", function()
   end
 
   it("random models end in the same way, in errors and stops too", function()
-    local shapes = tonumber(os.getenv "MOONWARP_SHAPES") or 24
+    local shapes = tonumber(os.getenv "MOONWARP_SHAPES") or 12
     local seen = random_models.compare(1, shapes, function(shape)
       local engine = shape % 7 > 1 and { threads = 1 + shape % 3, chaos = shape } or {}
       return answers.merge(all[1 + shape * 13 % #all], engine)

@@ -2,6 +2,8 @@ local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local support = require "tests.ranks.support"
 
+local IS_SOAK = os.getenv "MOONWARP_SHAPES" ~= nil
+
 describe("options between threads", function()
   local path = "tests/models/tables.lua"
   local expected = answers.of(path, { end_time = 100 })
@@ -46,8 +48,10 @@ describe("the acceptance models and random models", function()
     return text
   end
 
-  -- More workers than cores take turns slowly, so those setups stop early unless in a soak.
-  local SHORT = not os.getenv "MOONWARP_SHAPES" and 300 or nil
+  -- Sixteen shapes in a row take every combination of GVT, cancellation and partition. More workers
+  -- than cores take turns slowly, and so does TCP. So unless in a soak, those setups stop the
+  -- acceptance models early, and each two of them share sixteen shapes.
+  local SHORT = not IS_SOAK and 300 or nil
 
   for i, case in ipairs {
     { "2 ranks", "-np 2", 1 },
@@ -57,10 +61,13 @@ describe("the acceptance models and random models", function()
     { "2 ranks over TCP", "-np 2 " .. support.TCP, 1, SHORT },
   } do
     it("give one answer on " .. case[1], function()
-      local words = { "script", "tests/ranks/compare.lua", i * 16 - 15, i * 16, case[3], case[4] }
+      local count = case[4] and 8 or 16
+      local last = i * 16 - i % 2 * (16 - count)
+      local words =
+        { "script", "tests/ranks/compare.lua", last - count + 1, last, case[3], case[4] }
       local done = support.mpirun("--bind-to none " .. case[2], words, 200)
       assert.are.equal(0, done.status, done.err)
-      assert.are.equal(expected(case[4]) .. "16 agree\n", done.out)
+      assert.are.equal(expected(case[4]) .. count .. " agree\n", done.out)
     end)
   end
 end)
@@ -83,7 +90,7 @@ describe("ranks started from Lua", function()
     })
     local expected = answers.of(model)
     assert.are.equal(2 ^ 22, #expected.printed)
-    for _, arguments in ipairs { "", support.TCP } do
+    for _, arguments in ipairs { "", IS_SOAK and support.TCP or nil } do
       local got = answers.of(model, { ranks = 2, mpi_args = arguments })
       assert.are.equal(expected.result, got.result, got.error)
       assert.is_true(expected.printed == got.printed)
