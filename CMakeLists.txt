@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(moonwarp VERSION 0.1.0 LANGUAGES C
+project(moonwarp VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "Parallel discrete-event simulator scripted in Lua")
 
 if(NOT CMAKE_BUILD_TYPE)

@@ -41,7 +41,8 @@ install(FILES queues/event.h queues/queue.h DESTINATION include/moonwarp/queues)
 include(CMakePackageConfigHelpers)
 install(EXPORT moonwarp FILE moonwarp-config.cmake NAMESPACE moonwarp::
         DESTINATION lib/cmake/moonwarp)
-write_basic_package_version_file(moonwarp-config-version.cmake COMPATIBILITY SameMinorVersion)
+# A program written for an earlier release still compiles, so its find_package must still succeed.
+write_basic_package_version_file(moonwarp-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/moonwarp-config-version.cmake DESTINATION lib/cmake/moonwarp)
 
 configure_file(.cmake/moonwarp.pc.in moonwarp.pc @ONLY)

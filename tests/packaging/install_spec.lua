@@ -16,6 +16,10 @@ describe("an installed tree that was then moved", function()
   teardown(function() box:remove() end)
 
   it("runs a model from the command", function() installed.runs_from_command(box, prefix) end)
+  it(
+    "saves, resumes and reports processes",
+    function() installed.resumes_and_reports_processes(box, prefix) end
+  )
   it_with_mpi("runs a model on ranks", function() installed.runs_on_ranks(box, prefix) end)
   it("runs a model from plain luajit", function() installed.runs_from_luajit(box, prefix) end)
   it("builds C programs with CMake", function() installed.builds_with_cmake(box, prefix) end)

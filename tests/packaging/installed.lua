@@ -23,6 +23,21 @@ function installed.runs_from_command(box, prefix)
   end
 end
 
+-- These load files that no plain run does, among them the page's script and style.
+function installed.resumes_and_reports_processes(box, prefix)
+  box:run 'cp "$SOURCE/examples/factories.lua" .'
+  local function run(command, rest)
+    return json.decode((box:run(command .. " run factories.lua chains=2 --json " .. rest)))
+  end
+  local command = ("'%s/bin/moonwarp'"):format(prefix)
+  local expected = run('"$BUILD/bin/moonwarp"', "--end-time 40")
+  local first = run(command, "--end-time 20 --threads 2 --save half")
+  local resumed = run(command, "--end-time 40 --threads 2 --resume half --report page.html")
+  assert.is_true(first.events < expected.events)
+  assert.equal(expected.digest, resumed.digest)
+  assert.matches("<style.*" .. expected.digest .. ".*</html>", box:read "page.html")
+end
+
 function installed.runs_on_ranks(box, prefix)
   local command = ("'%s/bin/moonwarp'"):format(prefix) .. arguments
   local out = box:run(command .. " --ranks 2")
@@ -48,6 +63,7 @@ function installed.runs_from_luajit(box, prefix)
   end
 end
 
+-- It asks for the first release, as a project written for that does.
 local consumer_project = [[
 cmake_minimum_required(VERSION 3.20)
 project(consumer C)

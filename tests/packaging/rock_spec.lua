@@ -25,6 +25,10 @@ describe("the rock, installed from a Git URL", function()
   teardown(function() box:remove() end)
 
   it("runs a model from the command", function() installed.runs_from_command(box, "tree") end)
+  it(
+    "saves, resumes and reports processes",
+    function() installed.resumes_and_reports_processes(box, "tree") end
+  )
   it_with_mpi("runs a model on ranks", function() installed.runs_on_ranks(box, "tree") end)
   it("runs a model from plain luajit", function() installed.runs_from_luajit(box, "tree") end)
 end)
