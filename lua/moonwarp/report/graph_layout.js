@@ -1,7 +1,6 @@
 // Places the nodes of a graph that has no positions, so that distances on the page resemble those
 // in links. It lowers the stress to each node's neighbours and to a few pivots, one pair at a time
 // (Zheng, Pawar and Goodman, "Graph drawing by stochastic gradient descent").
-"use strict";
 
 function distancesFrom(start, neighbours) {
   const distance = new Int32Array(neighbours.length).fill(-1), queue = [start];
@@ -34,7 +33,8 @@ function separate(x, y) {
   });
 }
 
-function layOutGraph(count, links) {
+// The page has this file and map.js in one module.
+export function layOutGraph(count, links) {
   const ROUNDS = 24, PIVOTS = 50;
   const neighbours = Array.from({ length: count }, () => []);
   for (let i = 0; i < links.length; i += 2) {
@@ -42,7 +42,10 @@ function layOutGraph(count, links) {
     neighbours[links[i + 1]].push(links[i]);
   }
   let seed = 1;
-  const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
+  function random() {
+    seed = (seed * 48271) % 2147483647;
+    return seed / 2147483647;
+  }
   const pivots = Array.from({ length: Math.min(PIVOTS, count) }, (_, i) => {
     const node = Math.floor((i * count) / Math.min(PIVOTS, count));
     return { node, distance: distancesFrom(node, neighbours) };

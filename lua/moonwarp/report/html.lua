@@ -122,7 +122,9 @@ return function(sections)
     add "</section>"
     has_maps = has_maps or section.map ~= nil
   end
-  if has_maps then add("<script>\n%s%s</script>", asset "graph_layout.js", asset "map.js") end
+  if has_maps then
+    add('<script type="module">\n%s%s</script>', asset "graph_layout.js", asset "map.js")
+  end
   add "</body>\n</html>\n"
   return table.concat(parts, "\n")
 end

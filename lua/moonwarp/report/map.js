@@ -49,7 +49,7 @@ function colour(map, legend) {
     ramp.style.background = `linear-gradient(90deg, ${RAMP.map(css)})`;
     element("span", item, spell(high));
   } else {
-    numbers.forEach((value, i) => explain(colours[i], spell(value)));
+    for (const [i, value] of numbers.entries()) explain(colours[i], spell(value));
   }
   let named = 0;
   for (const word of words) {
