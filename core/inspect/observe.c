@@ -138,6 +138,10 @@ double mw_step_fraction(const mw_context *context, uint32_t serial) {
     return (double)(hash >> 11) * 0x1p-53;
 }
 
+bool mw_is_finishing(const mw_context *context) {
+    return ((const mw_worker *)context)->common->phase == MW_PHASE_FINISH;
+}
+
 double mw_exact_total(const double *terms, size_t count) {
     mw_exact_sum sum = {0};
     for (size_t i = 0; i < count; i++) mw_sum_add(&sum, terms[i]);

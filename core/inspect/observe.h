@@ -50,6 +50,7 @@ const uint32_t *mw_lp_loads(const mw_context *context);
 
 /* A fraction in [0, 1) that depends only on the LP, its events so far and `serial`. */
 double mw_step_fraction(const mw_context *context, uint32_t serial);
+bool mw_is_finishing(const mw_context *context);
 
 /* ---- Any thread ---- */
 

@@ -37,6 +37,7 @@ describe("a run with a report", function()
 
   for _, flags in ipairs {
     "--threads 3 --scheduler shared",
+    "--partition round-robin --threads 2",
     "--queue ladder --output " .. shell.scratch "rows",
     "--save-every 0.001 --save " .. shell.scratch "saved",
     "--ranks 2",

@@ -1,4 +1,6 @@
 -- What a page says of a model, against values worked out by hand.
+local Instance = require "moonwarp.simulation.instance"
+local Rows = require "moonwarp.report.rows"
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"
 local support = require "tests.report.support"
@@ -90,6 +92,53 @@ describe("the course of a run", function()
       chart:match 'class="bar[^"]*" d="M%d+ 1000V(%d+)H%d+V1000zM%d+ 1000V(%d+)H%d+V1000z"'
     assert.near(3, (1000 - first) / (1000 - second), 0.01)
     assert.matches("p50 = 1.*p90 = 3", chart)
+  end)
+end)
+
+describe("the readings of a run", function()
+  -- The legs, and the rows that reached the host.
+  local function count_work(model, given)
+    local legs, rows, call, add = 0, 0, Instance.call, Rows.add
+    function Instance.call(self, request, phase, time)
+      legs = legs + (time and 1 or 0)
+      return call(self, request, phase, time)
+    end
+    function Rows.add(...)
+      rows = rows + 1
+      return add(...)
+    end
+    local ok, recording, intervals = pcall(support.record, model, given)
+    Instance.call, Rows.add = call, add
+    assert(ok, recording)
+    return { legs = legs, rows = rows, recording = recording, intervals = intervals }
+  end
+
+  it("are few in a large model, and give 50 to 100 intervals up to any end time", function()
+    local model = mw.model {
+      setup = function(world)
+        local function tick(lp) lp:after(lp:exponential(10), "tick") end
+        world:add("node", 2e4, { init = tick, on = { tick = tick } })
+      end,
+    }
+    for _, end_time in ipairs { 101, 200, 210, 400, 450, 510 } do
+      local work = count_work(model, { end_time = end_time })
+      assert.is_true(#work.intervals >= 50 and #work.intervals <= 100, #work.intervals)
+      assert.is_true(work.legs < 170, work.legs)
+    end
+  end)
+
+  it("take few of the rows of finish, but those that the host would have chosen", function()
+    local model = mw.model {
+      setup = function(world)
+        world:add("node", 3e4, { finish = function(lp) lp:emit("last", { x = 1 }) end, on = {} })
+      end,
+    }
+    local alone, shared = count_work(model), count_work(model, { threads = 32 })
+    -- No worker of 32 has enough rows to drop any.
+    assert.equal(3e4, shared.rows)
+    assert.is_true(alone.rows < 5000, alone.rows)
+    assert.equal(1 / 32, alone.recording.ending.rows.streams.last.threshold)
+    assert.same(shared.recording.ending.rows.streams, alone.recording.ending.rows.streams)
   end)
 end)
 

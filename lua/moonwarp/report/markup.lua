@@ -29,12 +29,12 @@ function markup.json(value) return (json.encode(value):gsub("<", "\\u003c")) end
 ---@param size integer bytes
 ---@return string
 function markup.base64(array, size)
-  local band, rshift = bit.band, bit.rshift
+  local band, lshift, rshift = bit.band, bit.lshift, bit.rshift
   local bytes, letters = ffi.new("uint8_t[?]", size + 3), ffi.cast("const uint8_t *", ALPHABET)
   local text = ffi.new("uint8_t[?]", math.ceil(size / 3) * 4)
   ffi.copy(bytes, array, size)
   for i = 0, math.ceil(size / 3) - 1 do
-    local group = bytes[3 * i] * 65536 + bytes[3 * i + 1] * 256 + bytes[3 * i + 2]
+    local group = bit.bor(lshift(bytes[3 * i], 16), lshift(bytes[3 * i + 1], 8), bytes[3 * i + 2])
     text[4 * i], text[4 * i + 1] = letters[rshift(group, 18)], letters[band(rshift(group, 12), 63)]
     text[4 * i + 2], text[4 * i + 3] = letters[band(rshift(group, 6), 63)], letters[band(group, 63)]
   end

@@ -16,6 +16,7 @@ local utf8 = require "moonwarp.util.utf8"
 local MOST_NUMBERS, MOST_WORDS, WORD_BYTES, OTHER = 6000, 200, 160, "(other)"
 
 local floor, log10, abs, huge = math.floor, math.log10, math.abs, math.huge
+local integers = ffi.typeof "int32_t[?]"
 
 local POWERS = ffi.new "double[640]"
 for i = 0, 639 do
@@ -27,39 +28,48 @@ local function rounded(value, digits)
   return floor(value / unit + 0.5) * unit
 end
 
---- Gives each distinct value a serial from 1 as it is first met, and writes those of one part's
---- cells. False if there are too many numbers.
+--- Gives each distinct value a serial from 1 as it is first met.
+local function serial_of(found, value)
+  local serial = found.serials[value]
+  if serial then return serial end
+  found.room = found.room - (type(value) == "number" and 1 or 0)
+  serial = #found.values + 1
+  found.values[serial], found.serials[value] = value, serial
+  return serial
+end
+
+local function serial_of_number(found, value)
+  if not number.is_finite(value) then return serial_of(found, number.format(value)) end
+  return serial_of(found, found.digits and value ~= 0 and rounded(value, found.digits) or value)
+end
+
+--- Writes the serials of one part's cells. False if there are too many numbers.
 local function add_part(found, part, serials, first, count)
-  local gaps, texts, numbers =
-    arrays.open(part.gaps), arrays.open(part.texts), arrays.open(part.numbers)
-  local values, serial_of, digits, cell = found.values, found.serial_of, found.digits, -1 - first
-  for i = 0, part.count - 1 do
-    cell = cell + gaps[i] + 1
-    if cell >= 0 and cell < count then
-      local value = numbers[i]
-      if texts[i] ~= 0 then
-        value = part.words[texts[i]]
-      elseif not number.is_finite(value) then
-        value = number.format(value)
-      elseif digits and value ~= 0 then
-        value = rounded(value, digits)
-      end
-      local serial = serial_of[value]
-      if not serial then
-        found.room = found.room - (type(value) == "number" and 1 or 0)
+  local runs = arrays.open(part.runs)
+  local texts = part.texts and arrays.open(part.texts)
+  local numbers = part.numbers and arrays.open(part.numbers)
+  local by_text, cell, item = integers(#part.words + 1), -first, 0
+  for run = 0, part.run_count - 1 do
+    local length = runs[2 * run + 1]
+    cell = cell + runs[2 * run]
+    for i = math.max(-cell, 0), math.min(length, count - cell) - 1 do
+      local text = texts and texts[item + i] or 0
+      if text == 0 then
+        serials[cell + i] = serial_of_number(found, numbers[item + i])
         if found.room < 0 then return false end
-        serial = #values + 1
-        values[serial], serial_of[value] = value, serial
+      else
+        if by_text[text] == 0 then by_text[text] = serial_of(found, part.words[text]) end
+        serials[cell + i] = by_text[text]
       end
-      serials[cell] = serial
     end
+    cell, item = cell + length, item + length
   end
   return true
 end
 
 --- The distinct values by serial, or nil if the numbers need more than `room`.
 local function find_values(frames, serials, first, count, digits, room)
-  local found = { values = {}, serial_of = {}, digits = digits, room = room }
+  local found = { values = {}, serials = {}, digits = digits, room = room }
   for f, frame in ipairs(frames) do
     for _, part in ipairs(frame.parts) do
       if not add_part(found, part, serials + (f - 1) * count, first, count) then return nil end
@@ -93,7 +103,7 @@ end
 ---@param share number of the page's room for maps
 ---@return mw.Palette
 return function(frames, first, count, share)
-  local codes = ffi.new("int32_t[?]", #frames * count)
+  local codes = integers(#frames * count)
   local palette = { codes = codes }
   local values
   for _, digits in ipairs { false, 3, 2, 1 } do
@@ -113,7 +123,10 @@ return function(frames, first, count, share)
   for i, word in ipairs(palette.words) do
     code_of[word] = #palette.numbers + i - 1
   end
-  local by_serial = tables.map(values, function(value) return code_of[value] end)
+  local by_serial = integers(#values + 1)
+  for serial, value in ipairs(values) do
+    by_serial[serial] = code_of[value]
+  end
   for i = 0, #frames * count - 1 do
     codes[i] = by_serial[codes[i]]
   end

@@ -55,7 +55,7 @@ end
 --- A reload may add or remove a `show`. The frames so far stay only if the maps do.
 ---@private
 function Recording:plan_maps()
-  local plan, before = ask(self.instance, "start")[1], self.plan
+  local plan, before = ask(self.instance, "start", { most_rows = Rows.MOST_ROWS })[1], self.plan
   local function outline(map) return map.kind .. " " .. map.shown .. " " .. (map.first or "") end
   plan.outline = table.concat(tables.map(plan.maps, outline), " ")
   if not before or before.outline ~= plan.outline then self.frames = {} end
@@ -155,7 +155,7 @@ function Recording:take_reading(time, progress)
   local schedule, events = self.schedule, progress.events
   local position = schedule.position
   if not schedule:is_searching(events) then
-    local frame = self:read(position % schedule:spacing(self.framing) == 0)
+    local frame = self:read(schedule:is_due(self.framing))
     self.course:close(time, position, schedule:kept_spacing(self.readings))
     if frame then
       local spacing = schedule:kept_spacing(self.framing)

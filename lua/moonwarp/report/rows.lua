@@ -17,7 +17,9 @@ local tables = require "moonwarp.util.tables"
 local Rows = {}
 Rows.__index = Rows
 
-local MOST_ROWS, MOST_STREAMS = 1200, 24
+Rows.MOST_ROWS = 1200
+
+local MOST_STREAMS = 24
 
 ---@return mw.Rows
 function Rows.new() return setmetatable({ streams = {}, thresholds = {}, count = 0 }, Rows) end
@@ -47,7 +49,7 @@ function Rows:add(name, time, id, row, rank)
   end
   if rank >= sample.threshold then return end
   sample[#sample + 1] = { time = time, id = id, row = row, rank = rank }
-  while #sample > MOST_ROWS do
+  while #sample > Rows.MOST_ROWS do
     local threshold = sample.threshold / 2
     sample = tables.map(sample, function(each) return each.rank < threshold and each or nil end)
     sample.threshold, self.thresholds[name], self.streams[name] = threshold, threshold, sample

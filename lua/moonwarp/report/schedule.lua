@@ -17,19 +17,27 @@ local power_of_ten = require("moonwarp.report.scale").power_of_ten
 ---@field private octave number the power of two that the position has reached
 ---@field private events_at number[] the events at the start of the octave before, and of this one
 ---@field private recent number events, in the busier of those two octaves
+---@field private handled number the events so far, for each that waits
+---@field private is_large? boolean by the events that wait
 local Schedule = {}
 Schedule.__index = Schedule
 
-local FIRST_POSITION, INTERVALS = 2 ^ -30, 150
+local FIRST_POSITION, INTERVALS = 2 ^ -30, 100
 -- The visits that an octave may spend: a share of its events, and an allowance for small runs.
 local VISITS_AN_EVENT = 0.2
 local LEAST_FREE_VISITS, FREE_VISITS_AN_EVENT, MOST_FREE_VISITS = 2e4, 100, 3e5
 local EVENTS_A_READING, FEWEST_AN_OCTAVE = 8, 4
 -- With an end time, the readings that a run to there has in any case.
 local RUN_VISITS, FEWEST_A_RUN = 4e6, 16
--- Each reading costs a run up to a millisecond, so an octave has more than these only if it has
--- many events. With an end time, early octaves serve only a run that stops far short of it.
-local AN_OCTAVE, AN_EARLY_OCTAVE, EVENTS_A_FURTHER_READING = 32, 16, 3e5
+-- Each reading costs a parallel run a millisecond or two, so an octave has more than these only if
+-- it has many events. With an end time, early octaves serve only a run that stops far short of it,
+-- and get a share of the readings and of the allowance. The share is less in a model so large that
+-- it is likely to be run in parallel.
+local AN_OCTAVE, EVENTS_A_FURTHER_READING = 32, 1e6
+local EARLY_SHARE, LARGE_EARLY_SHARE, LARGE_PENDING = 1 / 2, 1 / 4, 1e4
+-- A run is unlikely to end before it has handled a good part of the events that wait. Below the
+-- first of these shares an octave has the fewest readings, and below the second only one.
+local BEGUN, BARELY_BEGUN = 1 / 2, 1 / 32
 
 local function power_of_two_from(x)
   local fraction, exponent = math.frexp(x)
@@ -39,11 +47,11 @@ end
 ---@param end_time number
 ---@return mw.ReadingSchedule
 function Schedule.new(end_time)
-  local self = { position = FIRST_POSITION, digit = 1, exponent = 0, octave = 0, recent = 0 }
-  setmetatable(self, Schedule)
+  local self = setmetatable({ position = FIRST_POSITION, digit = 1, exponent = 0 }, Schedule)
+  self.octave, self.recent, self.handled = 0, 0, math.huge
   if end_time > 1e-290 and end_time < 1e290 then
     self.exponent = math.floor(math.log10(end_time / INTERVALS))
-    for _, digit in ipairs { 1, 2, 5, 10 } do
+    for _, digit in ipairs { 1, 2, 4, 5, 10 } do
       self.digit = digit
       if self:time_of(INTERVALS) >= end_time then break end
     end
@@ -69,19 +77,26 @@ function Schedule:kept_spacing(cadence) return power_of_two_from(self.position /
 ---@return number
 function Schedule:spacing(cadence)
   local within = self.last and self.position <= self.last
-  local usual = within and AN_EARLY_OCTAVE or AN_OCTAVE
+  local share = within and (self.is_large and LARGE_EARLY_SHARE or EARLY_SHARE) or 1
+  local usual = AN_OCTAVE * share
   local most = math.min(math.max(usual, self.recent / EVENTS_A_FURTHER_READING), cadence.most / 2)
   local free = math.min(LEAST_FREE_VISITS + FREE_VISITS_AN_EVENT * self.recent, MOST_FREE_VISITS)
-  local wanted = self.has_far_to_go and 0 or math.min(self.recent / EVENTS_A_READING, most)
-  local affordable = (free + self.recent * VISITS_AN_EVENT) / cadence.cost
-  local count = math.min(math.max(wanted, FEWEST_AN_OCTAVE), affordable)
+  local wanted = self.handled < BEGUN and 0 or math.min(self.recent / EVENTS_A_READING, most)
+  local affordable = (free * share + self.recent * VISITS_AN_EVENT) / cadence.cost
+  local fewest = self.handled < BARELY_BEGUN and 1 or FEWEST_AN_OCTAVE
+  local count = math.min(math.max(wanted, fewest), affordable)
   local spacing = power_of_two_from(self.octave / count)
   if within then
-    local in_all = math.max(RUN_VISITS / cadence.cost, FEWEST_A_RUN)
+    local in_all = math.min(math.max(RUN_VISITS / cadence.cost, FEWEST_A_RUN), INTERVALS)
     spacing = math.min(spacing, power_of_two_from(self.last / math.min(in_all, cadence.most)))
   end
   return math.max(spacing, self:kept_spacing(cadence))
 end
+
+--- Whether the next reading includes one of this kind.
+---@param cadence mw.Cadence
+---@return boolean
+function Schedule:is_due(cadence) return self.position % self:spacing(cadence) == 0 end
 
 --- Until something happens after time 0, the model's scale of time is unknown. The position then
 --- grows fourfold at a time, and no reading is worth making.
@@ -103,8 +118,7 @@ function Schedule:advance(cadence, events, pending)
     before = { before[2], events }
   end
   self.events_at, self.recent = before, math.max(before[2] - before[1], events - before[2])
-  -- A run is unlikely to end before it has handled a good part of the events that wait.
-  self.has_far_to_go = events < pending / 2
+  self.handled, self.is_large = events / math.max(pending, 1), pending >= LARGE_PENDING
   local spacing = math.min(self:spacing(cadence), self.octave)
   if self:is_searching(events) then spacing = self.octave * 4 end
   self.position = (math.floor(self.position / spacing) + 1) * spacing

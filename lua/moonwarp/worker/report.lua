@@ -3,6 +3,7 @@
 local ffi = require "ffi"
 local frames = require "moonwarp.worker.report.frames"
 local runtime = require "moonwarp.worker.runtime"
+local tables = require "moonwarp.util.tables"
 local totals = require "moonwarp.worker.report.totals"
 
 local C = require("moonwarp_bindings.kernel").C
@@ -14,6 +15,23 @@ local MOST_BUSY = 10
 
 local thresholds = {} ---@type table<string, number> by stream
 local latest = ffi.new "struct { uint64_t step; uint32_t rows; }"
+local most_rows ---@type integer that the host keeps of a stream
+local last_ranks = {} ---@type table<string, { threshold: number, [integer]: number }> by stream
+
+--- No reading comes during `finish`, but no row is undone there either. So a worker that has alone
+--- sent too many rows knows that the host will halve the threshold.
+local function keeps_last_row(stream, rank)
+  local ranks = last_ranks[stream] or { threshold = 1 }
+  if rank >= ranks.threshold then return false end
+  ranks[#ranks + 1] = rank
+  if #ranks > most_rows then
+    local half = ranks.threshold / 2
+    ranks = tables.map(ranks, function(each) return each < half and each or nil end)
+    ranks.threshold = half
+  end
+  last_ranks[stream] = ranks
+  return true
+end
 
 local function rank_row(stream)
   if latest.step ~= context.serial then
@@ -21,14 +39,16 @@ local function rank_row(stream)
   end
   latest.rows = latest.rows + 1
   local rank = C.mw_step_fraction(context, latest.rows)
-  if rank < (thresholds[stream] or 1) then return rank end
+  if rank >= (thresholds[stream] or 1) then return nil end
+  if not C.mw_is_finishing(context) or keeps_last_row(stream, rank) then return rank end
 end
 
 --- Chooses the LPs to show, and has rows ranked from now on. Only the first worker describes the
 --- maps, since all would say the same.
+---@param request { most_rows: integer }
 ---@return { maps: mw.MapShape[], left_out: integer, cells: integer, cost: number }|false
-function report.start()
-  runtime.rank_row = rank_row
+function report.start(request)
+  runtime.rank_row, most_rows = rank_row, request.most_rows
   local plan = frames.plan()
   return context.worker == 0 and require("moonwarp.worker.report.shapes")(plan)
 end
@@ -47,7 +67,7 @@ function report.restore_warmup(request) C.mw_restore_warmup(context, request.war
 ---@param request mw.ReadRequest
 ---@return { totals: table<string, mw.Total>, frame?: mw.FramePart, next_time: number }
 function report.read(request)
-  thresholds = request.thresholds or thresholds
+  thresholds, last_ranks = request.thresholds or thresholds, {}
   return {
     totals = totals.read(request.follow, request.room),
     frame = request.frame and frames.take() or nil,

@@ -20,11 +20,11 @@ local ceil, type, cast = math.ceil, type, ffi.cast
 ---@field stride integer between the rows and the columns that are shown, or between LPs
 ---@field is_patch? boolean they are a connected part of a graph instead
 
----@class mw.FramePart what one worker's LPs show. The arrays have an item for each
----@field count integer
----@field gaps mw.PackedArray how many cells, of all maps, lie between its own and the one before
----@field numbers mw.PackedArray
----@field texts mw.PackedArray 0 for a number, 1 for nothing, or else an index of `words`
+---@class mw.FramePart what one worker's LPs show
+---@field run_count integer of the runs of consecutive cells, of all maps, that it owns
+---@field runs mw.PackedArray for each, the cells since the run before, and its length
+---@field numbers? mw.PackedArray by owned cell; absent if there is no number
+---@field texts? mw.PackedArray likewise: 0 for a number, 1 for nothing, or an index of `words`
 ---@field words string[]
 ---@field problem? { cell: integer, message: string, acted: boolean }
 
@@ -36,7 +36,7 @@ local MUST_NOT_ACT = "show may change nothing, so it cannot send, measure, print
 -- In units of a call on a small flat state.
 local COPY_COST, BYTES_A_UNIT, MOST_COST = 30, 128, 3e5
 
-local cell_count, cell_ids, gaps, numbers, texts
+local cell_count, cell_ids, runs, numbers, texts
 
 local function choose_lattice(map, room)
   local lattice, before = map.topology, map.groups[1].first - 1
@@ -142,7 +142,7 @@ function frames.plan()
     end
   end
   local doubles = ffi.typeof "double[?]"
-  gaps, numbers, texts = doubles(cell_count), doubles(cell_count), doubles(cell_count)
+  runs, numbers, texts = doubles(cell_count + 1), doubles(cell_count), doubles(cell_count)
   return plan
 end
 
@@ -161,16 +161,20 @@ local function code_of(value, words, codes)
   return #words
 end
 
-local function show_all(words)
-  local count, before, codes = 0, -1, {}
+local function show_all()
+  local words = { [NOTHING] = "" }
+  local count, number_count, run_count, run_end, codes = 0, 0, 0, 0, {}
   for cell = 0, cell_count - 1 do
     if C.mw_look_at(context, cell_ids[cell]) then
       local group = groups[context.group + 1]
       local show, value = group.spec.show, nil -- a reload may have removed it
       if show then value = show(lp, state_to_show(group)) end
-      gaps[count], before = cell - before - 1, cell
+      if cell > run_end or run_count == 0 then
+        runs[2 * run_count], runs[2 * run_count + 1], run_count = cell - run_end, 0, run_count + 1
+      end
+      runs[2 * run_count - 1], run_end = runs[2 * run_count - 1] + 1, cell + 1
       if type(value) == "number" then
-        numbers[count], texts[count] = value, 0
+        numbers[count], texts[count], number_count = value, 0, number_count + 1
       else
         numbers[count] = 0
         texts[count] = value == nil and NOTHING or codes[value] or code_of(value, words, codes)
@@ -178,7 +182,13 @@ local function show_all(words)
       count = count + 1
     end
   end
-  return count
+  return {
+    run_count = run_count,
+    runs = arrays.pack(runs, 2 * run_count),
+    numbers = number_count > 0 and arrays.pack(numbers, count) or nil,
+    texts = number_count < count and arrays.pack(texts, count) or nil,
+    words = words,
+  }
 end
 
 local function running_show() return groups[context.group + 1].spec.show end
@@ -199,17 +209,10 @@ end
 
 ---@return mw.FramePart
 function frames.take()
-  local words, random = { [NOTHING] = "" }, context.random
-  local ok, count = user_code.call(show_all, running_show, words)
+  local random = context.random
+  local ok, part = user_code.call(show_all, running_show)
   context.random = random
-  if not ok then return { problem = problem_of(count) } end
-  return {
-    count = count,
-    gaps = arrays.pack(gaps, count),
-    numbers = arrays.pack(numbers, count),
-    texts = arrays.pack(texts, count),
-    words = words,
-  }
+  return ok and part or { problem = problem_of(part) }
 end
 
 return frames
