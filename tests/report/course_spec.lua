@@ -1,6 +1,4 @@
 -- What a page says of a model, against values worked out by hand.
-local Instance = require "moonwarp.simulation.instance"
-local Rows = require "moonwarp.report.rows"
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"
 local support = require "tests.report.support"
@@ -96,6 +94,9 @@ describe("the course of a run", function()
 end)
 
 describe("the readings of a run", function()
+  local Instance = require "moonwarp.simulation.instance"
+  local Rows = require "moonwarp.report.rows"
+
   -- The legs, and the rows that reached the host.
   local function count_work(model, given)
     local legs, rows, call, add = 0, 0, Instance.call, Rows.add
