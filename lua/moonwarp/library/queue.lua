@@ -27,7 +27,7 @@ local Queue = {}
 Queue.__index = Queue
 
 local function check_whole(what, value, low, high)
-  if type(value) == "number" and value >= low and value <= high and value % 1 == 0 then return end
+  if number.is_whole(value, low, high) then return end
   errors.usage("%s must be an integer from %d to %d, not %s", what, low, high, errors.show(value))
 end
 

@@ -24,13 +24,7 @@ local defined_in = {
   world = { "moonwarp.worker.setup", "world" },
 }
 
-local function lines_of(path)
-  local lines = {}
-  for number, line in text.lines(path and text.read(path) or "") do
-    lines[number] = line
-  end
-  return lines
-end
+local function lines_of(path) return text.list_lines(path and text.read(path) or "") end
 
 --- The comment that ends just above a line, without its annotations.
 local function comment_above(lines, at)

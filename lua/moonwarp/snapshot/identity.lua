@@ -39,10 +39,7 @@ local function lines_of(source, known)
   if not known[source] then
     local path = source:match "^@(.*)"
     local is_file = path and require("moonwarp_bindings.posix").is_regular_file(path)
-    known[source] = {}
-    for number, line in text.lines(is_file and text.read(path) or source) do
-      known[source][number] = line
-    end
+    known[source] = text.list_lines(is_file and text.read(path) or source)
   end
   return known[source]
 end

@@ -1,10 +1,9 @@
 -- Checks the arguments given to topologies, and names the caller's line.
 
+local is_whole = require("moonwarp.util.number").is_whole
 local show = require("moonwarp.util.errors").show
 
 local arguments = {}
-
-local floor, type = math.floor, type
 
 arguments.MAX_NODES = 2 ^ 31 - 1
 
@@ -20,16 +19,7 @@ function arguments.fail(format, ...)
   error(format:format(...), level)
 end
 
---- Cheap enough for every event, and safe ahead of an array access.
----@param value any
----@param low number
----@param high number
----@return boolean
-function arguments.is_whole(value, low, high)
-  return type(value) == "number" and value >= low and value <= high and floor(value) == value
-end
-
-local is_whole = arguments.is_whole
+arguments.is_whole = is_whole
 
 ---@param subject string such as "torus: width"
 ---@param value any

@@ -2,7 +2,7 @@
 
 local number = {}
 
-local format = string.format
+local floor, format, type = math.floor, string.format, type
 local SMALLEST_NORMAL = 2 ^ -1022
 
 --- Below a power of two the doubles lie twice as close as above it, so the 16-digit decimal
@@ -35,5 +35,15 @@ end
 ---@param x any
 ---@return boolean
 function number.is_finite(x) return type(x) == "number" and math.abs(x) < math.huge end
+
+--- Whether `value` is a whole number from `low` to `high`.
+--- Cheap enough for every event, and safe ahead of an array access.
+---@param value any
+---@param low number
+---@param high number
+---@return boolean
+function number.is_whole(value, low, high)
+  return type(value) == "number" and value >= low and value <= high and floor(value) == value
+end
 
 return number

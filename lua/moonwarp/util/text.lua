@@ -171,4 +171,15 @@ function text.lines(content)
   end
 end
 
+--- The lines of decoded text, as a list.
+---@param content string
+---@return string[]
+function text.list_lines(content)
+  local lines = {}
+  for number, line in text.lines(content) do
+    lines[number] = line
+  end
+  return lines
+end
+
 return text
