@@ -15,7 +15,7 @@ local settings = {
 function command.configure(parser)
   run_arguments.declare(parser, { only = { "preset", "end_time", "seed" } })
   parser
-    :option("--events", "compare this many (default: 50,000, or as many as take 2 s)")
+    :option("--events", "compare this many (default: 50,000, or fewer if they are slow)")
     :argname "N"
   parser:option("--threads", "the several workers to compare one with (default: 3)"):argname "N"
 end
