@@ -111,6 +111,32 @@ describe("in a browser,", function()
     end)
   end)
 
+  it("a map has the right values, whatever the bits that they take", function()
+    local counts = { 2, 3, 11, 200, 300 }
+    local model = mw.model {
+      end_time = 7,
+      setup = function(world)
+        for _, count in ipairs(counts) do
+          world:add("n" .. count, mw.topology.grid(21, 15), {
+            init = function(lp) lp:after(9, "never") end,
+            on = { never = function() end },
+            show = function(lp) return (lp.index + math.floor(lp.now)) % count end,
+          })
+        end
+      end,
+    }
+    local path = shell.scratch "bits.html"
+    mw.run(model, { report = path })
+    browser:visit(path)
+    for i, count in ipairs(counts) do
+      for _, x in ipairs { 1, 14, 21 } do
+        browser:point("canvas", i, (x - 0.5) / 21, 14.5 / 15)
+        local shown = browser:texts(".pointed")[i]:match ": (%d+)$"
+        assert.equal((14 * 21 + x + 7) % count, tonumber(shown))
+      end
+    end
+  end)
+
   for style, more in pairs { bars = "", lines = ", n = { 0.5, 0.6, 2.25, 1000 }" } do
     it(
       "a sweep's page of " .. style .. " shows each name as written, and has no overlap",

@@ -12,11 +12,14 @@ const NOTHING = [240, 242, 245], FURTHER = [150, 150, 150];
 const css = (colour) => `rgb(${colour})`;
 const spell = (value) => String(+value.toPrecision(Number.isInteger(value) ? 16 : 6));
 
-function unpack(text, isNarrow) {
-  const letters = atob(text), bytes = new Uint8Array(letters.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
-  if (isNarrow) return bytes;
-  return Uint16Array.from({ length: bytes.length / 2 }, (_, i) => bytes[2 * i] + 256 * bytes[2 * i + 1]);
+// Base 64 of codes that have 1, 2, 4, 8 or 16 bits each, low bits first.
+function unpack(text, bits = 16) {
+  const bytes = atob(text), codes = new Uint16Array((8 * bytes.length) / bits);
+  for (let i = 0, at = 0; i < codes.length; i++, at += bits) {
+    const pair = bytes.charCodeAt(at >> 3) | (bytes.charCodeAt((at >> 3) + 1) << 8);
+    codes[i] = (pair >> (at & 7)) & ((1 << bits) - 1);
+  }
+  return codes;
 }
 
 function shade(share) {
@@ -172,7 +175,7 @@ function showMap(figure) {
   const part = (selector) => figure.querySelector(selector);
   const map = JSON.parse(part("script").textContent);
   const canvas = part("canvas"), slider = part("input"), button = part("button");
-  const frames = unpack(figure.dataset.frames, map.is_narrow), colours = colour(map, part(".legend"));
+  const frames = unpack(figure.dataset.frames, map.bits), colours = colour(map, part(".legend"));
   const labels = [...(map.numbers || []).map(spell), ...(map.words || [])];
   const view = map.links === undefined ? cellView(map) : graphView(map);
   const codes = () => frames.subarray(slider.value * map.shown, (+slider.value + 1) * map.shown);

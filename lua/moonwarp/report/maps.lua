@@ -8,6 +8,8 @@ local tables = require "moonwarp.util.tables"
 -- In all maps, and before base 64 adds a third.
 local MOST_FRAME_BYTES = 1.6e6
 
+local band, bor, lshift, rshift = bit.band, bit.bor, bit.lshift, bit.rshift
+
 --- The frames in order of time, ending with the last state. Those that crowd together at the start
 --- of a run, or just before its end, are left out.
 local function frames_of(run)
@@ -24,22 +26,21 @@ local function frames_of(run)
   return frames[1] and frames or { recording.frames[1] }
 end
 
---- Writes codes at `at`, and returns the end. Each is one byte, or two with the low one first.
-local function packed(codes, first, count, is_narrow, bytes, at)
-  for i = 0, count - 1 do
-    local code = codes[first + i]
-    if is_narrow then
-      bytes[at + i] = code
-    else
-      bytes[at + 2 * i], bytes[at + 2 * i + 1] = code % 256, code / 256
-    end
+--- Adds codes to zeroed bytes from the bit `at`, and returns the end. Low bits come first.
+---@param bits 1|2|4|8|16 of each code
+local function packed(codes, first, count, bits, bytes, at)
+  for i = first, first + count - 1 do
+    local code, byte = lshift(codes[i], band(at, 7)), rshift(at, 3)
+    bytes[byte] = bor(bytes[byte], code)
+    if bits == 16 then bytes[byte + 1] = rshift(code, 8) end
+    at = at + bits
   end
-  return at + (is_narrow and count or 2 * count)
+  return at
 end
 
 local function packed_list(list)
   local bytes = ffi.new("uint8_t[?]", 2 * #list)
-  return markup.base64(bytes, packed(list, 1, #list, false, bytes, 0))
+  return markup.base64(bytes, packed(list, 1, #list, 16, bytes, 0) / 8)
 end
 
 --- Both coordinates on one scale, from 1 up; 0 where a node has none.
@@ -64,19 +65,22 @@ end
 
 --- Adds the times and the values to the map, and returns the codes of the frames that fit.
 local function add_frames(map, frames, palette, room)
-  local is_narrow = #palette.numbers + #palette.words <= 256
-  local frame_bytes = map.shown * (is_narrow and 1 or 2)
+  local bits = 1
+  while 2 ^ bits < #palette.numbers + #palette.words do
+    bits = bits * 2
+  end
+  local frame_bytes = math.ceil(map.shown * bits / 8)
   local stride = math.ceil((#frames - 1) / math.max(math.floor(room / frame_bytes) - 1, 1))
   local bytes, size = ffi.new("uint8_t[?]", frame_bytes * #frames), 0
   map.times = tables.map(frames, function(frame, i)
     if i < #frames and (i - 1) % stride > 0 then return nil end
-    size = packed(palette.codes, (i - 1) * map.shown, map.shown, is_narrow, bytes, size)
+    size = packed(palette.codes, (i - 1) * map.shown, map.shown, bits, bytes, size)
     return format.number(frame.time)
   end)
-  map.is_narrow = is_narrow
+  map.bits = bits
   map.numbers, map.words =
     palette.numbers[1] and palette.numbers, palette.words[1] and palette.words
-  return markup.base64(bytes, size)
+  return markup.base64(bytes, math.ceil(size / 8))
 end
 
 local function notes_of(shape, map, palette)

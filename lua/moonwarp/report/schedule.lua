@@ -31,8 +31,8 @@ local EVENTS_A_READING, FEWEST_AN_OCTAVE = 8, 4
 local RUN_VISITS, FEWEST_A_RUN = 4e6, 16
 -- Each reading costs a parallel run a millisecond or two, so an octave has more than these only if
 -- it has many events. With an end time, early octaves serve only a run that stops far short of it,
--- and get a share of the readings and of the allowance. The share is less in a model so large that
--- it is likely to be run in parallel.
+-- and get a share of the readings. In a model so large that it is likely to be run in parallel, the
+-- share is less, and holds for the allowance too.
 local AN_OCTAVE, EVENTS_A_FURTHER_READING = 32, 1e6
 local EARLY_SHARE, LARGE_EARLY_SHARE, LARGE_PENDING = 1 / 2, 1 / 4, 1e4
 -- A run is unlikely to end before it has handled a good part of the events that wait. Below the
@@ -82,10 +82,11 @@ function Schedule:spacing(cadence)
   local most = math.min(math.max(usual, self.recent / EVENTS_A_FURTHER_READING), cadence.most / 2)
   local free = math.min(LEAST_FREE_VISITS + FREE_VISITS_AN_EVENT * self.recent, MOST_FREE_VISITS)
   local wanted = self.handled < BEGUN and 0 or math.min(self.recent / EVENTS_A_READING, most)
-  local affordable = (free * share + self.recent * VISITS_AN_EVENT) / cadence.cost
+  if within and self.is_large then free = free * share end
+  local affordable = (free + self.recent * VISITS_AN_EVENT) / cadence.cost
   local fewest = self.handled < BARELY_BEGUN and 1 or FEWEST_AN_OCTAVE
   local count = math.min(math.max(wanted, fewest), affordable)
-  local spacing = power_of_two_from(self.octave / count)
+  local spacing = count >= 1 and power_of_two_from(self.octave / count) or math.huge
   if within then
     local in_all = math.min(math.max(RUN_VISITS / cadence.cost, FEWEST_A_RUN), INTERVALS)
     spacing = math.min(spacing, power_of_two_from(self.last / math.min(in_all, cadence.most)))

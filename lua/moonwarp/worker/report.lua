@@ -3,7 +3,6 @@
 local ffi = require "ffi"
 local frames = require "moonwarp.worker.report.frames"
 local runtime = require "moonwarp.worker.runtime"
-local tables = require "moonwarp.util.tables"
 local totals = require "moonwarp.worker.report.totals"
 
 local C = require("moonwarp_bindings.kernel").C
@@ -25,9 +24,11 @@ local function keeps_last_row(stream, rank)
   if rank >= ranks.threshold then return false end
   ranks[#ranks + 1] = rank
   if #ranks > most_rows then
-    local half = ranks.threshold / 2
-    ranks = tables.map(ranks, function(each) return each < half and each or nil end)
-    ranks.threshold = half
+    local kept = { threshold = ranks.threshold / 2 }
+    for _, each in ipairs(ranks) do
+      if each < kept.threshold then kept[#kept + 1] = each end
+    end
+    ranks = kept
   end
   last_ranks[stream] = ranks
   return true

@@ -43,9 +43,10 @@ local function choose_lattice(map, room)
   while ceil(lattice.width / map.stride) * ceil(lattice.height / map.stride) > room do
     map.stride = map.stride + ceil(map.stride / 16)
   end
+  local count = 0
   for y = 1, lattice.height, map.stride do
-    for x = 1, lattice.width, map.stride do
-      map.ids[#map.ids + 1] = before + lattice:at(x, y)
+    for id = before + lattice:at(1, y), before + lattice:at(lattice.width, y), map.stride do
+      count, map.ids[count + 1] = count + 1, id
     end
   end
 end
