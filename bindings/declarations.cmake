@@ -2,7 +2,7 @@
 # between their "ffi: begin" and "ffi: end" comments. Headers that others build on come first.
 file(GLOB_RECURSE others RELATIVE ${ROOT} ${ROOT}/queues/*.h ${ROOT}/core/*.h
      ${ROOT}/bindings/*.h)
-set(headers queues/event.h queues/queue.h core/moonwarp.h ${others})
+set(headers queues/event.h queues/queue.h core/moonwarp.h core/worker/plan.h ${others})
 list(REMOVE_DUPLICATES headers)
 
 set(text "")

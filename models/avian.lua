@@ -22,6 +22,7 @@ return mw.model {
   },
   presets = { full = { params = { flocks = 3088 }, help = "the paper's 3,088 flocks" } },
   end_time = 2 * YEAR,
+  lookahead = CONTACT_DELAY,
 
   setup = function(world, p)
     local flocks = p.flyways ~= "" and flyways.read(p.flyways)

@@ -138,6 +138,7 @@ return mw.model {
     ["100k-ba"] = preset("ba", 100000, 5, 25, 6000),
   },
   end_time = 15000,
+  lookahead = function(p) return math.min(p.travel_min, p.refresh) end,
 
   setup = function(world, p)
     assert(p.departure_min <= p.departure_max, "departure_min is above departure_max")

@@ -58,6 +58,7 @@ return mw.model {
     },
   },
   end_time = 100,
+  lookahead = function(p) return p.mode == "synchronous" and 0.5 or 0 end,
 
   setup = function(world, p)
     local file = p.pattern ~= "" and read_pattern(p.pattern) or {}

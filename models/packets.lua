@@ -67,6 +67,8 @@ return mw.model {
     },
   },
   end_time = 200,
+  -- A file may give latencies of its own.
+  lookahead = function(p) return p.network == "" and p.latency or 0 end,
 
   setup = function(world, p)
     local network = p.network ~= "" and mw.topology.from_file(p.network, { repeats = "first" })

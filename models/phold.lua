@@ -62,6 +62,7 @@ return mw.model {
     ph5 = preset(1000, 100, 100),
   },
   end_time = 100,
+  lookahead = function(p) return p.lookahead end,
 
   -- Worker w gets an even part of most LPs, and a part in proportion to w - 1 of the rest.
   partition = function(p)

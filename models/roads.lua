@@ -46,9 +46,6 @@ return mw.model {
     period = mw.param { default = 60, min = 0, max = 1e6, help = "minutes in which trips start" },
   },
 
-  -- A file numbers its junctions in any order, so blocks of them would cut many links.
-  partition = function() return "metis" end,
-
   setup = function(world, p)
     local network = read_network(p)
     local origins = p.trips ~= "" and demand.read(p.trips, network) or town.trips(network)

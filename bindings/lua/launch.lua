@@ -21,6 +21,12 @@ function launch.job_size()
     or nil
 end
 
+--- How many ranks of that job are on this machine, if the launcher says.
+---@return integer?
+function launch.local_size()
+  return launch.job_size() and (number "OMPI_COMM_WORLD_LOCAL_SIZE" or number "MPI_LOCALNRANKS")
+end
+
 --- The message for processes that cannot divide their work.
 ---@param reason string
 ---@param remedy? string

@@ -23,6 +23,7 @@ int mw_os_prctl(int option, ...) __asm__("prctl");
 void mw_os_exit(int status) __asm__("_exit");
 int mw_os_fflush(void *stream) __asm__("fflush");
 int mw_os_sched_getaffinity(int pid, size_t size, void *set) __asm__("sched_getaffinity");
+int mw_os_get_nprocs(void) __asm__("get_nprocs");
 int mw_os_sigaddset(void *set, int signal) __asm__("sigaddset");
 int mw_os_sigprocmask(int how, const void *set, void *old) __asm__("sigprocmask");
 int mw_os_signalfd(int fd, const void *set, int flags) __asm__("signalfd");
@@ -71,6 +72,10 @@ function posix.cores()
   end
   return math.max(count, 1)
 end
+
+--- The number of cores of the machine.
+---@return integer
+function posix.machine_cores() return C.mw_os_get_nprocs() end
 
 --- The absolute path, without links, of a file that exists.
 ---@param path string

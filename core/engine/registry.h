@@ -5,6 +5,6 @@
 #include "core/worker/engine.h"
 
 /* The first engine that the configuration asks for. */
-const mw_engine *mw_engine_choose(const mw_config *config);
+const mw_engine *mw_engine_choose(const mw_config *config, const char *name);
 
 #endif

@@ -45,6 +45,8 @@ static void combine(mw_reduction *sum, const mw_reduction *value) {
     mw_key_lower_two(&sum->active, &sum->second_time, &value->active);
     mw_key_lower(&sum->limit, &value->limit);
     sum->interrupted |= value->interrupted;
+    sum->pausing |= value->pausing;
+    mw_key_raise(&sum->frontier, &value->frontier);
 }
 
 static void finish(mw_all_reduce *reduce) {

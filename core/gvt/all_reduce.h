@@ -15,6 +15,8 @@ typedef struct mw_reduction {
     mw_key active, limit; /* the least */
     uint64_t interrupted; /* any */
     double second_time;   /* of the second least `active` */
+    uint64_t pausing;     /* any */
+    mw_key frontier;      /* the greatest */
 } mw_reduction;
 
 enum { MW_REDUCE_FOLD = 32, MW_REDUCE_INVITATION, MW_REDUCE_STEPS };

@@ -18,7 +18,13 @@ static const char *count_packets(mw_global *global, mw_barrier *barrier) {
 static const char *find_minimum(mw_global *global) {
     const mw_gateway *gateway = global->gateway;
     mw_gvt_report least = mw_gvt_gather(global->gvt);
-    mw_reduction value = {0, least.active, least.limit, least.interrupted, least.second_time};
+    mw_reduction value = {0,
+                          least.active,
+                          least.limit,
+                          least.interrupted,
+                          least.second_time,
+                          least.pausing,
+                          least.frontier};
     if (!global->sync) {
         value.in_flight = gateway->balance[!gateway->colour];
         global->stale = mw_key_less(&gateway->outbox.least, &value.active);
@@ -58,8 +64,8 @@ static void take_outcome(mw_global *global, bool *news) {
         return;
     }
     global->gateway->outbox.least = mw_key_after_all();
-    mw_gvt_close(global->gvt,
-                 &(mw_gvt_report){sum->active, sum->limit, sum->interrupted, sum->second_time});
+    mw_gvt_close(global->gvt, &(mw_gvt_report){sum->active, sum->limit, sum->interrupted,
+                                               sum->second_time, sum->pausing, sum->frontier});
     global->has_rounds = !global->gvt->final;
     global->stale &= global->has_rounds;
     global->cut = false;

@@ -38,6 +38,8 @@ mw_gvt_report mw_gvt_gather(const mw_gvt *gvt) {
         mw_key_lower_two(&least.active, &least.second_time, &gvt->reports[i].active);
         mw_key_lower(&least.limit, &gvt->reports[i].limit);
         least.interrupted |= gvt->reports[i].interrupted;
+        least.pausing |= gvt->reports[i].pausing;
+        mw_key_raise(&least.frontier, &gvt->reports[i].frontier);
     }
     return least;
 }
@@ -46,6 +48,9 @@ void mw_gvt_close(mw_gvt *gvt, const mw_gvt_report *least) {
     /* With nothing active before it, nothing can roll back the event that set the limit. */
     bool reached = !mw_key_less(&least->active, &least->limit);
     gvt->value = reached ? least->limit : least->active;
+    gvt->limit = least->limit;
+    gvt->frontier = least->frontier;
+    gvt->pausing = least->pausing;
     gvt->second_time = least->second_time;
     gvt->interrupted = least->interrupted && !reached;
     gvt->final = reached || least->interrupted;

@@ -25,6 +25,9 @@ typedef struct mw_gvt_report {
     mw_key limit; /* where the run ends: its bound, or a stop or an error that may yet roll back */
     bool interrupted;
     double second_time; /* in a combination: the time of the second least `active` */
+    /* Only for windows: */
+    bool pausing;    /* an end is wanted, once every worker has got as far as the others */
+    mw_key frontier; /* the latest key handled */
 } mw_gvt_report;
 
 /* Workers stop posting here until every message that was posted is in its inbox. */
@@ -36,15 +39,17 @@ typedef struct mw_barrier {
 typedef struct mw_gvt {
     /* Twice the rounds completed, plus 1 while one is open. */
     _Alignas(MW_CACHE_LINE) atomic_uint_fast64_t round_state;
-    atomic_uint missing;
-    mw_barrier halt; /* of a synchronous round */
-    mw_barrier last; /* at the end of a phase */
     /* The last round's outcome, stable until every worker has reported in the next. */
-    mw_key value;
-    double second_time; /* a hint of how far the worker at GVT is behind the rest */
-    bool final, interrupted;
+    mw_key value, frontier;
+    bool final, interrupted, pausing;
+    /* On another cache line, since waiting workers spin on the one above. */
+    _Alignas(MW_CACHE_LINE) atomic_uint missing;
+    mw_barrier halt;    /* of a synchronous round */
+    mw_barrier last;    /* at the end of a phase */
+    mw_key limit;       /* of the outcome: the least of any report */
+    double second_time; /* of the outcome: how far the worker at GVT may be behind the rest */
     bool shared;
-    uint32_t workers;
+    uint32_t workers; /* that take part in the phase */
     mw_gvt_report *reports;
 } mw_gvt;
 

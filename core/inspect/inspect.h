@@ -52,6 +52,7 @@ typedef struct mw_pending {
 typedef struct mw_load {
     int32_t busiest;         /* 0 if nothing was sampled */
     uint64_t most, in_total; /* samples of that LP's events, and of all the worker's */
+    double least_delay;      /* of an event from another worker */
 } mw_load;
 
 bool mw_owns(const mw_context *context, int32_t id);

@@ -83,7 +83,7 @@ size_t mw_list_pending(mw_context *context, int32_t id, mw_pending *list, size_t
 void mw_worker_load(const mw_context *context, mw_load *load) {
     const mw_worker *worker = (const mw_worker *)context;
     const uint32_t *samples = worker->common->load;
-    *load = (mw_load){0};
+    *load = (mw_load){.least_delay = worker->messages.least_delay};
     for (uint32_t i = 0; samples && i < worker->world.lp_count; i++) {
         if (!mw_owns(context, (int32_t)i + 1)) continue;
         load->in_total += samples[i];

@@ -18,6 +18,8 @@ const char *mw_sim_error(mw_sim *sim) {
 }
 
 void mw_sim_interrupt(mw_sim *sim) {
+    atomic_store(&sim->asked, true);
+    if (sim->common.plan.repeats) return;
     atomic_store(&sim->common.interrupt, true);
     mw_request_polls(&sim->common);
 }
@@ -37,10 +39,17 @@ static void *work(void *argument) {
     return NULL;
 }
 
-static mw_stage *first_stage(const mw_sim *sim) {
+static mw_step sit_out(mw_worker *worker) {
+    mw_key none = mw_key_after_all();
+    mw_worker_publish(worker, &none);
+    return mw_worker_done(worker);
+}
+
+static mw_stage *first_stage(const mw_sim *sim, uint32_t worker) {
     switch (sim->common.phase) {
     case MW_PHASE_INIT: return mw_start_init;
-    case MW_PHASE_RUN: return sim->common.engine->start;
+    case MW_PHASE_RUN:
+        return worker < sim->common.gvt.workers ? sim->common.engine->start : sit_out;
     case MW_PHASE_FINISH: return mw_start_finish;
     default: return mw_worker_done;
     }
@@ -86,24 +95,37 @@ static mw_status admit(mw_sim *sim, mw_phase phase, double until) {
     return MW_NO_MEMORY;
 }
 
+/* Where and when the phase ends, and who takes part. */
+static void set_extent(mw_common *common, double until) {
+    bool runs = common->phase == MW_PHASE_RUN;
+    const mw_plan *plan = &common->plan;
+    common->bound = runs ? mw_key_after_time(fmin(until, DBL_MAX) + 0.0) : mw_key_after_all();
+    if (runs && plan->repeats) mw_key_lower(&common->bound, &plan->bound);
+    bool is_timed = plan->seconds > 0 && !plan->repeats;
+    common->deadline =
+        is_timed ? mw_nanoseconds() + (int64_t)(fmin(plan->seconds, 1e9) * MW_SECOND) : INT64_MAX;
+    common->gvt.workers = runs && plan->workers ? plan->workers : common->config.threads;
+}
+
 mw_status mw_sim_launch(mw_sim *sim, mw_phase phase, double until, mw_body *body, void *argument) {
     mw_status status = admit(sim, phase, until);
     /* A rank that has failed by itself must still take part, to tell the others. */
     if (status == MW_INVALID || (status != MW_OK && !is_shared(sim, phase))) return status;
     sim->common.phase = phase;
-    sim->common.bound =
-        phase == MW_PHASE_RUN ? mw_key_after_time(fmin(until, DBL_MAX) + 0.0) : mw_key_after_all();
+    set_extent(&sim->common, until);
     sim->body = body;
     sim->argument = argument;
     sim->launched = true;
+    atomic_store(&sim->asked, false);
     atomic_store(&sim->common.interrupt, false);
     atomic_store(&sim->common.reaches_bound, false);
     mw_gvt_reset(&sim->common.gvt);
     for (uint32_t i = 0; i < sim->common.config.threads; i++) {
         mw_worker *worker = sim->common.workers[i];
         worker->world = sim->common.world;
-        worker->stage = first_stage(sim);
+        worker->stage = first_stage(sim, i);
         worker->mode = MW_INERT;
+        worker->status.overshot = false;
         worker->status.done = phase == MW_PHASE_IDLE;
         worker->status.published.watermark = mw_key_before_all();
         mw_worker_limit(worker);

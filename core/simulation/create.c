@@ -4,6 +4,7 @@
 #include "core/scheduler/registry.h"
 #include "core/worker/cluster.h"
 #include "core/worker/memory_limit.h"
+#include "legs.h"
 #include "result_tree.h"
 
 #include <stdio.h>
@@ -70,7 +71,8 @@ static void create_locks(mw_sim *sim) {
     pthread_mutex_init(&sim->common.metric_names.lock, NULL);
 }
 
-mw_sim *mw_sim_create(const mw_config *config, char *error, size_t error_size) {
+mw_sim *mw_sim_create_with(const mw_config *config, const char *engine, char *error,
+                           size_t error_size) {
     (void)snprintf(error, error_size, "out of memory");
     mw_sim *sim = mw_cache_lines(1, sizeof *sim);
     if (!sim) return NULL;
@@ -78,7 +80,7 @@ mw_sim *mw_sim_create(const mw_config *config, char *error, size_t error_size) {
     sim->common.config = *config;
     if (!config->threads) sim->common.config.threads = 1;
     if (config->network && config->network->ranks == 1) sim->common.config.network = NULL;
-    sim->common.engine = mw_engine_choose(&sim->common.config);
+    sim->common.engine = mw_engine_choose(&sim->common.config, engine);
     sim->common.config.timewarp = sim->common.engine->optimistic;
     const char *reason = refusal(sim->common.engine, &sim->common.config);
     if (reason) (void)snprintf(error, error_size, "%s", reason);
@@ -92,6 +94,10 @@ mw_sim *mw_sim_create(const mw_config *config, char *error, size_t error_size) {
     if (trial && keep_strings(sim) && create_workers(sim)) return sim;
     mw_sim_destroy(sim);
     return NULL;
+}
+
+mw_sim *mw_sim_create(const mw_config *config, char *error, size_t error_size) {
+    return mw_sim_create_with(config, NULL, error, error_size);
 }
 
 void mw_sim_destroy(mw_sim *sim) {
@@ -119,6 +125,7 @@ void mw_sim_destroy(mw_sim *sim) {
     free(sim->cells.at);
     free(sim->common.error_text);
     free(sim->threads);
+    free(sim->common.load);
     free(sim->common.workers);
     free(sim->common.inboxes);
     free(sim->common.gvt.reports);

@@ -69,11 +69,16 @@ static void conclude_finish(mw_sim *sim, const mw_outcome *outcome, const mw_tal
 void mw_sim_conclude(mw_sim *sim, const mw_outcome *outcome, mw_tallies *totals) {
     if (!sim->common.error && sim->common.phase != MW_PHASE_IDLE) {
         sim->pending = (uint64_t)outcome->pending;
-        bool failed = outcome->ending == MW_ENDED_BY_ERROR;
-        mw_key end = failed ? outcome->limit : mw_key_after_all();
+        /* What lies beyond the end of a leg that overshot has not happened, errors included. */
+        bool overshot = sim->common.workers[0]->status.overshot;
+        mw_key end = overshot ? sim->common.gvt.value : mw_key_after_all();
+        bool failed = outcome->ending == MW_ENDED_BY_ERROR && !mw_key_less(&end, &outcome->limit);
+        if (failed) end = outcome->limit;
         mw_merger_advance(&sim->merger, &end);
         if (failed)
             mw_set_error(&sim->common, outcome->message);
+        else if (overshot)
+            sim->reason = MW_INTERRUPTED;
         else if (sim->common.phase == MW_PHASE_RUN)
             conclude_run(sim, outcome);
         else if (sim->common.phase == MW_PHASE_FINISH)

@@ -5,7 +5,7 @@
 #include "core/worker/cluster.h"
 #include "result.h"
 
-enum { NAP = 200000 };
+enum { SHORTEST_NAP = 10000, LONGEST_NAP = 200000 };
 
 typedef struct result_packet {
     double time;
@@ -237,11 +237,13 @@ static void pass_on(mw_sim *sim, bool running, bool due) {
     tree->concluded = sim->common.cluster->ended = true;
 }
 
-/* Workers poll the network while they run, unless they are held back by their output. */
-static void rest(mw_sim *sim, int64_t deadline, bool running) {
+/* Workers poll the network while they run, unless they are held back by their output. The other
+ * ranks mostly end a phase just after this one, so naps start short. */
+static void rest(mw_sim *sim, int64_t deadline, bool running, int64_t *nap) {
     pthread_mutex_lock(&sim->common.lock);
     bool polled = sim->common.running && sim->common.lines.bytes <= MW_OUTPUT_BATCH;
-    int64_t end = polled ? deadline : mw_nanoseconds() + NAP;
+    int64_t end = polled ? deadline : mw_nanoseconds() + *nap;
+    if (!polled && *nap < LONGEST_NAP) *nap += SHORTEST_NAP;
     if (!sim->common.cluster->control.first && running == (sim->common.running != 0))
         pthread_cond_timedwait(&sim->common.changed, &sim->common.lock,
                                &(struct timespec){end / MW_SECOND, end % MW_SECOND});
@@ -250,7 +252,7 @@ static void rest(mw_sim *sim, int64_t deadline, bool running) {
 
 bool mw_tree_wait(mw_sim *sim, int64_t deadline) {
     mw_result_tree *tree = &sim->tree;
-    for (;;) {
+    for (int64_t nap = SHORTEST_NAP;;) {
         bool late = mw_nanoseconds() >= deadline;
         if (!tree->concluded) {
             mw_cluster_poll(&sim->common);
@@ -267,6 +269,6 @@ bool mw_tree_wait(mw_sim *sim, int64_t deadline) {
         if (send_failure(sim) && tree->concluded && send_result(sim)) return true;
         if (tree->lines.bytes <= MW_OUTPUT_BATCH) send_acks(sim);
         if (late || (full && may_send)) return false;
-        rest(sim, deadline, running);
+        rest(sim, deadline, running, &nap);
     }
 }

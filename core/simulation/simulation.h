@@ -63,6 +63,12 @@ struct mw_sim {
     MW_VECTOR(uint64_t) cells; /* of their histograms */
     bool sums_only;            /* the finish phase is that of sum.h */
 
+    atomic_bool asked; /* to interrupt this phase */
+    struct {
+        double time;
+        mw_reason reason;
+    } mark; /* see legs.h */
+
     uint64_t earlier_events; /* before the snapshot that it was resumed from */
     struct {
         char *folder; /* NULL until mw_sim_save has claimed one */

@@ -141,6 +141,9 @@ uint64_t mw_part_end_writing(mw_part_writer *self, char *error) {
     mw_blocks *out = &self->out;
     if (!self->ended) mw_blocks_fail(out, "it was left unfinished");
     mw_blocks_end_writing(out);
+    /* A borrowed file may have held a longer part. */
+    if (self->borrowed && mw_blocks_ok(out) && ftruncate(out->file, (off_t)out->offset))
+        mw_blocks_fail_in_system(out);
     if (!self->borrowed && out->file >= 0 && close(out->file)) mw_blocks_fail_in_system(out);
     uint64_t size = mw_blocks_ok(out) ? out->offset : 0;
     if (!size) mw_part_blame(error, self->token, self->number, out->problem);

@@ -28,6 +28,10 @@ static inline void mw_key_lower(mw_key *key, const mw_key *other) {
     if (mw_key_less(other, key)) *key = *other;
 }
 
+static inline void mw_key_raise(mw_key *key, const mw_key *other) {
+    if (mw_key_less(key, other)) *key = *other;
+}
+
 /* Also keeps the time of the second least key. */
 static inline void mw_key_lower_two(mw_key *key, double *second_time, const mw_key *other) {
     *second_time = fmin(*second_time, fmax(key->time, other->time));

@@ -12,8 +12,7 @@ bool mw_cluster_create(mw_common *common) {
     if (!cluster) return false;
     pthread_mutex_init(&cluster->lock, NULL);
     cluster->network = common->config.network;
-    cluster->global = (mw_global){
-        .gvt = &common->gvt, .gateway = &cluster->gateway, .sync = common->config.sync_gvt};
+    cluster->global = (mw_global){.gvt = &common->gvt, .gateway = &cluster->gateway};
     common->gvt.shared = true;
     return mw_gateway_create(&cluster->gateway, cluster->network, common->inboxes,
                              common->config.threads);
@@ -76,6 +75,7 @@ static const char *dispatch(mw_common *common, mw_packet *packet) {
 void mw_cluster_start(mw_common *common) {
     mw_cluster *cluster = common->cluster;
     cluster->global.has_rounds = common->phase == MW_PHASE_RUN;
+    cluster->global.sync = common->config.sync_gvt || mw_runs_windows(common);
     cluster->ended = false;
     if (cluster->late_error) mw_abort(common, cluster->late_error);
     for (mw_kept_packet *kept = cluster->early.first; kept; kept = mw_kept_packet_release(kept)) {

@@ -1,5 +1,7 @@
 #include "common.h"
 
+#include <stdlib.h>
+
 mw_queue *mw_create_queue(const mw_common *common, char *error, size_t error_size) {
     const mw_config *config = &common->config;
     mw_queue_config wanted = {.lp_count = common->world.lp_count ? common->world.lp_count : 1,
@@ -9,6 +11,12 @@ mw_queue *mw_create_queue(const mw_common *common, char *error, size_t error_siz
                               .options = config->queue_options,
                               .option_count = config->queue_option_count};
     return mw_queue_create(config->queue ? config->queue : "default", &wanted, error, error_size);
+}
+
+bool mw_load_create(mw_common *common) {
+    if (!common->load)
+        common->load = calloc((size_t)common->world.lp_count + 1, sizeof *common->load);
+    return common->load != NULL;
 }
 
 void mw_wake_workers(mw_common *common) {

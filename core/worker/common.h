@@ -10,6 +10,7 @@
 #include "core/transport/mailbox.h"
 #include "core/transport/network.h"
 #include "engine.h"
+#include "plan.h"
 #include "queues/queue.h"
 
 struct mw_common {
@@ -26,8 +27,10 @@ struct mw_common {
     uint32_t *load; /* a sample of each LP's events, by id - 1; NULL if the engine takes none */
 
     mw_phase phase;
-    double time;  /* that the last run phase reached */
-    mw_key bound; /* where this phase ends */
+    double time;      /* that the last run phase reached */
+    mw_key bound;     /* where this phase ends */
+    mw_plan plan;     /* of a run phase; zeroed unless the engine runs legs */
+    int64_t deadline; /* the wall time at which that leg is to end */
     atomic_bool interrupt, aborted;
     atomic_bool reaches_bound; /* the clock goes on to it when the events run out */
     atomic_bool has_blobs;     /* else the queues need no walk before they are destroyed */
@@ -41,6 +44,9 @@ struct mw_common {
     char *error_text; /* `error`, if that is allocated */
 };
 
+/* For an engine's `build`. False if memory ran out. */
+bool mw_load_create(mw_common *common);
+
 /* Any thread may call these. */
 
 /* A queue of the configured kind; NULL, with the reason in `error`, if that fails. */
@@ -53,6 +59,14 @@ void mw_abort(mw_common *common, const char *message);
 void mw_wake_workers(mw_common *common);
 /* Has every worker publish its progress and look for an interrupt. */
 void mw_request_polls(mw_common *common);
+
+static inline bool mw_runs_windows(const mw_common *common) {
+    return common->engine->runs_legs && !common->plan.timewarp;
+}
+
+static inline void mw_watch_deadline(mw_common *common, int64_t now) {
+    if (now > common->deadline) atomic_store(&common->interrupt, true);
+}
 
 static inline bool mw_is_aborted(mw_common *common) {
     return atomic_load(&common->aborted);

@@ -16,11 +16,13 @@ typedef mw_step mw_stage(mw_worker *worker);
 
 /* A function may be NULL where there is nothing to do. */
 typedef struct mw_engine {
+    const char *name;
     bool optimistic;    /* LPs keep a history, and queues must cancel */
+    bool runs_legs;     /* see plan.h */
     size_t worker_size; /* of a struct that begins with mw_worker; the rest starts as zeros */
     size_t lp_size;     /* what it keeps for each LP, beside the mw_lp */
 
-    /* Whether the configuration asks for this engine. */
+    /* Whether the configuration asks for this engine; NULL if only its name does. */
     bool (*is_wanted)(const mw_config *config);
     /* Why some setting does not go with it, or NULL. */
     const char *(*refusal)(const mw_config *config);
@@ -29,6 +31,9 @@ typedef struct mw_engine {
      * before the workers are destroyed, however far the building got. */
     bool (*build)(mw_common *common);
     void (*release)(mw_common *common);
+
+    /* Likewise, after LPs have moved from one worker to another. */
+    void (*moved)(mw_common *common);
 
     /* The first stage of a run phase. */
     mw_stage *start;

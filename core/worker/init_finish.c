@@ -22,9 +22,7 @@ static mw_step next_init(mw_worker *worker) {
         mw_receive_last(worker, NULL);
         return mw_worker_done(worker);
     }
-    if (!worker->messages.block_count) worker->messages.block_first = id;
-    worker->messages.block_count +=
-        id == worker->messages.block_first + worker->messages.block_count;
+    mw_messages_note_own(&worker->messages, id);
     mw_lp *lp = mw_world_seed(&worker->world, id, worker->common->config.seed);
     mw_step_focus(worker, &worker->own, lp, &lp->core);
     return MW_INIT;

@@ -79,7 +79,7 @@ static usage add_up(const mw_common *common) {
         total.history += atomic_load_explicit(&memory->history, memory_order_relaxed);
         total.garbage += atomic_load_explicit(&memory->garbage, memory_order_relaxed);
         uint32_t overruns = atomic_load_explicit(&memory->overruns, memory_order_relaxed);
-        if (overruns < total.overruns) total.overruns = overruns;
+        if (i < common->gvt.workers && overruns < total.overruns) total.overruns = overruns;
     }
     if (total.events < 0) total.events = 0;
     return total;

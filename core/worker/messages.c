@@ -13,14 +13,21 @@ static void receive_blob(mw_worker *worker, const mw_event *event) {
     mw_pending_push(worker, event);
 }
 
+static void note_arrival(mw_messages *messages, const mw_key *key) {
+    double delay = key->time - mw_key_send_time(key);
+    if (MW_UNLIKELY(delay < messages->least_delay)) messages->least_delay = delay;
+    mw_key_lower(&messages->earliest, key);
+}
+
 bool mw_receive(mw_worker *worker, mw_anti_handler *on_anti) {
     mw_batch *batch = mw_inbox_take(worker->messages.inbox);
     bool any = batch != NULL;
     for (; batch; batch = mw_outbox_recycle(&worker->messages.outbox, batch)) {
-        for (size_t i = 0; worker->messages.measures_delay && i < batch->count; i++)
-            mw_note_delay(&worker->messages, &batch->events[i].key);
+        worker->messages.received += batch->count;
         for (const mw_event *event = batch->events; event != batch->events + batch->count;
              event++) {
+            if (MW_LIKELY(!(event->flags & MW_IS_ANTI)))
+                note_arrival(&worker->messages, &event->key);
             if (MW_LIKELY(!(event->flags & (MW_IS_ANTI | MW_HAS_BLOB))))
                 mw_pending_push(worker, event);
             else if (on_anti && event->flags & MW_IS_ANTI)

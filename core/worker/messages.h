@@ -27,9 +27,10 @@ static inline void mw_post(mw_worker *worker, uint32_t receiver, const mw_event 
     mw_out_of_memory(worker);
 }
 
-static inline void mw_note_delay(mw_messages *messages, const mw_key *key) {
-    double delay = key->time - mw_key_send_time(key);
-    if (delay < messages->least_delay) messages->least_delay = delay;
+/* Call for each of the worker's LPs, by rising id. */
+static inline void mw_messages_note_own(mw_messages *messages, uint32_t id) {
+    if (!messages->block_count) messages->block_first = id;
+    messages->block_count += id == messages->block_first + messages->block_count;
 }
 
 static inline bool mw_must_poll(const mw_worker *worker) {

@@ -163,23 +163,25 @@ MW_OUTLINE static mw_status send_unusual(mw_worker *worker, int32_t to, double d
     return send_numbers(worker, to, delay, event, 0, &key, count, a, b, c, d);
 }
 
-/* A slot for a logged send, with its entry made; NULL, with nothing changed, if that needs a call.
- */
-MW_INLINE mw_event *reserve_logged(mw_worker *worker, const mw_key *key, uint32_t to) {
+/* What a usual send has to see to: nothing, the owner of its target, or that and the history. */
+typedef enum path { SOLE, ROUTED, LOGGED } path;
+
+/* A slot for a send, with its entry made; NULL, with nothing changed, if that needs a call. */
+MW_INLINE mw_event *reserve_routed(mw_worker *worker, bool logged, const mw_key *key, uint32_t to) {
     mw_history *history = &worker->history;
-    if (MW_UNLIKELY(!mw_log_has_room(&history->log, sizeof(mw_entry)))) return NULL;
+    if (logged && MW_UNLIKELY(!mw_log_has_room(&history->log, sizeof(mw_entry)))) return NULL;
     uint32_t owner = owner_of(worker, to);
     mw_event *slot = owner == worker->messages.address
                          ? mw_default_reserve_usual(mw_pending_default(worker), key->time)
                          : mw_outbox_reserve_usual(&worker->messages.outbox, owner, key);
-    if (MW_LIKELY(slot))
+    if (logged && MW_LIKELY(slot))
         log_send(worker, mw_log_note(&history->log, history->record, MW_SENT, to), key, owner);
     return slot;
 }
 
 /* The usual send is valid, has a delay and finds a slot at once. It needs no call. Returns that
  * slot and sets the key; NULL, with nothing changed, for any other send. */
-MW_INLINE mw_event *reserve_usual(mw_worker *worker, bool logged, int32_t to, double delay,
+MW_INLINE mw_event *reserve_usual(mw_worker *worker, path way, int32_t to, double delay,
                                   int32_t event, mw_key *key) {
     double now = worker->context.now;
     mw_lp_core *core = worker->focus.core;
@@ -189,18 +191,17 @@ MW_INLINE mw_event *reserve_usual(mw_worker *worker, bool logged, int32_t to, do
     if (MW_LIKELY(key->time > now && key->sequence != UINT32_MAX &&
                   (uint32_t)to - 1 < worker->world.lp_count &&
                   mw_world_handles(&worker->world, (uint32_t)to, (uint32_t)event)))
-        slot = logged ? reserve_logged(worker, key, (uint32_t)to)
-                      : mw_default_reserve_usual(mw_pending_default(worker), key->time);
+        slot = way != SOLE ? reserve_routed(worker, way == LOGGED, key, (uint32_t)to)
+                           : mw_default_reserve_usual(mw_pending_default(worker), key->time);
     if (MW_LIKELY(slot)) core->sent++;
     return slot;
 }
 
-MW_INLINE mw_status send_usual(mw_worker *worker, bool logged, int32_t to, double delay,
-                               int32_t event, int32_t count, double a, double b, double c,
-                               double d) {
+MW_INLINE mw_status send_usual(mw_worker *worker, path way, int32_t to, double delay, int32_t event,
+                               int32_t count, double a, double b, double c, double d) {
     mw_key key;
     mw_event *slot =
-        (uint32_t)count <= 4 ? reserve_usual(worker, logged, to, delay, event, &key) : NULL;
+        (uint32_t)count <= 4 ? reserve_usual(worker, way, to, delay, event, &key) : NULL;
     if (MW_UNLIKELY(!slot)) return send_unusual(worker, to, delay, event, count, a, b, c, d);
     fill(slot, &key, to, event, 0, count, a, b, c, d);
     return MW_OK;
@@ -210,15 +211,23 @@ MW_OUTLINE static mw_status send_logged(mw_worker *worker, int32_t to, double de
                                         int32_t count, double a, double b, double c, double d) {
     if (MW_UNLIKELY(worker->mode != MW_LOGGED || !worker->pending.is_default))
         return send_unusual(worker, to, delay, event, count, a, b, c, d);
-    return send_usual(worker, true, to, delay, event, count, a, b, c, d);
+    return send_usual(worker, LOGGED, to, delay, event, count, a, b, c, d);
+}
+
+MW_OUTLINE static mw_status send_routed(mw_worker *worker, int32_t to, double delay, int32_t event,
+                                        int32_t count, double a, double b, double c, double d) {
+    if (MW_UNLIKELY(!worker->pending.is_default))
+        return send_unusual(worker, to, delay, event, count, a, b, c, d);
+    return send_usual(worker, ROUTED, to, delay, event, count, a, b, c, d);
 }
 
 mw_status mw_send(mw_context *context, int32_t to, double delay, int32_t event, int32_t count,
                   double a, double b, double c, double d) {
     mw_worker *worker = (mw_worker *)context;
-    if (worker->mode != MW_DIRECT || !worker->pending.is_sole_default)
-        return send_logged(worker, to, delay, event, count, a, b, c, d);
-    return send_usual(worker, false, to, delay, event, count, a, b, c, d);
+    if (worker->mode != MW_DIRECT) return send_logged(worker, to, delay, event, count, a, b, c, d);
+    if (!worker->pending.is_sole_default)
+        return send_routed(worker, to, delay, event, count, a, b, c, d);
+    return send_usual(worker, SOLE, to, delay, event, count, a, b, c, d);
 }
 
 MW_OUTLINE static mw_status send_unusual_bytes(mw_worker *worker, int32_t to, double delay,
@@ -232,9 +241,10 @@ mw_status mw_send_bytes(mw_context *context, int32_t to, double delay, int32_t e
     mw_worker *worker = (mw_worker *)context;
     mw_key key;
     mw_event *slot = NULL;
-    if (size <= sizeof slot->payload && worker->mode == MW_DIRECT &&
-        worker->pending.is_sole_default)
-        slot = reserve_usual(worker, false, to, delay, event, &key);
+    if (size <= sizeof slot->payload && worker->mode == MW_DIRECT && worker->pending.is_default)
+        slot = worker->pending.is_sole_default
+                   ? reserve_usual(worker, SOLE, to, delay, event, &key)
+                   : reserve_usual(worker, ROUTED, to, delay, event, &key);
     if (!slot) return send_unusual_bytes(worker, to, delay, event, bytes, size);
     fill_bytes(slot, &key, to, event, 0, bytes, size, NULL);
     return MW_OK;

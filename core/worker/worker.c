@@ -32,6 +32,7 @@ void mw_worker_destroy(mw_worker *worker) {
     mw_tallies_release(&worker->measurements.tallies);
     mw_tallies_release(&worker->measurements.probe_tallies);
     mw_lines_release(&worker->measurements.lines);
+    free(worker->sampler.latest);
     free(worker->walk.state.at);
     free(worker->history.answers.at);
     free(worker->history.streams.at);

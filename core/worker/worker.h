@@ -42,10 +42,12 @@ typedef struct mw_messages {
     uint32_t block_first, block_count; /* consecutive ids that are known to be this worker's */
     mw_inbox *inbox;
     mw_outbox outbox;
-    int64_t spin_time;  /* before a sleep */
-    int64_t waited;     /* nanoseconds, in run phases */
-    double least_delay; /* that the engine has noted, or an event received while this is on: */
-    bool measures_delay;
+    int64_t spin_time; /* before a sleep */
+    int64_t waited;    /* nanoseconds, in run phases */
+    /* Of the events received: */
+    double least_delay;
+    mw_key earliest;
+    uint64_t received;
 } mw_messages;
 
 /* actions.h: metrics and output. */
@@ -72,17 +74,35 @@ typedef struct mw_lp_walk {
     MW_VECTOR(char) state; /* likewise */
 } mw_lp_walk;
 
+/* sampler.h */
+typedef struct mw_sampler {
+    mw_sample *latest;         /* a ring; NULL if the engine takes none */
+    uint64_t count;            /* since the ring was emptied */
+    int64_t began;             /* the step that is being timed; 0 if none is */
+    uint64_t serial;           /* of the step before that */
+    uint64_t first, processed; /* the events processed when the leg began, and at the last sample */
+} mw_sampler;
+
 typedef struct mw_progress {
     mw_key watermark; /* no later output will be before it */
     mw_stats stats;
 } mw_progress;
 
+typedef struct mw_leg_start {
+    uint64_t committed, rounds;
+    int64_t waited;
+} mw_leg_start;
+
 /* worker.c and the engine: what the controlling thread reads. */
 typedef struct mw_worker_status {
     mw_progress published; /* under the common lock; the rest is read once the thread has ended */
     double last_time;      /* of a committed event */
+    mw_key frontier;       /* see in_order.h */
     uint64_t digest;
     bool interrupted, done;
+    bool overshot; /* some worker has handled an event beyond the phase's last GVT, for good */
+    mw_leg_start before;
+    uint64_t marked; /* the events committed, at the snapshot to which a leg can go back */
 } mw_worker_status;
 
 struct mw_worker {
@@ -103,6 +123,7 @@ struct mw_worker {
     mw_measurements measurements;
     mw_lp_walk walk;
     mw_worker_status status;
+    mw_sampler sampler;
     mw_memory_use memory;
 };
 

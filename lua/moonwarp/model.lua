@@ -15,6 +15,7 @@ local tables = require "moonwarp.util.tables"
 ---@field params? table<string, any> defaults, or descriptions from `mw.param`
 ---@field presets? table<string, mw.Preset>
 ---@field end_time? number|fun(params: table<string, any>): number
+---@field lookahead? number|fun(params: table<string, any>): number the least delay between LPs
 ---@field until_end? boolean whether the clock goes on to the end time when events run out
 ---@field percentiles? number[] of every sample, in place of 50, 90, 95 and 99
 ---@field partition? fun(params: table<string, any>): string|function|nil the option's default
@@ -33,6 +34,7 @@ local fields = {
   params = "table",
   presets = "table",
   end_time = "number",
+  lookahead = "number",
   until_end = "boolean",
   percentiles = "table",
   partition = "function",
@@ -40,28 +42,32 @@ local fields = {
 }
 local preset_fields = { params = "table", end_time = "number", help = "string" }
 
-local function check_end_time(what, time)
-  if time and (time < 0 or time ~= time) then error(what .. ": end_time must be at least 0", 3) end
+local function check_time(what, spec, name)
+  local time = spec[name]
+  if type(time) == "number" and (time < 0 or time ~= time) then
+    error(("%s: %s must be at least 0"):format(what, name), 3)
+  end
 end
 
 --- Describes a model, whose `setup` adds its LPs.
 ---@param spec mw.ModelSpec
 ---@return mw.Model
 function model.define(spec)
-  local is_computed = type(spec) == "table" and type(spec.end_time) == "function"
-  errors.check_fields(
-    "mw.model",
-    spec,
-    is_computed and tables.merge(fields, { end_time = "function" }) or fields
-  )
+  local expected = tables.merge(fields)
+  for _, name in ipairs { "end_time", "lookahead" } do
+    if type(spec) == "table" and type(spec[name]) == "function" then expected[name] = "function" end
+  end
+  errors.check_fields("mw.model", spec, expected)
   if not spec.setup then error("mw.model needs a setup function", 2) end
-  if not is_computed then check_end_time("mw.model", spec.end_time) end
+  check_time("mw.model", spec, "end_time")
+  check_time("mw.model", spec, "lookahead")
   local defined = setmetatable({
     name = spec.name or debug.getinfo(spec.setup, "S").source:match "([^/@]+)%.lua$" or "model",
     help = spec.help,
     params = {},
     presets = spec.presets or {},
     end_time = spec.end_time,
+    lookahead = spec.lookahead,
     until_end = spec.until_end,
     percentiles = spec.percentiles,
     partition = spec.partition,
@@ -74,7 +80,7 @@ function model.define(spec)
   for name, preset in pairs(defined.presets) do
     local what = "preset " .. errors.show(name)
     errors.check_fields(what, preset, preset_fields)
-    check_end_time(what, preset.end_time)
+    check_time(what, preset, "end_time")
     local ok, problem = pcall(params.resolve, defined, { preset.params })
     if not ok then error(what .. ": " .. problem, 2) end
   end

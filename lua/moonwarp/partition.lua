@@ -48,6 +48,10 @@ local function find(name)
   end
 end
 
+--- The name of the partitioner that cuts the fewest edges, of those in this build.
+---@return string
+function partition.best() return find "metis" and "metis" or "louvain" end
+
 --- The edges of a complete topology are too many to list, and favour no balanced partition.
 local function is_complete(group) return group.topology and group.topology.kind == "complete" end
 

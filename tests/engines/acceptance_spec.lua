@@ -17,8 +17,10 @@ describe("the acceptance models", function()
       for threads = 1, 4 do
         it("give the same on " .. threads .. " Time Warp threads, with rollbacks", function()
           -- One thread meets no straggler, so its rollbacks must be forced.
-          local got, result =
-            answers.of(case.path, { threads = threads, chaos = threads == 1 and 1 or nil })
+          local got, result = answers.of(
+            case.path,
+            { engine = "timewarp", threads = threads, chaos = threads == 1 and 1 or nil }
+          )
           assert.are.same(expected, got)
           assert.is_true(result.stats.rollbacks > 0)
           assert.is_true(result.stats.anti_messages > 0)

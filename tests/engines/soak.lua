@@ -21,12 +21,28 @@ function mw.run(model, options) return run(model, answers.merge({ ranks = 1 }, o
 
 local function pick(list) return list[math.random(#list)] or nil end
 
+local in_order = {}
+for _, queue in ipairs(queues) do
+  in_order[queue.name] = not queue.needs_timewarp
+end
+
 local END_TIME = 8
 
-local function choose_workers(shape, is_plain)
+local function choose_legs(options, shape, least)
+  options.engine = least and pick { "auto", "conservative" } or "auto"
+  if options.engine == "auto" or not in_order[options.queue] then options.queue = nil end
+  options.threads = math.max(options.threads, ranks > 1 and 1 or 2)
+  options.chaos = pick { false, shape, shape, shape }
+  options.partition = pick { false, false, "round-robin" }
+  options.rebalance = options.partition and pick { false, true }
+  return options
+end
+
+local function choose_workers(shape, is_plain, least)
   local options = { queue = pick { "default", pick(queues).name }, ranks = 1 }
   if is_plain then return options end
   options.ranks, options.threads = ranks, math.random(ranks > 1 and 2 or 5)
+  if math.random(3) > 1 then return choose_legs(options, shape, least) end
   options.scheduler = pick { "owned", pick(schedulers).name }
   options.partition = pick { "block", "round-robin" }
   options.chaos = pick { false, shape, shape }
@@ -42,11 +58,12 @@ local function choose(shape)
   io.stderr:write("shape ", shape, "\r")
   ffi.C.alarm(SECONDS_A_SHAPE)
   math.randomseed(shape)
-  local options = choose_workers(shape, ranks == 1 and shape % 10 == 0)
-  options.end_time, options.warmup = END_TIME, pick { false, 3 }
+  local least = pick { false, false, 1e-9, 0.125, 1 }
+  local options = choose_workers(shape, ranks == 1 and shape % 10 == 0, least)
+  options.end_time, options.warmup, options.least = END_TIME, pick { false, 3 }, least
   local time = 0
   for i = 1, shape % 3 == 0 and math.random(3) or 0 do
-    local leg = choose_workers(shape, math.random(3) == 1)
+    local leg = choose_workers(shape, math.random(3) == 1, least)
     time = math.min(time + pick { 0, math.random(3), math.random() * 4 }, END_TIME)
     -- Steps end within an instant, and ranks cannot take them.
     leg.time, leg.steps = time, leg.ranks == 1 and pick { false, math.random(20) } or nil

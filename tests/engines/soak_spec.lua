@@ -5,6 +5,8 @@ describe("a slice of the soak", function()
   it("finds no difference", function()
     local run = shell.command({ "script", "tests/engines/soak.lua", 1, 60 }, 300)
     assert.are.equal(0, run.status, run.err)
-    assert.is_true(json.decode(run.out).rollbacks > 0)
+    for _, count in ipairs { "rollbacks", "overshoots", "moves" } do
+      assert.is_true(json.decode(run.out)[count] > 0, count)
+    end
   end)
 end)

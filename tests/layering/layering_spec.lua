@@ -161,18 +161,22 @@ describe("the C sources", function()
 
   it("have no cycle between folders", function() assert.is_nil(cycle_between(folder_of)) end)
 
-  it("reach an engine only through the registry, but for the schedulers of Time Warp", function()
-    for _, needs in ipairs { includes, calls() } do
-      for _, need in ipairs(needs) do
-        local path, engine = need[1], need[2]:match "^core/engine/[^/]+"
-        local allowed = not need[2]:find "^core/engine/.*/"
-          or folder_of(path) == engine
-          or path == "core/engine/registry.c"
-          or (engine == "core/engine/timewarp" and folder_of(path) == "core/scheduler")
-        assert.is_true(allowed, need[3])
+  it(
+    "reach an engine only through the registry, but for the schedulers and the automatic engine",
+    function()
+      for _, needs in ipairs { includes, calls() } do
+        for _, need in ipairs(needs) do
+          local path, engine = need[1], need[2]:match "^core/engine/[^/]+"
+          local allowed = not need[2]:find "^core/engine/.*/"
+            or folder_of(path) == engine
+            or path == "core/engine/registry.c"
+            or folder_of(path) == "core/engine/automatic"
+            or (engine == "core/engine/timewarp" and folder_of(path) == "core/scheduler")
+          assert.is_true(allowed, need[3])
+        end
       end
     end
-  end)
+  )
 
   it("keep Lua out of the kernel", function()
     for path in files("queues core", "*.[ch]") do

@@ -58,6 +58,10 @@ local function absorb(state, ...)
   end
 end
 
+local function send(lp, plan, to, ...)
+  lp:send(to, plan.delay(lp) + (to == lp.id and 0 or plan.least), ...)
+end
+
 local function make_actions(plan)
   local function timer_slot(lp) return lp:random(1, 3) end
   return {
@@ -77,7 +81,7 @@ local function make_actions(plan)
     function(lp, state) print(lp.id, lp.now, state.sum) end,
     function(lp, state) lp:emit("rows", { sum = state.sum, odd = state.sum % 2 == 1 or nil }) end,
     function(lp, state) stir(state, lp:gamma(0.7, 2) + lp:poisson(30) + math.random(9)) end,
-    function(lp, state) lp:send(lp:random(plan.lps), plan.delay(lp), "ring", state.sum) end,
+    function(lp, state) send(lp, plan, lp:random(plan.lps), "ring", state.sum) end,
     function(_, state)
       if type(state) ~= "table" then return end
       assert(state.mood == Mood.calm or state.mood == Mood.busy)
@@ -99,7 +103,7 @@ local function make_kind(plan, state_template)
         state.mood, state.ledger = Mood.calm, setmetatable({ entries = {}, by_name = {} }, Ledger)
       end
       for _ = 1, plan.tokens do
-        lp:send(lp:random(plan.lps), plan.delay(lp), "hop")
+        send(lp, plan, lp:random(plan.lps), "hop")
       end
     end,
     on = {
@@ -112,7 +116,8 @@ local function make_kind(plan, state_template)
         if lp:random() < plan.error_rate then error("planted at " .. state.sum) end
         if lp:random() < plan.death_rate then return end
         local to = lp:random() < plan.locality and lp.id or state.sum % plan.lps + 1
-        lp:send(to, plan.delay(lp), "hop", payloads[lp:random(plan.payloads)](state))
+        local delay = plan.delay(lp) + (to == lp.id and 0 or plan.least)
+        lp:send(to, delay, "hop", payloads[lp:random(plan.payloads)](state))
       end,
       ring = function(_, state, ...) absorb(state, ...) end,
     },
@@ -125,12 +130,13 @@ end
 
 return mw.model {
   name = "random",
-  params = { shape = 1, events = 3000 },
+  params = { shape = 1, events = 3000, least = 0 },
+  lookahead = function(p) return p.least end,
   end_time = 60,
   setup = function(world, p)
     math.randomseed(p.shape)
     local function sometimes(rate) return math.random() < 0.25 and rate or 0 end
-    local counts, plan = {}, { lps = 0, weights = {} }
+    local counts, plan = {}, { lps = 0, least = p.least, weights = {} }
     for i = 1, math.random(3) do
       counts[i] = math.random(i == 1 and 1 or 0, 12)
       plan.lps = plan.lps + counts[i]

@@ -134,7 +134,8 @@ describe("the readings of a run", function()
         world:add("node", 3e4, { finish = function(lp) lp:emit("last", { x = 1 }) end, on = {} })
       end,
     }
-    local alone, shared = count_work(model), count_work(model, { threads = 32 })
+    local alone, shared =
+      count_work(model), count_work(model, { threads = 32, engine = "timewarp" })
     -- No worker of 32 has enough rows to drop any.
     assert.equal(3e4, shared.rows)
     assert.is_true(alone.rows < 5000, alone.rows)

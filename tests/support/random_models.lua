@@ -48,7 +48,10 @@ end
 
 local function answer(shape, options)
   local folder = shell.scratch "rows"
-  local common = { params = { shape = shape }, seed = shape, output = folder }
+  local common =
+    { params = { shape = shape, least = options.least }, seed = shape, output = folder }
+  options = answers.merge(options)
+  options.least = nil
   local got, result
   if options.legs then
     got, result = answer_in_legs(options, common)
@@ -61,19 +64,24 @@ local function answer(shape, options)
   return got, result
 end
 
--- Runs each shape from `first` to `last` under `choose(shape)`, a table of options. Returns how
--- many runs ended in each way, with the total of their `rollbacks`.
+-- Runs each shape from `first` to `last` under `choose(shape)`, a table of options and perhaps
+-- `least`, the model's lookahead. Returns how many runs ended in each way, with the totals of their
+-- `rollbacks`, `overshoots` and `moves`.
 function random_models.compare(first, last, choose)
-  local seen = { error = 0, end_time = 0, drained = 0, stopped = 0, rollbacks = 0 }
+  local seen =
+    { error = 0, end_time = 0, drained = 0, stopped = 0, rollbacks = 0, overshoots = 0, moves = 0 }
   for shape = first, last do
     local options = choose(shape)
-    local expected = answer(shape, { warmup = options.warmup, end_time = options.end_time })
+    local expected =
+      answer(shape, { warmup = options.warmup, end_time = options.end_time, least = options.least })
     assert.is_truthy(expected.result or expected.error:find "planted", expected.error)
     local got, result = answer(shape, options)
     assert.are.same(expected, got, ("shape %d with %s"):format(shape, json.encode(options)))
     local ending = result and result.reason or "error"
     seen[ending] = seen[ending] + 1
-    seen.rollbacks = seen.rollbacks + (result and result.stats.rollbacks or 0)
+    for _, count in ipairs { "rollbacks", "overshoots", "moves" } do
+      seen[count] = seen[count] + (result and result.stats[count] or 0)
+    end
   end
   return seen
 end

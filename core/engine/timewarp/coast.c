@@ -67,7 +67,6 @@ static void account(mw_timewarp *self) {
     self->polling.burst_clock += took;
     if (self->scheduler->shares_lps) return;
     mw_caution_recovered(&self->throttle.caution, took);
-    self->worker.messages.measures_delay = true;
 }
 
 mw_step mw_coast(mw_timewarp *self) {

@@ -5,10 +5,12 @@
 #include "core/worker/memory_limit.h"
 #include "core/worker/messages.h"
 #include "core/worker/pending.h"
+#include "core/worker/sampler.h"
 #include "core/worker/step.h"
 #include "poll.h"
 #include "rollback.h"
 
+enum { SAMPLE_PERIOD = 100000 }; /* nanoseconds */
 enum { RECORD_ROOM = sizeof(mw_record) + MW_MAX_COPIED_STATE };
 
 static mw_step coast_then_resume(mw_worker *worker) {
@@ -42,8 +44,25 @@ static mw_step wind_down(mw_timewarp *self) {
     return MW_AGAIN;
 }
 
-static mw_step poll(mw_timewarp *self) {
+/* In a leg, some bursts are of one event, which is timed. */
+static mw_poll_outcome poll_in_leg(mw_timewarp *self) {
+    mw_worker *worker = &self->worker;
+    int64_t now = mw_nanoseconds();
+    if (worker->sampler.began) mw_sample_end(worker, now);
+    if (worker->stats.processed != worker->sampler.first) mw_watch_deadline(worker->common, now);
     mw_poll_outcome outcome = mw_must_coast(self) ? MW_COAST : mw_poll(self);
+    uint64_t events = worker->stats.processed - worker->sampler.processed;
+    if (outcome == MW_PROCEED && (double)events * self->tuning.event_cost > SAMPLE_PERIOD) {
+        worker->credit = 1;
+        mw_sample_begin(worker, self->polling.burst_clock);
+    }
+    return outcome;
+}
+
+static mw_step poll(mw_timewarp *self) {
+    mw_poll_outcome outcome = self->worker.sampler.latest ? poll_in_leg(self)
+                              : mw_must_coast(self)       ? MW_COAST
+                                                          : mw_poll(self);
     if (outcome == MW_OVER) return wind_down(self);
     if (outcome == MW_CHECK_MEMORY) return mw_memory_check(&self->worker, self->gvt.time);
     if (outcome == MW_COAST) self->worker.stage = coast_then_resume;
@@ -100,6 +119,7 @@ mw_status mw_timewarp_save(mw_worker *worker, const void *bytes, size_t size) {
     mw_timewarp *self = mw_timewarp_of(worker);
     if (worker->stage != after_save) return MW_INVALID;
     if (size > MW_MAX_PAYLOAD) return MW_TOO_LARGE;
+    worker->sampler.began = 0; /* a save is no cost of the model's */
     if (!mw_log_checkpoint(&worker->history.log, worker->history.record, bytes, size))
         return mw_out_of_memory(worker);
     worker->history.record->flags &= ~(uint32_t)MW_UNSAVED;
@@ -180,8 +200,6 @@ mw_step mw_timewarp_process(mw_timewarp *self, mw_lp *lp, const mw_event *event)
 
 static mw_step straggle(mw_timewarp *self, mw_lp *lp, mw_key key) {
     mw_rollback(self, lp, &key);
-    if (mw_world_owner(&self->worker.world, key.sender ? key.sender : 1) != self->worker.number)
-        mw_note_delay(&self->worker.messages, &key);
     self->worker.credit = 0;
     return MW_AGAIN;
 }

@@ -34,8 +34,10 @@ static void report(mw_timewarp *self) {
     if (mw_throttle_must_cancel_back(&self->throttle, worker))
         mw_log_visit(&worker->history.log, cancel_back, self);
     mw_outbox_flush(outbox);
-    mw_gvt_report report = {mw_pending_minimum(worker), worker->stops.limit,
-                            atomic_load(&common->interrupt), INFINITY};
+    mw_gvt_report report = {.active = mw_pending_minimum(worker),
+                            .limit = worker->stops.limit,
+                            .interrupted = atomic_load(&common->interrupt),
+                            .second_time = INFINITY};
     /* A report that rests on a message must be followed by one that does not. */
     polling->news = mw_key_less(&outbox->least, &report.active);
     mw_key_lower(&report.active, &outbox->least);

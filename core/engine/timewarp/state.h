@@ -3,7 +3,7 @@
 #ifndef MW_CORE_ENGINE_TIMEWARP_STATE_H
 #define MW_CORE_ENGINE_TIMEWARP_STATE_H
 
-#include "chaos.h"
+#include "core/worker/chaos.h"
 #include "core/worker/worker.h"
 #include "throttle.h"
 #include "tuning.h"

@@ -10,13 +10,10 @@ static const char *refusal(const mw_config *config) {
     return config->traffic ? "only the sequential engine counts traffic" : NULL;
 }
 
-static bool build(mw_common *common) {
+static void count_saving_lps(mw_common *common) {
     const mw_world *world = &common->world;
-    for (uint32_t i = 0; i < common->config.threads; i++) {
-        mw_timewarp *self = mw_timewarp_of(common->workers[i]);
-        mw_tuning_start(&self->tuning, &self->throttle, &common->config);
-        mw_chaos_start(&self->chaos, common->config.chaos, i);
-    }
+    for (uint32_t i = 0; i < common->config.threads; i++)
+        mw_timewarp_of(common->workers[i])->tuning.checkpoints.lps = 0;
     for (size_t i = 0; i < world->groups.count; i++) {
         const mw_lp_group *group = &world->groups.at[i];
         for (uint32_t k = 0; group->saves_rarely && k < group->count; k++) {
@@ -25,8 +22,16 @@ static bool build(mw_common *common) {
                 mw_timewarp_of(common->workers[owner])->tuning.checkpoints.lps++;
         }
     }
-    common->load = calloc((size_t)world->lp_count + 1, sizeof *common->load);
-    return common->load != NULL;
+}
+
+static bool build(mw_common *common) {
+    for (uint32_t i = 0; i < common->config.threads; i++) {
+        mw_timewarp *self = mw_timewarp_of(common->workers[i]);
+        mw_tuning_start(&self->tuning, &self->throttle, &common->config);
+        mw_chaos_start(&self->chaos, common->config.chaos, i);
+    }
+    count_saving_lps(common);
+    return mw_load_create(common);
 }
 
 static void release(mw_common *common) {
@@ -37,7 +42,6 @@ static void release(mw_common *common) {
         free(self->coasting.goals.at);
         free(self->coasting.path.at);
     }
-    free(common->load);
 }
 
 void mw_timewarp_begin(mw_timewarp *self, const mw_scheduler_hooks *scheduler) {
@@ -45,6 +49,13 @@ void mw_timewarp_begin(mw_timewarp *self, const mw_scheduler_hooks *scheduler) {
     self->worker.mode = MW_LOGGED;
     self->worker.stage = scheduler->loop;
     mw_poll_start(self);
+}
+
+void mw_timewarp_catch_up(mw_timewarp *self) {
+    const mw_stats *stats = &self->worker.stats;
+    self->tuning.epoch = *stats;
+    self->polling.burst_start = self->polling.reported_at = stats->processed;
+    self->commits.rolled_back = stats->rolled_back;
 }
 
 /* ---- The hooks for a worker that runs only its own LPs ---- */
@@ -72,11 +83,13 @@ static mw_step start(mw_worker *worker) {
 }
 
 const mw_engine mw_timewarp_engine = {
+    .name = "timewarp",
     .optimistic = true,
     .worker_size = sizeof(mw_timewarp),
     .refusal = refusal,
     .build = build,
     .release = release,
+    .moved = count_saving_lps,
     .start = start,
     .save = mw_timewarp_save,
 };

@@ -9,7 +9,7 @@ local run_arguments = {}
 local function describe(option)
   local help = option.help
   if option.choices then help = table.concat(option.choices, ", ") .. "; " .. help end
-  local default = option.automatic and "auto" or option.default
+  local default = option.default or option.automatic and "auto"
   return default and ("%s (default: %s)"):format(help, default) or help
 end
 

@@ -97,10 +97,11 @@ return function(result, options)
     { "digest", ("%s (seed %.0f)"):format(result.digest, result.seed) },
     { "speed", speed },
   }
+  run[4] = stats.moves and { "engine", require "moonwarp.report.methods"(stats) }
   if stats.gvt_rounds > 0 then
     local line = "%.1f%% efficient, %s rollbacks, %.1f%% of events remote"
-    run[4] = {
-      "time warp",
+    run[#run + 1] = {
+      stats.moves and "parallel" or "time warp",
       line:format(stats.efficiency * 100, number(stats.rollbacks), stats.remote_share * 100),
     }
   end
@@ -110,7 +111,7 @@ return function(result, options)
   run[#run + 1] = result.pending > 0 and { "pending", number(result.pending) } or nil
   local levels = note_on_levels(result, options)
   run[#run + 1] = levels and { "levels", levels }
-  local advice = require "moonwarp.report.advice"(result)
+  local advice = require "moonwarp.report.advice"(result, options)
   return ("%s %s\n%s%s%s%s%s%s"):format(
     result.model,
     describe_ending(result, options),

@@ -219,7 +219,9 @@ local function add_points(plan, shared, word)
       configuration = setup.configuration,
       command = command.of_setup(model, word, setup),
     }
-    local cores = (setup.options.threads or 1) * (setup.options.ranks or 1)
+    local threads = setup.options.threads or 1
+    local cores = threads == "auto" and require("moonwarp_bindings.posix").cores()
+      or threads * (setup.options.ranks or 1)
     plan.cores_per_run = math.max(plan.cores_per_run, cores)
   end
   for _, axis in ipairs(d.axes) do

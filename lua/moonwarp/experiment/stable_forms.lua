@@ -67,8 +67,10 @@ end
 --- The released hash of each bundled model that has changed since but kept its answers, by its
 --- present hash. A user's edit gives yet another, and so is still noticed.
 local RELEASED_MODELS = {
-  ["ce0b57998d4f1577"] = "f8e33b08b8665c5d", -- epidemic
-  ["18504945786adff3"] = "899331af6451fd61", -- life
+  ["809853314cda14a3"] = "80aaea8e7bdd4128", -- avian
+  ["381e3b41bdb42566"] = "f8e33b08b8665c5d", -- epidemic
+  ["7fc51f40a0720c7f"] = "899331af6451fd61", -- life
+  ["5d3b023bbe8e6074"] = "58c3ea2376f352dd", -- phold
   ["f10d0b71a412c038"] = "896225b2ead4a2ec", -- pcs
   ["c91ae862e81a2dd9"] = "4396366e4eb73fcd", -- traffic
 }

@@ -25,7 +25,7 @@ local native = require "moonwarp_bindings.native"
 ---@field networks? mw.NetworkReport[] what `from_file` read in setup
 ---@field waiting? { file: string, line: integer, count: integer }[] processes, if the run drained
 ---@field timing? mw.Timing with `--timing`
----@field stats table<string, number> the only part that may vary between runs
+---@field stats table<string, number|string> the only part that may vary between runs
 
 local result = {}
 

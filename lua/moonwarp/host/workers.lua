@@ -60,7 +60,7 @@ local function create_sim(options, traffic, network)
     weighs = true,
   }
   local message = message_type()
-  local sim = C.mw_sim_create(config, message, ffi.sizeof(message))
+  local sim = C.mw_sim_create_with(config, options.engine, message, ffi.sizeof(message))
   if sim == nil then errors.usage("%s", ffi.string(message)) end
   kernel.keep(queue_options, options)
   return sim
@@ -148,12 +148,17 @@ end
 
 --- Has every worker run `require("moonwarp.worker." .. request.module)[request.action](request)` in
 --- a phase of the kernel, and returns what each returned, from index 1. Requests and replies are
---- plain data.
----@param request { module: string, action: string }
+--- plain data. If a run phase ends for the reason "end_time", the request `after` follows at once,
+--- and its replies are returned instead. That spares ranks an exchange. With a plan, each reply is
+--- the field `reply` of an `mw.WorkerLeg`.
+---@param request { module: string, action: string, after?: table, control?: mw.Control }
 ---@param phase? integer by default, one without steps
 ---@param until_time? number
 ---@return table[]
 function Workers:call(request, phase, until_time)
+  local control = request.control and require "moonwarp.host.control"
+  if control then control.before(self.sim, request.control) end
+  local started = native.seconds()
   local status = self.host:launch(phase or C.MW_PHASE_IDLE, until_time or 0, buffer.encode(request))
   if status ~= C.MW_OK then
     self:raise_error()
@@ -164,14 +169,21 @@ function Workers:call(request, phase, until_time)
     self:close()
     error(problem, 0)
   end
-  local replies = {}
+  local replies, seconds = {}, native.seconds() - started
   for worker = 1, self.threads do
     local served, reply = self.host:reply(worker - 1)
     if not served then errors.fail("%s", reply) end
     replies[worker] = buffer.decode(reply)
   end
   if phase then self:raise_error() end
-  return replies
+  local legs = control and request.control.plan and control.legs(self.sim, self.threads, seconds)
+  if request.after and self:progress(0).reason == "end_time" then
+    replies = self:call(request.after)
+  end
+  for worker, leg in ipairs(legs or {}) do
+    leg.reply = replies[worker]
+  end
+  return legs or replies
 end
 
 --- Calls the workers with the request that runs the model's setup, adding a cache for topologies.

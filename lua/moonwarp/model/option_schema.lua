@@ -15,10 +15,10 @@
 ---@field save_every? number
 ---@field resume? string
 ---@field allow_changes? boolean
----@field threads? integer
+---@field threads? integer|"auto"
 ---@field ranks? integer
 ---@field mpi_args? string|string[]
----@field engine? "sequential"|"timewarp"
+---@field engine? "auto"|"sequential"|"conservative"|"timewarp"
 ---@field queue? string
 ---@field queue_option? string|string[]|table<string, any>
 ---@field input_queue? "split"|"unified"
@@ -31,6 +31,7 @@
 ---@field bag_fraction? number
 ---@field partition? string|fun(id: integer, workers: integer, lps: integer): integer
 ---@field profile? string
+---@field rebalance? boolean
 ---@field gvt? "async"|"sync"
 ---@field cancel? "each"|"range"
 ---@field window? number|"auto"
@@ -45,7 +46,7 @@
 ---@field argument? string what the command line calls its value; nil if it has no flag
 ---@field default? any
 ---@field also? table<string, true> other Lua types that it takes
----@field automatic? boolean whether "auto" is the same as leaving it out
+---@field automatic? boolean whether it takes "auto", which but for `threads` is the default
 ---@field flag? boolean whether the command line has it without a value
 ---@field snapshots? boolean whether it is one of snapshots, which only a single run can take
 ---@field repeatable? boolean
@@ -153,11 +154,13 @@ local list = {
     flag = true,
     help = "resume although the model's source or input files have changed",
   },
-  whole(
-    { name = "threads", default = 1, argument = "N", help = "worker threads in each rank" },
-    1,
-    1024
-  ),
+  whole({
+    name = "threads",
+    default = 1,
+    automatic = true,
+    argument = "N",
+    help = "worker threads in each rank, or auto for one a core",
+  }, 1, 1024),
   whole(
     { name = "ranks", argument = "N", help = "MPI processes (default: 1, or mpirun's)" },
     1,
@@ -172,9 +175,9 @@ local list = {
   },
   {
     name = "engine",
-    choices = { "sequential", "timewarp" },
+    choices = { "auto", "sequential", "conservative", "timewarp" },
     argument = "NAME",
-    help = "default: sequential, unless another option needs Time Warp",
+    help = "default: sequential for one worker; else auto, unless an option needs Time Warp",
   },
   {
     name = "queue",
@@ -249,7 +252,7 @@ local list = {
     list_choices = function() return names_of(require("moonwarp.partition").list()) end,
     timewarp = true,
     argument = "NAME",
-    help = "how LPs are dealt to workers (default: block); see `moonwarp list partitioners`",
+    help = "how LPs are dealt to workers (default: by the model); see `moonwarp list partitioners`",
   },
   {
     name = "profile",
@@ -257,6 +260,12 @@ local list = {
     timewarp = true,
     argument = "FILE",
     help = "partition, and fill bags, by the traffic that `moonwarp profile` recorded",
+  },
+  {
+    name = "rebalance",
+    type = "boolean",
+    flag = true,
+    help = "let LPs move between threads although a partition or a profile is given",
   },
   {
     name = "gvt",
@@ -307,7 +316,7 @@ local list = {
     name = "chaos",
     timewarp = true,
     argument = "SEED",
-    help = "for testing: inject delays and force rollbacks",
+    help = "for testing: inject delays, and force rollbacks, moves and changes of engine",
   }, 1, 2 ^ 32 - 1),
 }
 

@@ -3,6 +3,7 @@
 local advice = require "moonwarp.report.advice"
 local format = require "moonwarp.util.format"
 local markup = require "moonwarp.report.markup"
+local methods = require "moonwarp.report.methods"
 local over_time = require "moonwarp.report.over_time"
 local tables = require "moonwarp.util.tables"
 
@@ -99,7 +100,7 @@ return function(run)
   local stats = run.result.stats
   if run.options.threads * run.options.ranks == 1 and stats.gvt_rounds == 0 then return {} end
   local efforts = run.recording.ending.efforts
-  local section = { title = "The engine", notes = advice(run.result) }
+  local section = { title = "The engine", notes = advice(run.result, run.options) }
   if run.is_replay then table.insert(section.notes, 1, "As measured in a replay for this page.") end
   section.facts = {
     { "efficiency", ("%.1f%%"):format(100 * stats.efficiency) },
@@ -109,6 +110,7 @@ return function(run)
     { "GVT rounds", format.number(stats.gvt_rounds) },
     { "sent to another worker", ("%.1f%%"):format(100 * stats.remote_share) },
   }
+  if stats.moves then table.insert(section.facts, 1, { "ran", methods(stats) }) end
   section.charts = { time_chart(efforts, stats.seconds) }
   if run.intervals[1] then section.charts = { section.charts[1], course_charts(run) } end
   return { section, busiest_lps(run, efforts) }

@@ -17,6 +17,8 @@ local transfer = require "moonwarp.protocol.transfer"
 ---@field groups mw.GroupShape[]
 ---@field lps integer
 ---@field has_processes boolean whether the model can come to have any
+---@field has_topology boolean
+---@field lookahead number as declared; 0 if none is
 ---@field printed string what setup printed
 ---@field signature string what the workers' shapes are compared by
 ---@field packed string the model as the workers got it
@@ -46,14 +48,28 @@ local function with_groups(workers, options, shape, work, ...)
   return first, second
 end
 
-local function assign(workers, options, shape)
+local function assign(workers, options, shape, method)
   local function divide(groups)
-    local method, partition = options.partition or "block", require "moonwarp.partition"
+    local partition = require "moonwarp.partition"
     return partition.assign(method, options.ranks, options.threads, groups, options.profile)
   end
   local owners, quality = with_groups(workers, options, shape, divide)
   if quality.warning then io.stderr:write("moonwarp: ", quality.warning, "\n") end
   return ffi.string(owners, ffi.sizeof(owners)), quality
+end
+
+--- Blocks of ids cost nothing to find, and stay unless they cut this share of the edges, and a
+--- partitioner cuts at most this share of what they do.
+local MUCH_CUT, BETTER_CUT = 0.06, 0.75
+
+local function assign_by_topology(workers, options, shape)
+  local request = { module = "setup", action = "cut_by_blocks", worker = 0 }
+  request.blocks = options.threads * options.ranks
+  local cut = workers:call(request)[1]
+  if cut <= MUCH_CUT then return nil end
+  local owners, quality = assign(workers, options, shape, require("moonwarp.partition").best())
+  if quality.edge_cut > quality.edge_weight * cut * BETTER_CUT then return nil end
+  return owners, quality
 end
 
 --- The shape that the workers' setups made. Raises if one failed, or if they differ.
@@ -85,12 +101,15 @@ function build.model(workers, model, options, packed, sample)
     folder = models.folder(model),
     seed = options.seed,
     warmup = options.warmup,
+    lookahead = options.lookahead or 0,
     emits = options.output ~= nil,
   })
   shape.packed = packed
   local owners
   if options.partition or options.profile then
-    owners, shape.quality = assign(workers, options, shape)
+    owners, shape.quality = assign(workers, options, shape, options.partition or "block")
+  elseif shape.has_topology and options.threads * options.ranks > 1 then
+    owners, shape.quality = assign_by_topology(workers, options, shape)
   end
   local described = { events = shape.events, groups = shape.groups }
   if options.scheduler == "bag" then

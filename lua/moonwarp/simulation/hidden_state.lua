@@ -26,6 +26,16 @@ function hidden_state.find(instance)
   return tables.sorted_keys(names)
 end
 
+--- Whether there are any such, or memory of the FFI's that may have changed.
+---@param instance mw.Instance
+---@return boolean
+function hidden_state.has_any(instance)
+  for _, changed in ipairs(instance:call { module = "buffers", action = "have_changed" }) do
+    if changed then return true end
+  end
+  return hidden_state.find(instance)[1] ~= nil
+end
+
 --- The first few names, for a sentence.
 ---@param names string[]
 ---@return string

@@ -6,6 +6,7 @@ local Output = require "moonwarp.output"
 local Watchdog = require "moonwarp.simulation.watchdog"
 local build = require "moonwarp.simulation.build"
 local channels = require "moonwarp.protocol.channels"
+local engines = require "moonwarp.simulation.engines"
 local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local histograms = require "moonwarp.host.histograms"
@@ -34,6 +35,8 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field has_ranks boolean
 ---@field replaying? boolean text has been shown before, so only files are written
 ---@field muted? boolean all output is dropped, and no file is started
+---@field repeating? boolean all output is dropped, since a leg has shown it already
+---@field legs? mw.Legs if the engine runs in legs
 ---@field saver? mw.Saver
 ---@field subject? mw.Subject for the saver
 ---@field recent? mw.Recent
@@ -84,6 +87,7 @@ function Instance.silent(options, hooks, traffic)
   return Instance.new({
     seed = options.seed,
     warmup = options.warmup,
+    lookahead = options.lookahead,
     percentiles = options.percentiles,
     memory_limit = options.memory_limit,
     threads = 1,
@@ -127,7 +131,7 @@ end
 
 ---@private
 function Instance:take_output(output)
-  if self.muted then return end
+  if self.muted or self.repeating then return end
   local bytes = ffi.string(output.bytes, output.size)
   if output.channel == channels.TEXT then
     self:print(bytes)
@@ -183,6 +187,20 @@ end
 ---@param until_time? number
 ---@return table[] replies
 function Instance:call(request, phase, until_time)
+  local legs = self.legs
+  if legs and phase == C.MW_PHASE_RUN then
+    return Workers.catching_interrupts(legs.run, legs, request, until_time)
+  end
+  if legs then legs:note_request(request) end
+  return self:send(request, phase, until_time)
+end
+
+--- Like `call`, but always one phase of the kernel's.
+---@param request table
+---@param phase? integer
+---@param until_time? number
+---@return table[] replies
+function Instance:send(request, phase, until_time)
   local workers, started = self.workers, native.seconds()
   local function on_tick()
     local now = native.seconds()
@@ -217,6 +235,7 @@ end
 ---@return any reply
 function Instance:ask(id, request)
   local ask = self.workers.ask
+  if self.legs then self.legs:note_request(request) end
   return self:supervise(nil, nil, ask, id, request)
 end
 
@@ -242,6 +261,9 @@ function Instance:build(model, packed)
   local started = native.seconds()
   self.shape = self:supervise(nil, nil, build.model, model, self.options, packed, sample)
   self.setup_seconds = native.seconds() - started
+  if engines.runs_legs(self.options.engine) then
+    self.legs = require("moonwarp.simulation.legs").new(self)
+  end
   if self.options.report then self.recording = require("moonwarp.report.recording").new(self) end
   if self.muted then return end
   self.output:start()
@@ -249,13 +271,17 @@ function Instance:build(model, packed)
   self:print(self.shape.printed)
 end
 
+--- Call before init, and after each reload.
+function Instance:watch_hidden_state()
+  local moves = self.legs ~= nil and self.options.rebalance
+  self:call { module = "hidden_state", action = "start_watch", moves = moves }
+end
+
 ---@param module? string the worker's, if it is not the ordinary loop
 function Instance:init(module)
   local started = native.seconds()
   self.watches_hidden_state = not module and (self.options.threads > 1 or self.has_ranks)
-  if self.watches_hidden_state then
-    self:call { module = "hidden_state", action = "start_watch" }
-  end
+  if self.watches_hidden_state then self:watch_hidden_state() end
   local request = { module = module or "loop", action = "init" }
   if self.recording then
     self.recording:init(request)
@@ -272,7 +298,7 @@ end
 ---@param request? mw.RunRequest|{ module?: string }
 function Instance:run(time, request)
   self:discard_result()
-  request = request or {}
+  request, self.halted = request or {}, false
   if self.trace then request.record = {} end
   -- A worker that has run one instrumented phase must be told that the next is plain.
   local reach_end = request.reach_end or self.options.until_end and time == self.options.end_time
@@ -328,6 +354,7 @@ local function add_load(stats, loads)
   local total, worker, lp = 0, loads[1], loads[1]
   for _, load in ipairs(loads) do
     total = total + load.total
+    if load.least_delay < (stats.lookahead or math.huge) then stats.lookahead = load.least_delay end
     worker, lp = load.total > worker.total and load or worker, load.most > lp.most and load or lp
   end
   if total == 0 then return end
@@ -372,6 +399,8 @@ function Instance:result(final, module)
     read.timing = require "moonwarp.host.timing"(self:call { module = "timing", action = "report" })
   end
   read.stats.edge_cut, read.stats.balance = quality.edge_cut, quality.balance
+  read.stats.engine = self.options.engine or "sequential"
+  if self.legs then self.legs:add_stats(read.stats) end
   if self.options.threads > 1 or self.has_ranks then
     add_load(read.stats, self:call { module = "inspect", action = "load" })
   end

@@ -78,9 +78,7 @@ function journal.apply(instance, change)
   instance:discard_result()
   if reloads then
     describe_reload(instance, replies)
-    if instance.watches_hidden_state then
-      instance:call { module = "hidden_state", action = "start_watch" }
-    end
+    if instance.watches_hidden_state then instance:watch_hidden_state() end
     local inputs = parts.remember(instance)
     change.sources, change.inputs =
       change.sources or loaded_sources(instance), change.inputs or inputs

@@ -1,4 +1,5 @@
 --- Checks the options of a run against their schema, and completes them.
+local engines = require "moonwarp.simulation.engines"
 local errors = require "moonwarp.util.errors"
 local schema = require "moonwarp.model.option_schema"
 local values = require "moonwarp.util.values"
@@ -60,19 +61,6 @@ function options.check(name, value)
   if name == "percentiles" then check_percentiles(value) end
 end
 
---- The option that makes this run need Time Warp, if one does.
-local function why_timewarp(chosen)
-  if chosen.threads > 1 then return "threads = " .. chosen.threads end
-  if chosen.ranks > 1 then return "ranks = " .. chosen.ranks end
-  for _, option in ipairs(options.list) do
-    if option.timewarp and chosen[option.name] then return "option " .. option.name end
-  end
-  if chosen.queue == "default" then return nil end
-  for _, queue in ipairs(require("moonwarp.model.registry").queues()) do
-    if queue.name == chosen.queue and queue.needs_timewarp then return "queue " .. queue.name end
-  end
-end
-
 options.queue_options = require "moonwarp.model.queue_options"
 
 local function find_preset(model, name)
@@ -81,16 +69,31 @@ local function find_preset(model, name)
   errors.usage("%s has no preset '%s'%s", model.name, name, errors.suggest(name, model.presets))
 end
 
-local function end_time_of(model, params)
-  if type(model.end_time) ~= "function" then return model.end_time or math.huge end
-  local ok, time = require("moonwarp.util.user_code").call(model.end_time, nil, params)
-  if not ok then errors.fail("%s (in end_time)", time) end
+--- A field of the model that is a time, or a function of the parameters.
+local function time_of(model, name, params)
+  if type(model[name]) ~= "function" then return model[name] end
+  local ok, time = require("moonwarp.util.user_code").call(model[name], nil, params)
+  if not ok then errors.fail("%s (in %s)", time, name) end
   if type(time) == "number" and time >= 0 then return time end
   errors.fail(
-    "%s: end_time must return a number of at least 0, not %s",
+    "%s: %s must return a number of at least 0, not %s",
     model.name,
+    name,
     errors.show(time)
   )
+end
+
+--- The ranks on one machine share its cores, unless a launcher has given each its own.
+local function automatic_threads(chosen)
+  if chosen.engine == "sequential" then return 1 end
+  local launch, posix = require "moonwarp_bindings.launch", require "moonwarp_bindings.posix"
+  local cores = posix.cores()
+  if chosen.ranks > 1 and launch.job_size() then
+    cores = math.min(cores, posix.machine_cores() / (launch.local_size() or 1))
+  else
+    cores = cores / chosen.ranks
+  end
+  return math.max(1, math.min(math.floor(cores), schema.by_name.threads.max))
 end
 
 --- Whether any of the options is one of snapshots, for which see moonwarp.simulation.snapshots.
@@ -128,7 +131,11 @@ function options.resolve(model, given)
   local preset = find_preset(model, chosen.preset)
   chosen.params =
     require("moonwarp.model.params").resolve(model, { preset.params or {}, chosen.params })
-  chosen.end_time = chosen.end_time or preset.end_time or end_time_of(model, chosen.params)
+  chosen.end_time = chosen.end_time
+    or preset.end_time
+    or time_of(model, "end_time", chosen.params)
+    or math.huge
+  chosen.lookahead = time_of(model, "lookahead", chosen.params) or 0
   chosen.until_end = model.until_end
   chosen.percentiles = chosen.percentiles or check_percentiles(model.percentiles or PERCENTILES)
   chosen.queue_option = options.queue_options(chosen.queue_option)
@@ -139,15 +146,13 @@ function options.resolve(model, given)
   if chosen.mpi_args and chosen.ranks == 1 then
     errors.usage "option mpi_args needs more than one rank"
   end
-  local reason = why_timewarp(chosen)
-  if reason and chosen.engine == "sequential" then
-    errors.usage("%s needs Time Warp, so it cannot go with the sequential engine", reason)
-  end
+  if given and given.threads == "auto" then chosen.threads = automatic_threads(chosen) end
+  chosen.engine = engines.choose(chosen, model)
   if model.partition and chosen.threads * chosen.ranks > 1 and not chosen.partition then
     chosen.partition = model.partition(chosen.params)
     if chosen.partition ~= nil then options.check("partition", chosen.partition) end
   end
-  chosen.engine = chosen.engine or reason and "timewarp" or "sequential"
+  if chosen.rebalance == nil then chosen.rebalance = not (chosen.partition or chosen.profile) end
   if type(chosen.log) == "string" or chosen.trace or chosen.report then
     require("moonwarp.output.destinations").check_run(model, chosen)
   end

@@ -28,7 +28,8 @@ end
 
 local function set_up_again(what, session, edited, sources)
   local chosen = { params = session.given.params, preset = session.given.preset }
-  local params = require("moonwarp.simulation.options").resolve(edited, chosen).params
+  local resolved = require("moonwarp.simulation.options").resolve(edited, chosen)
+  local params = resolved.params
   local ok, packed = pcall(transfer.pack, { setup = edited.setup, params = params })
   if not ok then errors.usage("%s: %s", what, packed) end
   local stage = session:change(what, {
@@ -36,6 +37,7 @@ local function set_up_again(what, session, edited, sources)
     action = "reload",
     model = packed,
     sources = sources,
+    lookahead = resolved.lookahead,
     path = model.search_path(edited),
     folder = model.folder(edited),
   })

@@ -157,7 +157,11 @@ function hidden_state.changes()
 end
 
 --- Call before the LPs are initialised, and after a reload.
-function hidden_state.start_watch() hidden_state.remember(MOST_COPIED) end
+---@param request? { moves?: boolean } whether LPs may move
+function hidden_state.start_watch(request)
+  hidden_state.remember(MOST_COPIED)
+  if request and request.moves then require("moonwarp.worker.buffers").start_watch() end
+end
 
 --- Notes the tables in every state. Before any has changed, that is worth doing only for few LPs.
 ---@param request { thorough?: boolean }

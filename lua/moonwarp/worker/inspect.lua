@@ -66,11 +66,16 @@ function inspect.pending(request)
 end
 
 --- Samples of this worker's committed events: in total, and of its busiest LP.
----@return { busiest: integer, most: integer, total: integer }
+---@return { busiest: integer, most: integer, total: integer, least_delay: number }
 function inspect.load()
   local load = ffi.new "mw_load"
   C.mw_worker_load(context, load)
-  return { busiest = load.busiest, most = tonumber(load.most), total = tonumber(load.in_total) }
+  return {
+    busiest = load.busiest,
+    most = tonumber(load.most),
+    total = tonumber(load.in_total),
+    least_delay = load.least_delay,
+  }
 end
 
 --- Has `lp:emit` write its rows although the run has no output folder.

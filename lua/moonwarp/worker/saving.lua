@@ -108,8 +108,8 @@ local function put_states(writer, changed)
   end
 end
 
-local function write(parts)
-  local changed, writer = outside.changes(), C.mw_part_write(context, parts)
+local function write(parts, only_lps)
+  local changed, writer = only_lps and {} or outside.changes(), C.mw_part_write(context, parts)
   if writer == nil then return { problem = "out of memory" } end
   local ok, problem = pcall(put_states, writer, changed)
   local size = tonumber(C.mw_part_end_writing(writer, message))
@@ -117,14 +117,14 @@ local function write(parts)
   for number, is_unsaved in next, changed do
     changed[number] = is_unsaved and outside.describe(number)
   end
-  return { size = size, inputs = inputs.list(), changed = changed }
+  return { size = size, inputs = not only_lps and inputs.list(), changed = changed }
 end
 
 --- `changed` has each constant that has changed here: false if it is in the state of one of this
 --- worker's LPs, and else what to call it.
----@param request { parts: mw.Parts }
+---@param request { parts: mw.Parts, only_lps?: boolean }
 ---@return { size: integer, inputs: table<string, string>, changed: table }|{ problem: string }
-function saving.save(request) return with_parts(request.parts, write) end
+function saving.save(request) return with_parts(request.parts, write, request.only_lps) end
 
 local function refuse_gone(number)
   if not gone[number] then return end

@@ -133,6 +133,7 @@ local function shape_of(model)
     shape.groups[i], roots[#roots + 1] = described, group.spec
     labels[#roots] = "group " .. i
     shows = shows or group.spec.show
+    shape.has_topology = shape.has_topology or group.topology ~= nil
     words[#words + 1] = ("%d %d %s"):format(
       group.count,
       described.state_size,
@@ -166,7 +167,7 @@ end
 
 --- Returns an `mw.Shape` with a signature that workers can compare, or `{ problem = message }`.
 ---@param request { model: string, path: string, folder: string, graphs: number, emits: boolean,
----  seed: integer, warmup?: number }
+---  seed: integer, warmup?: number, lookahead: number }
 ---@return table
 function setup.setup(request)
   local reloading = sealed
@@ -175,6 +176,9 @@ function setup.setup(request)
   world.seed, world.warmup = request.seed, request.warmup or world.warmup or 0
   folder = request.folder or folder
   require("moonwarp.topology.cache").use(request.graphs, request.seed)
+  if request.lookahead > 0 or reloading then
+    require "moonwarp.worker.lookahead"(request.lookahead)
+  end
   sandbox.open()
   local model
   local ok, shape = user_code.call(function()
@@ -189,6 +193,7 @@ function setup.setup(request)
   for _, network in ipairs(shape.networks or {}) do
     shape.signature = shape.signature .. " " .. network.summary
   end
+  shape.lookahead = request.lookahead
   shape.printed = sandbox.seal()
   return shape
 end
@@ -201,6 +206,32 @@ function setup.topologies()
     topologies[i] = group.topology
   end
   return transfer.pack(topologies)
+end
+
+local CUT_SAMPLES, MOST_NEIGHBOURS = 1000, 16
+
+--- About the share of the topologies' edges that equal blocks of ids would cut.
+---@param request { blocks: integer }
+---@return number
+function setup.cut_by_blocks(request)
+  local function block_of(id) return math.floor((id - 1) * request.blocks / runtime.lps) end
+  local edges, cut = 0, 0
+  for _, group in ipairs(groups) do
+    local topology, offset = group.topology, group.first - 1
+    local has_edges = topology and topology.kind ~= "complete"
+    local samples = has_edges and math.ceil(CUT_SAMPLES * group.count / runtime.lps) or 0
+    for k = 1, samples do
+      -- By the golden ratio, so as not to fall in step with the rows of a grid.
+      local index = 1 + math.floor(k * 0.6180339887 % 1 * group.count)
+      local degree = topology:degree(index)
+      local step = math.ceil(degree / MOST_NEIGHBOURS)
+      for i = 1, degree, math.max(step, 1) do
+        local is_cut = block_of(offset + topology:neighbor(index, i)) ~= block_of(offset + index)
+        edges, cut = edges + step, cut + (is_cut and step or 0)
+      end
+    end
+  end
+  return edges > 0 and cut / edges or 0
 end
 
 return setup

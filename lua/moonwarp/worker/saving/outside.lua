@@ -1,5 +1,6 @@
 --- Notices that handlers have changed something that setup made. Unless an LP's state holds it, no
 --- snapshot has that change.
+local buffers = require "moonwarp.worker.buffers"
 local ffi = require "ffi"
 local runtime = require "moonwarp.worker.runtime"
 local user_code = require "moonwarp.util.user_code"
@@ -12,11 +13,6 @@ local outside = {}
 
 local sums, pair = {}, ffi.new "union { double numbers[2]; uint64_t words[2]; }"
 
-local function is_plain_data(value)
-  local name = tostring(ffi.typeof(value))
-  return not name:find "[*&(]" and (name:find "%[" or name:find "struct") and ffi.sizeof(value)
-end
-
 --- Puts a word for the value at `slot` of the pair, and lists what must be looked into.
 local function put(slot, value, pending)
   local kind = type(value)
@@ -26,8 +22,8 @@ local function put(slot, value, pending)
     pair.words[slot] = hash(value, #value)
   elseif kind == "boolean" or numbers[value] then
     pair.words[slot] = numbers[value] and math.abs(numbers[value]) + 2 or value and 1 or 2
-  elseif kind == "cdata" and is_plain_data(value) then
-    pair.words[slot] = hash(value, ffi.sizeof(value))
+  elseif kind == "cdata" then
+    pair.words[slot] = buffers.hash(value) or tonumber(("%p"):format(value)) or 0
   else
     pair.words[slot] = tonumber(("%p"):format(value)) or 0
     if (kind == "table" or kind == "function") and not pending[value] then

@@ -1,7 +1,7 @@
 /* The `chaos` option: seeded delays, rollbacks and odd choices, which bring out faults in tests.
  * With the option off, none of these does anything. */
-#ifndef MW_CORE_ENGINE_TIMEWARP_CHAOS_H
-#define MW_CORE_ENGINE_TIMEWARP_CHAOS_H
+#ifndef MW_CORE_WORKER_CHAOS_H
+#define MW_CORE_WORKER_CHAOS_H
 
 #include "core/history/log.h"
 

@@ -1,0 +1,163 @@
+--- Makes a run of the conservative or the automatic engine, in legs: run phases of a few
+--- milliseconds to a second. Between two of them all is committed, so the next may use another
+--- method, or other workers. Nothing here can change a result.
+local Fallback = require "moonwarp.simulation.legs.fallback"
+local Placement = require "moonwarp.simulation.legs.placement"
+local Planner = require "moonwarp.simulation.legs.planner"
+local Totals = require "moonwarp.simulation.legs.totals"
+local errors = require "moonwarp.util.errors"
+local keys = require "moonwarp.protocol.keys"
+local native = require "moonwarp_bindings.native"
+local tables = require "moonwarp.util.tables"
+
+local C = require("moonwarp_bindings.kernel").C
+
+---@class mw.Leg how a leg went, with all that had to be done for it
+---@field method mw.Method
+---@field workers mw.WorkerLeg[]
+---@field seconds number
+---@field running number of those, in the run phase itself
+---@field span number of virtual time
+---@field lookahead number of its windows
+---@field overshot boolean
+
+---@class mw.Legs
+---@field private instance mw.Instance
+---@field private fallback mw.Fallback
+---@field private placement mw.Placement
+---@field private planner mw.Planner
+---@field totals mw.LegTotals
+local Legs = {}
+Legs.__index = Legs
+
+local TICK = 0.05
+
+--- The requests that leave the LPs, their events and the metrics as they are.
+local HARMLESS = {
+  buffers = true,
+  hidden_state = true,
+  inspect = true,
+  timing = true,
+  ["report.effort"] = true,
+  ["report.read"] = true,
+  ["saving.describe"] = true,
+  ["saving.save"] = true,
+  ["saving.signals"] = true,
+}
+
+--- Call once the model is built.
+---@param instance mw.Instance
+---@return mw.Legs
+function Legs.new(instance)
+  local fallback = Fallback.new(instance)
+  local placement = Placement.new(instance, fallback)
+  local class = instance.options.chaos and require "moonwarp.simulation.legs.chaos" or Planner
+  return setmetatable({
+    instance = instance,
+    fallback = fallback,
+    placement = placement,
+    planner = class.new(instance, placement, fallback),
+    totals = Totals.new(),
+  }, Legs)
+end
+
+--- Call before any request other than a run.
+---@param request { module: string, action: string }
+function Legs:note_request(request)
+  if HARMLESS[request.module] or HARMLESS[request.module .. "." .. request.action] then return end
+  self.fallback:forget()
+end
+
+---@private
+---@return mw.WorkerLeg[]
+function Legs:run_phase(request, time, plan)
+  plan.workers = self.placement.workers
+  local planned = tables.merge(request, { control = { plan = plan } })
+  planned.after = not plan.bound and request.after or nil
+  return self.instance:send(planned, C.MW_PHASE_RUN, time)
+end
+
+local NO_WAY_BACK = "the run stopped at time %s, within a window, and has no snapshot to go back "
+  .. "to: %s; use --engine timewarp"
+
+--- Goes back to the fallback, and from there to just before `bound`, whose output has been shown.
+--- The windows that got there once may not do so again, but Time Warp must.
+---@private
+function Legs:redo(request, time, bound, lookahead)
+  local instance, fallback = self.instance, self.fallback
+  if not fallback.is_valid then
+    errors.fail(NO_WAY_BACK, errors.show(keys.open(bound).time), fallback.problem)
+  end
+  instance.repeating = true
+  local plan = { bound = bound, lookahead = lookahead }
+  repeat
+    fallback:restore()
+    local overshot = self:run_phase(request, time, plan)[1].overshot
+    assert(not (overshot and plan.timewarp), "Time Warp overshot")
+    plan.timewarp, plan.lookahead = instance.options.engine == "auto", 0
+  until not overshot
+  instance.repeating = false
+end
+
+--- Runs one leg. Returns how it went for the workers if the run is over, and whether an end has
+--- been asked for.
+---@private
+function Legs:run_leg(request, time, is_last)
+  local instance, started = self.instance, native.seconds()
+  local from = instance:progress().time
+  local method, plan = self.planner:plan()
+  if is_last then plan.seconds = 1e-9 end
+  local launched = native.seconds()
+  local workers = self:run_phase(request, time, plan)
+  local running, bound = native.seconds() - launched, workers[1].overshot
+  if bound then self:redo(request, time, bound, plan.lookahead) end
+  local now, asked = instance:progress(), false
+  for _, worker in ipairs(workers) do
+    asked = asked or worker.asked
+  end
+  local leg = {
+    method = method,
+    workers = workers,
+    seconds = native.seconds() - started,
+    running = running,
+    span = now.time - from,
+    lookahead = plan.lookahead or 0,
+    overshot = bound ~= nil,
+  }
+  self.fallback:age_by(running, leg.overshot)
+  self.totals:add(leg, self.placement.workers * instance.options.ranks)
+  self.planner:learn(leg)
+  asked = asked or is_last or instance.halted or native.interrupts() > 0 or native.is_signalled()
+  asked = asked or native.seconds() > (instance.pause_at or math.huge)
+  if bound then return now.reason == "stopped" and workers, asked end
+  return (now.reason ~= "interrupted" or asked) and workers, asked
+end
+
+--- Has the same effect as one run phase with this request.
+---@param request mw.RunRequest
+---@param time number
+---@return table[] replies
+function Legs:run(request, time)
+  local instance, over, asked = self.instance, false, false
+  local before, started = instance.seconds, native.seconds()
+  while not over do
+    over, asked = self:run_leg(request, time, asked)
+    local now = native.seconds()
+    instance.seconds = before + now - started
+    if instance.hooks.progress and not over and now > (self.told_at or started) + TICK then
+      self.told_at = now
+      instance.hooks.progress(instance:progress(), instance.goal or time)
+    end
+  end
+  return tables.map(over, function(worker) return worker.reply end)
+end
+
+--- Adds what the legs tell to a result's stats.
+---@param stats table
+function Legs:add_stats(stats)
+  self.totals:add_stats(stats)
+  stats.moves = self.placement.moves
+  stats.fixed_by = self.placement.fixed_by
+end
+
+return Legs

@@ -1,0 +1,101 @@
+--- Chooses the method by which the automatic engine runs, by measured speed.
+---
+--- One method is in use, and now and then another gets a short *trial*. A trial is due when what
+--- its method might have saved since its last one has come to what a trial loses. So trials take a
+--- small share of the time, and a method that does badly is soon left.
+
+---@alias mw.Method "conservative"|"timewarp"|"sequential"
+
+---@class mw.Period some legs of one method, taken together
+---@field seconds number
+---@field events integer
+---@field gain number the likely speed over that of one worker
+---@field suits_windows boolean whether windows would hold enough work
+
+---@class mw.Chooser
+---@field method mw.Method
+---@field trial? { before: mw.Method, speed: number, lost: number, periods: integer }
+---@field private others table<mw.Method, { regret: number, failures: integer, loss?: number }>
+---@field private speed? number events a second, of the method in use
+local Chooser = {}
+Chooser.__index = Chooser
+
+local METHODS = { "conservative", "timewarp", "sequential" }
+--- The least and the most of its time that a run may lose to trials of a method that has failed.
+local LEAST_SHARE, RETRY_SHARE = 0.004, 0.03
+local HOPELESS, CLOSE, BETTER = 0.4, 0.8, 1.1
+
+---@param method mw.Method
+---@return mw.Chooser
+function Chooser.new(method)
+  local others = {}
+  for _, each in ipairs(METHODS) do
+    others[each] = { regret = 0, failures = 0 }
+  end
+  return setmetatable({ method = method, others = others }, Chooser)
+end
+
+--- The share of the period that another method might have saved.
+---@private
+function Chooser:promise(method, period, workers)
+  local unused = 1 - period.gain / workers
+  if method == "sequential" then return 1 - period.gain / BETTER end
+  if self.method == "sequential" then return method == "conservative" and RETRY_SHARE or 0 end
+  if method == "conservative" then return period.suits_windows and 0.5 or 0 end
+  return (unused - 0.2) / 10
+end
+
+--- Leaves the method in use, for one that need not prove itself.
+---@param method mw.Method
+function Chooser:replace(method)
+  local left = self.others[self.method]
+  left.regret, left.failures = 0, left.failures + 1
+  self.method, self.speed = method, nil
+  if self.trial and self.trial.before == method then self.trial = nil end
+end
+
+--- The first period of a trial bears the costs of starting, so it can only lose by far.
+---@private
+function Chooser:judge(period)
+  local trial, tried = self.trial, self.others[self.method]
+  local ratio = period.events / period.seconds / trial.speed
+  trial.periods, trial.lost = trial.periods + 1, trial.lost + period.seconds * (1 - ratio)
+  local is_close = ratio > CLOSE and ratio < BETTER and trial.periods < 3
+  if is_close or trial.periods == 1 and ratio > HOPELESS then return end
+  local loser = ratio >= 1 and self.others[trial.before] or tried
+  loser.regret, loser.failures = 0, loser.failures + 1
+  if ratio >= 1 then
+    tried.failures, tried.loss = 0, nil
+  else
+    tried.loss, self.method = trial.lost, trial.before
+  end
+  self.trial, self.speed = nil, nil
+end
+
+--- Takes a period of the method in use, and may choose another.
+---@param period mw.Period
+---@param workers integer that can run at once
+---@param costs table<mw.Method, number> what a trial of each that may be used is likely to lose
+function Chooser:learn(period, workers, costs)
+  if self.trial then return self:judge(period) end
+  local speed = period.events / period.seconds
+  self.speed = ((self.speed or speed) + speed) / 2
+  local chosen, most = nil, 1
+  for _, method in ipairs(METHODS) do
+    local other = self.others[method]
+    if method ~= self.method and costs[method] then
+      local promise = self:promise(method, period, workers)
+      if other.failures > 0 then promise = math.min(promise, RETRY_SHARE / other.failures) end
+      other.regret = other.regret + period.seconds * math.max(promise, LEAST_SHARE)
+      local urgency = other.regret / math.max(costs[method], other.loss or 0)
+      if urgency >= most then
+        chosen, most = method, urgency
+      end
+    end
+  end
+  if not chosen then return end
+  self.trial = { before = self.method, speed = self.speed, lost = 0, periods = 0 }
+  self.method = chosen
+end
+
+return Chooser

@@ -1,0 +1,52 @@
+--- What a run's legs have come to, for its stats.
+
+---@class mw.LegTotals
+---@field seconds table<mw.Method, number>
+---@field private parallel table<string, number> sums over the legs that had several workers
+local Totals = {}
+Totals.__index = Totals
+
+---@return mw.LegTotals
+function Totals.new()
+  return setmetatable({
+    seconds = { conservative = 0, timewarp = 0, sequential = 0 },
+    parallel = { events = 0, rounds = 0, offered = 0, busy = 0, busiest = 0 },
+    least_delay = math.huge,
+    overshoots = 0,
+  }, Totals)
+end
+
+---@param leg mw.Leg
+---@param workers integer that took part
+function Totals:add(leg, workers)
+  self.seconds[leg.method] = self.seconds[leg.method] + leg.seconds
+  self.overshoots = self.overshoots + (leg.overshot and 1 or 0)
+  if workers == 1 then return end
+  local sums, busiest = self.parallel, 0
+  for _, worker in ipairs(leg.workers) do
+    sums.events, sums.busy = sums.events + worker.events, sums.busy + worker.busy
+    busiest = math.max(busiest, worker.busy)
+    self.least_delay = math.min(self.least_delay, worker.least_delay)
+  end
+  sums.rounds, sums.offered =
+    sums.rounds + leg.workers[1].rounds, sums.offered + leg.running * workers
+  sums.busiest, self.workers = sums.busiest + busiest, workers
+end
+
+---@param stats table
+function Totals:add_stats(stats)
+  local seconds, sums = self.seconds, self.parallel
+  stats.engine = "conservative"
+  for _, method in ipairs { "conservative", "timewarp", "sequential" } do
+    stats[method .. "_seconds"] = seconds[method]
+    if seconds[method] > seconds[stats.engine] then stats.engine = method end
+  end
+  stats.lookahead = self.least_delay < math.huge and self.least_delay or nil
+  stats.overshoots = self.overshoots
+  if sums.busy == 0 then return end
+  stats.events_a_round = sums.events / sums.rounds
+  stats.waiting_share = math.max(1 - sums.busy / sums.offered, 0)
+  stats.imbalance = sums.busiest * self.workers / sums.busy
+end
+
+return Totals
