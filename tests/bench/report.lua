@@ -7,7 +7,8 @@ local RUNS = arg[1] and arg
   or {
     "mm1 --end-time 3e7",
     "pcs --end-time 30000",
-    "pcs --end-time 60000 --threads 2",
+    "pcs --end-time 40000 --threads 2",
+    "pcs --end-time 40000 --ranks 2",
     "life --preset 100k",
     "epidemic --preset 10k-ws --end-time 90000",
     "roads size=40 demand=6",

@@ -54,6 +54,19 @@ describe("a run with a report", function()
     end)
   end
 
+  -- Ranks are read along with a leg, unless that ends early.
+  for name, value in pairs { stop = 33, last = 21 } do
+    it("has the same page on ranks with the parameter " .. name, function()
+      if not ranks.has_mpi then return pending "Open MPI is not installed" end
+      local path = shell.scratch "page.html"
+      local done =
+        shell.command { "run", BUSY, name .. "=" .. value, "--ranks", 2, "--report", path }
+      assert.equal(0, done.status, done.err)
+      local page = support.page(BUSY, { params = { [name] = value } })
+      assert.equal(support.of_model(page), support.of_model(shell.read(path)))
+    end)
+  end
+
   it("keeps the answers of random models, on any workers", function()
     local schedulers = require("moonwarp.model.registry").schedulers()
     local seen = random_models.compare(

@@ -67,31 +67,42 @@ end
 --- A `show` that fails at once is refused, and so is one that tried to act, which may have changed
 --- the LP's processes. Any other failure would lose the run for the sake of a picture.
 ---@private
-function Recording:frame_of(replies)
+function Recording:frame_of(replies, time)
   local parts, first = tables.map(replies, function(reply) return reply.frame end), nil
   for _, part in ipairs(parts) do
     local problem = part.problem
     if problem and not (first and first.cell < problem.cell) then first = problem end
   end
-  if not first then return parts[1] and { time = self.instance:progress().time, parts = parts } end
+  if not first then return parts[1] and { time = time, parts = parts } end
   if first.acted or not self.frames[1] then errors.fail("%s", first.message) end
   self.problem = first.message
   self.instance:warn("the report's map ends early: " .. first.message)
+end
+
+---@private
+---@param wants_frame? boolean
+---@return mw.ReadRequest
+function Recording:read_request(wants_frame)
+  local course = self.course
+  return {
+    module = "report",
+    action = "read",
+    follow = #course.keys > self.followed and course.keys or nil,
+    room = Course.MOST_METRICS - #course.keys,
+    frame = wants_frame and self.plan.cells > 0 and not self.problem,
+    thresholds = self.rows.thresholds,
+  }
 end
 
 --- Reads the workers, and returns a frame if one was wanted.
 ---@private
 ---@param wants_frame? boolean
 ---@param is_baseline? boolean see `Course:read`
+---@param replies? table[] if the workers have been read already
 ---@return mw.Frame?
-function Recording:read(wants_frame, is_baseline)
+function Recording:read(wants_frame, is_baseline, replies)
   local course = self.course
-  local replies = ask(self.instance, "read", {
-    follow = #course.keys > self.followed and course.keys or nil,
-    room = Course.MOST_METRICS - #course.keys,
-    frame = wants_frame and self.plan.cells > 0 and not self.problem,
-    thresholds = self.rows.thresholds,
-  })
+  replies = replies or self.instance:call(self:read_request(wants_frame))
   self.followed, self.next_time = #course.keys, math.huge
   course:read(replies, is_baseline)
   for i = self.followed + 1, #course.keys do
@@ -101,12 +112,13 @@ function Recording:read(wants_frame, is_baseline)
   for _, reply in ipairs(replies) do
     self.next_time = math.min(self.next_time, reply.next_time)
   end
-  local stats = self.instance:progress().stats
+  local progress = self.instance:progress()
+  local stats = progress.stats
   for _, name in ipairs(self.counts and ENGINE_COUNTS or {}) do
     course:count(name, stats[name] - self.counts[name])
   end
   self.counts = stats
-  return self:frame_of(replies)
+  return self:frame_of(replies, progress.time)
 end
 
 --- Metrics ignore the warm-up, but the page must show it. So the kernel measures it as any other
@@ -151,11 +163,11 @@ end
 
 --- Makes the reading that the schedule has next, at which the run now is.
 ---@private
-function Recording:take_reading(time, progress)
+function Recording:take_reading(time, progress, replies)
   local schedule, events = self.schedule, progress.events
   local position = schedule.position
   if not schedule:is_searching(events) then
-    local frame = self:read(schedule:is_due(self.framing))
+    local frame = self:read(schedule:is_due(self.framing), false, replies)
     self.course:close(time, position, schedule:kept_spacing(self.readings))
     if frame then
       local spacing = schedule:kept_spacing(self.framing)
@@ -210,12 +222,18 @@ function Recording:run(request, time)
     leg.reach_end = request.reach_end and time < math.huge
     leg.limit = request.limit and request.limit - (now.events - start.events)
     self:set_suspended(not warm and leg_end < warmup)
-    instance:call(leg, C.MW_PHASE_RUN, leg_end)
+    local is_read = leg_end == due and due < math.huge and not leg.bound
+    -- Ranks are spared an exchange, once the search is over. Without them the reading stays apart,
+    -- so that it does not count as the engine's time.
+    if is_read and instance.has_ranks and not leg.limit and self.course.intervals[1] then
+      leg.after = self:read_request(schedule:is_due(self.framing))
+    end
+    local replies = instance:call(leg, C.MW_PHASE_RUN, leg_end)
     now, warm = instance:progress(), warm or leg_end >= just_before(warmup)
     local is_whole = (now.reason == "end_time" or now.reason == "drained" and leg.reach_end)
       and now.events - start.events ~= request.limit
-    if is_whole and leg_end == due and due < math.huge and not leg.bound then
-      self:take_reading(due, now)
+    if is_whole and is_read then
+      self:take_reading(due, now, leg.after and now.reason == "end_time" and replies or nil)
     end
     paused = is_whole and leg_end < time and self:tick()
   until paused or not is_whole or leg_end == time
