@@ -71,6 +71,15 @@ describe("the course of a run", function()
     end
   end)
 
+  it("is as fine at the prompt, far from the end time, as in a run that ends there", function()
+    local model = ticking(2, function(lp) lp:count "c" end)
+    local path = shell.scratch "page.html"
+    mw.simulation(model, { end_time = 1e9 }):run(90):report(path):close()
+    local expected = support.page(model, { end_time = 90 })
+    assert.matches("thinned to 90 intervals", expected)
+    assert.equal(support.of_model(expected), support.of_model(shell.read(path)))
+  end)
+
   it("marks the warm-up, and suggests the end of a transient", function()
     local model = ticking(
       1,

@@ -42,7 +42,7 @@ end
 function Recording.new(instance)
   local self = setmetatable({
     instance = instance,
-    schedule = Schedule.new(instance.options.end_time),
+    schedule = Schedule.new(instance.options.report_end or instance.options.end_time),
     readings = { most = MOST_READINGS, cost = 1 },
     course = Course.new(),
     rows = Rows.new(),

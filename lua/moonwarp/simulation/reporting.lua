@@ -25,6 +25,9 @@ local function replay(session, file)
     sequential:release()
   end
   options.report = file
+  -- The page is then that of its own command, however far off the model's end time is.
+  local last = session:stage()
+  options.report_end = last.reason == "end_time" and last.time or nil
   return journal.replay(function() return Instance.new(options, hooks) end, stages)
 end
 
