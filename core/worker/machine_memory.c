@@ -1,118 +1,25 @@
-/* /proc/self/cgroup names the process's group in each hierarchy, and /proc/self/mountinfo says
- * which part of that hierarchy can be seen, and where. What cannot be read sets no limit. */
 #include "machine_memory.h"
 
-#include <stdbool.h>
+#include "control_groups.h"
+
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
-/* The process's group by version, from index 0; NULL if it has none. */
-typedef struct groups {
-    char *paths[2];
-} groups;
-
-static FILE *open_under(const char *prefix, const char *name) {
-    char path[PATH_MAX];
-    int length = snprintf(path, sizeof path, "%s%s", prefix, name);
-    return length < PATH_MAX ? fopen(path, "re") : NULL;
-}
-
-static bool lists_memory(char *list) {
-    for (const char *item; (item = strsep(&list, ",\n"));)
-        if (strcmp(item, "memory") == 0) return true;
-    return false;
-}
-
-/* A line is "number:controllers:path", and version 2 has no controllers. */
-static groups read_groups(const char *prefix) {
-    groups own = {0};
-    FILE *file = open_under(prefix, "/proc/self/cgroup");
-    if (!file) return own;
-    char *line = NULL;
-    for (size_t size = 0; getline(&line, &size, file) > 0;) {
-        char *rest = line;
-        strsep(&rest, ":");
-        char *controllers = strsep(&rest, ":");
-        if (!rest) continue;
-        char **path = &own.paths[!*controllers];
-        if (!*path && (!*controllers || lists_memory(controllers)))
-            *path = strndup(rest, strcspn(rest, "\n"));
-    }
-    free(line);
-    (void)fclose(file);
-    return own;
-}
-
-/* Undoes the octal escapes of mountinfo, such as \040 for a space. */
-static void unescape(char *text) {
-    for (const char *from = text; (*text = *from); text++, from++) {
-        if (*from != '\\' || strspn(from + 1, "01234567") < 3) continue;
-        *text = (char)((from[1] - '0') * 64 + (from[2] - '0') * 8 + from[3] - '0');
-        from += 3;
-    }
-}
-
-/* The group's path below the mounted `root`. A group that lies elsewhere, as when a container is
- * shown only its own, gets the root itself. */
-static const char *below(const char *root, const char *group) {
-    size_t length = strcmp(root, "/") == 0 ? 0 : strlen(root);
-    bool inside = strncmp(group, root, length) == 0 && group[length] == '/' && group[length + 1];
-    return inside && strncmp(group + length, "/../", 4) != 0 ? group + length : "";
-}
-
 /* Without a limit, version 2 has "max", and version 1 a huge number. */
-static void lower_to_file(mw_machine_memory *memory, const char *path) {
-    FILE *file = fopen(path, "re");
-    if (!file) return;
-    char text[32];
-    uint64_t bytes = fgets(text, sizeof text, file) ? strtoull(text, NULL, 10) : 0;
-    (void)fclose(file);
-    if (!bytes || bytes >= memory->bytes) return;
-    memory->bytes = bytes;
-    memcpy(memory->file, path, strlen(path) + 1);
-}
-
-/* A line is "id parent device root mount-point options [tags] - type source super-options". */
-static void lower_to_mount(mw_machine_memory *memory, const char *prefix, const groups *own,
-                           char *line) {
-    char *tail = strstr(line, " - "), *fields[5];
-    if (!tail) return;
-    tail += 3;
-    const char *type = strsep(&tail, " ");
-    strsep(&tail, " ");
-    bool second = strcmp(type, "cgroup2") == 0;
-    if (!own->paths[second] || !(second || (strcmp(type, "cgroup") == 0 && lists_memory(tail))))
+static void lower_to_group(void *argument, const char *folder, bool is_version_2) {
+    mw_machine_memory *memory = argument;
+    const char *name = is_version_2 ? "memory.max" : "memory.limit_in_bytes";
+    int64_t bytes[2];
+    if (!mw_read_group_file(folder, name, bytes) || bytes[0] <= 0 ||
+        (uint64_t)bytes[0] >= memory->bytes)
         return;
-    for (size_t i = 0; i < 5; i++)
-        if (!(fields[i] = strsep(&line, " "))) return;
-    unescape(fields[3]);
-    unescape(fields[4]);
-
-    const char *group = below(fields[3], own->paths[second]);
-    for (const char *end = strchr(group, 0); end;
-         end = memrchr(group, '/', (size_t)(end - group))) {
-        char path[PATH_MAX];
-        int length =
-            snprintf(path, sizeof path, "%s%s%.*s/%s", prefix, fields[4], (int)(end - group), group,
-                     second ? "memory.max" : "memory.limit_in_bytes");
-        if (length < PATH_MAX) lower_to_file(memory, path);
-    }
+    memory->bytes = (uint64_t)bytes[0];
+    (void)snprintf(memory->file, sizeof memory->file, "%s%s", folder, name);
 }
 
 void mw_find_machine_memory(const char *prefix, mw_machine_memory *memory) {
     long pages = sysconf(_SC_PHYS_PAGES);
     memory->bytes = pages > 0 ? (uint64_t)pages * (uint64_t)sysconf(_SC_PAGESIZE) : UINT64_MAX;
     memory->file[0] = 0;
-    FILE *mounts = open_under(prefix, "/proc/self/mountinfo");
-    if (!mounts) return;
-    groups own = read_groups(prefix);
-    char *line = NULL;
-    for (size_t size = 0; getline(&line, &size, mounts) > 0;)
-        lower_to_mount(memory, prefix, &own, line);
-    free(line);
-    free(own.paths[0]);
-    free(own.paths[1]);
-    (void)fclose(mounts);
+    mw_visit_control_groups(&(mw_group_search){prefix, "memory", lower_to_group, memory});
 }

@@ -220,7 +220,7 @@ local function add_points(plan, shared, word)
       command = command.of_setup(model, word, setup),
     }
     local threads = setup.options.threads or 1
-    local cores = threads == "auto" and require("moonwarp_bindings.posix").cores()
+    local cores = threads == "auto" and require "moonwarp.util.cores"()
       or threads * (setup.options.ranks or 1)
     plan.cores_per_run = math.max(plan.cores_per_run, cores)
   end

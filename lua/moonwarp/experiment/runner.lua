@@ -12,7 +12,6 @@ local numbering = require "moonwarp.experiment.numbering"
 local planner = require "moonwarp.experiment.plan"
 local plural = require("moonwarp.experiment.report.format").plural
 local pool = require "moonwarp.experiment.pool"
-local posix = require "moonwarp_bindings.posix"
 local precision = require "moonwarp.experiment.precision"
 local progress = require "moonwarp.experiment.progress"
 local schedule = require "moonwarp.experiment.schedule"
@@ -185,7 +184,7 @@ function runner.sweep(source, settings, verbose)
   local channel = require("moonwarp.ranks").channel()
   local size = settings.jobs
     or (timing or channel) and 1
-    or math.max(math.floor(posix.cores() / plan.cores_per_run), 1)
+    or math.max(math.floor(require "moonwarp.util.cores"() / plan.cores_per_run), 1)
   local sweep =
     { plan = plan, settings = settings, channel = channel, size = size, verbose = verbose }
   -- Times from different machines do not compare, so a timing study stays on rank 0.

@@ -87,7 +87,7 @@ end
 local function automatic_threads(chosen)
   if chosen.engine == "sequential" then return 1 end
   local launch, posix = require "moonwarp_bindings.launch", require "moonwarp_bindings.posix"
-  local cores = posix.cores()
+  local cores = require "moonwarp.util.cores"()
   if chosen.ranks > 1 and launch.job_size() then
     cores = math.min(cores, posix.machine_cores() / (launch.local_size() or 1))
   else

@@ -1,6 +1,6 @@
 --- Plans each leg: its method, its length, the lookahead of its windows, and where the LPs are.
 local Chooser = require "moonwarp.simulation.legs.chooser"
-local posix = require "moonwarp_bindings.posix"
+local cores = require "moonwarp.util.cores"
 
 ---@class mw.Planner
 ---@field private instance mw.Instance
@@ -36,7 +36,7 @@ function Planner.new(instance, placement, fallback)
     placement = placement,
     fallback = fallback,
     is_automatic = instance.options.engine == "auto",
-    cores = posix.cores(),
+    cores = cores(),
     chooser = Chooser.new "conservative",
     length = PROBE,
     period = new_period(),
