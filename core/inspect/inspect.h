@@ -61,6 +61,9 @@ bool mw_owns(const mw_context *context, int32_t id);
 size_t mw_list_pending(mw_context *context, int32_t id, mw_pending *list, size_t room);
 /* Under Time Warp, how the worker's committed events were spread over its LPs. */
 void mw_worker_load(const mw_context *context, mw_load *load);
+/* Adds the cost of each of the worker's LPs, in time or else in events, to one of `count` sums,
+ * which stand for equal ranges of ids. */
+void mw_sum_costs(const mw_context *context, double *sums, size_t count);
 
 /* Call after changing an LP's state or handlers, so that no rollback replays from before. */
 void mw_state_changed(mw_context *context, int32_t id);

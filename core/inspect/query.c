@@ -92,3 +92,11 @@ void mw_worker_load(const mw_context *context, mw_load *load) {
         load->busiest = (int32_t)i + 1;
     }
 }
+
+void mw_sum_costs(const mw_context *context, double *sums, size_t count) {
+    const mw_worker *worker = (const mw_worker *)context;
+    const mw_common *common = worker->common;
+    for (uint32_t id = 0; common->load && mw_worker_next_lp(worker, &id);)
+        sums[(id - 1) * count / worker->world.lp_count] +=
+            common->spent ? (double)common->spent[id - 1] : common->load[id - 1];
+}

@@ -126,6 +126,7 @@ void mw_sim_destroy(mw_sim *sim) {
     free(sim->common.error_text);
     free(sim->threads);
     free(sim->common.load);
+    free(sim->common.spent);
     free(sim->common.workers);
     free(sim->common.inboxes);
     free(sim->common.gvt.reports);

@@ -25,6 +25,7 @@ struct mw_common {
     uint64_t memory_limit;        /* the one given, or the automatic one */
     mw_gvt gvt;
     uint32_t *load; /* a sample of each LP's events, by id - 1; NULL if the engine takes none */
+    float *spent;   /* likewise, the nanoseconds of its events, by sampler.h */
 
     mw_phase phase;
     double time;      /* that the last run phase reached */

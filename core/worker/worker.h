@@ -81,6 +81,7 @@ typedef struct mw_sampler {
     int64_t began;             /* the step that is being timed; 0 if none is */
     uint64_t serial;           /* of the step before that */
     uint64_t first, processed; /* the events processed when the leg began, and at the last sample */
+    float usual;               /* nanoseconds of a sample, smoothed */
 } mw_sampler;
 
 typedef struct mw_progress {

@@ -28,20 +28,22 @@ static mw_step end_window(mw_worker *worker) {
     return MW_AGAIN;
 }
 
-static uint32_t draw(mw_windows *self, uint32_t sides) {
-    return (uint32_t)(mw_random_bits(&self->chaos.random) % sides);
+static uint64_t load_samples(uint64_t events) {
+    return (events + EVENTS_A_LOAD_SAMPLE - 1) / EVENTS_A_LOAD_SAMPLE;
 }
 
 /* Bursts differ in length, so that the samples do not fall in step with the model's cycle. */
 static mw_step begin_burst(mw_worker *worker, int64_t now) {
     mw_windows *self = mw_windows_of(worker);
+    uint64_t counted = load_samples(worker->sampler.processed);
     const mw_sample *sample = mw_sample_end(worker, now);
     if (sample)
         worker->common->load[sample->id - 1] +=
-            ((uint32_t)sample->events + draw(self, EVENTS_A_LOAD_SAMPLE)) / EVENTS_A_LOAD_SAMPLE;
+            (uint32_t)(load_samples(worker->stats.processed) - counted);
     if (sample && sample->nanoseconds > BURST_TIME) self->burst -= self->burst / 8;
     self->burst_began = now;
-    worker->credit = mw_chaos_count(&self->chaos, self->burst / 2 + draw(self, self->burst) + 1, 8);
+    uint32_t extra = (uint32_t)(mw_random_bits(&self->chaos.random) % self->burst);
+    worker->credit = mw_chaos_count(&self->chaos, self->burst / 2 + extra + 1, 8);
     mw_memory_use *memory = &worker->memory;
     if (worker->common->config.memory_limit || memory->pressure) {
         memory->due = true;

@@ -111,6 +111,10 @@ function build.model(workers, model, options, packed, sample)
   elseif shape.has_topology and options.threads * options.ranks > 1 then
     owners, shape.quality = assign_by_topology(workers, options, shape)
   end
+  if not owners and options.load and options.ranks > 1 then
+    local divide = require("moonwarp.partition.load").divide
+    owners = divide(options.load, shape.lps, options.threads * options.ranks)
+  end
   local described = { events = shape.events, groups = shape.groups }
   if options.scheduler == "bag" then
     local function count(traffic, events) sample(packed, traffic, events) end

@@ -26,6 +26,7 @@ function snapshots.plan(model, given)
   local plan = {}
   plan.given, plan.origin = snapshot_options.take(model, given)
   plan.options = options.resolve(model, plan.given)
+  plan.options.load = plan.origin and plan.origin.note.load
   plan.options.catches_signals = given.save ~= nil
   plan.saver = given.save and Saver.new(given.save, given.save_every)
   return plan

@@ -22,6 +22,7 @@ local C = kernel.C
 ---@field names string[] of the constants
 ---@field inputs table<string, string>
 ---@field marks mw.Marks
+---@field load? number[] see moonwarp.partition.load
 
 ---@class mw.Snapshot
 ---@field parts mw.Parts
@@ -59,6 +60,7 @@ local NOTE = {
   events = LIST,
   names = LIST,
   inputs = TEXTS,
+  load = { each = "number", is_list = true, optional = true },
   marks = {
     log = MARK,
     trace = MARK,

@@ -54,6 +54,7 @@ function Saver:write(instance)
     names = subject.described.names,
     inputs = tables.merge(written.inputs, subject.inputs),
     marks = written.marks,
+    load = require("moonwarp.partition.load").measure(instance),
   })
   if written.unsaved and not self.has_warned then
     self.has_warned = true

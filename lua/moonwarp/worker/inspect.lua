@@ -78,6 +78,18 @@ function inspect.load()
   }
 end
 
+--- What this worker's LPs have cost, by the number of each of `count` equal ranges of ids.
+---@param request { count: integer }
+---@return table<integer, number>
+function inspect.costs(request)
+  local sums, costs = ffi.new("double[?]", request.count), {}
+  C.mw_sum_costs(context, sums, request.count)
+  for i = 1, request.count do
+    costs[i] = sums[i - 1] > 0 and sums[i - 1] or nil
+  end
+  return costs
+end
+
 --- Has `lp:emit` write its rows although the run has no output folder.
 function inspect.keep_rows() runtime.emits = true end
 
