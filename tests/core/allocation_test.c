@@ -1,7 +1,7 @@
 /* Whichever allocation fails, a run ends with "out of memory" or with the right answer, and leaks
  * nothing. The build links this test with the allocator wrapped. */
 #include "core/scheduler/registry.h"
-#include "kernel_model.h"
+#include "planned_run.h"
 #include "queues/queue.h"
 #include "tests/ranks/fake_network.h"
 
@@ -39,14 +39,17 @@ WRAP(mmap, MAP_FAILED, (void *at, size_t size, int protection, int flags, int fi
      (at, size, protection, flags, file, offset))
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses)
 
-/* Fails every `stride`th allocation in turn, alone or with all that follow it. */
-static void test_config(mw_config config, long stride) {
+/* Fails every `stride`th allocation in turn, alone or with all that follow it. An `engine`
+ * is one that runs legs. */
+static void test_engine(const char *engine, mw_config config, long stride) {
     model_answer expected = model_run(&(mw_config){0}, END_TIME, 1);
     long refusals = 0;
     for (long nth = 0;; nth += stride) {
         keep_failing = nth % 2;
         until_failure = nth;
-        model_answer got = model_run(&config, END_TIME, 2);
+        planned_run run = {.engine = engine, .config = config};
+        model_answer got =
+            engine ? planned_answer(&run, END_TIME) : model_run(&config, END_TIME, 2);
         until_failure = -1;
         bool failed = atomic_exchange(&has_failed, false);
         bool sound = (failed && got.status == MW_NO_MEMORY) || model_agrees(&expected, &got);
@@ -58,6 +61,10 @@ static void test_config(mw_config config, long stride) {
         if (!failed) break;
     }
     CHECK(refusals > 5);
+}
+
+static void test_config(mw_config config, long stride) {
+    test_engine(NULL, config, stride);
 }
 
 static mw_config rank_config;
@@ -124,6 +131,8 @@ int main(void) {
         test_config((mw_config){.threads = 2, .chaos = 3, .scheduler = mw_scheduler_at(i)->name},
                     3);
     test_config((mw_config){.threads = 3, .scheduler = "block", .queue = "ladder-lockfree"}, 3);
+    test_engine("conservative", (mw_config){.threads = 2}, 1);
+    test_engine("auto", (mw_config){.threads = 2, .chaos = 1}, 1);
     test_ranks((mw_config){.threads = 2, .scheduler = "chain", .cancel_range = true});
     test_ranks((mw_config){.cancel_range = true});
     test_ranks((mw_config){.threads = 2, .sync_gvt = true});

@@ -18,6 +18,7 @@ typedef struct model_state {
 /* The groups have small flat state, large flat state, and state that the model keeps in `own`. */
 typedef struct model {
     double stop_rate, fail_rate;
+    double lookahead; /* is added to the delay of each send */
     model_state own[LP_COUNT + 1];
 } model;
 
@@ -53,6 +54,7 @@ static inline void model_hop(mw_context *lp, model_state *state, const model *mo
         return;
     }
     int32_t to = (int32_t)(state->sum % LP_COUNT) + 1;
+    delay += model->lookahead;
     if (state->sum % 4)
         mw_send(lp, to, delay, HOP, 2, x, lp->now, 0, 0);
     else
@@ -107,18 +109,14 @@ static inline void model_phase(mw_sim *sim, mw_phase phase, double until, model 
     if (answer->status == MW_OK && mw_sim_error(sim)) answer->status = MW_FAILED;
 }
 
-/* Runs to `until` in `legs` equal stretches. The seed decides whether stops and failures occur. */
-static inline model_answer model_run(const mw_config *config, double until, int legs) {
-    model model = {.stop_rate = config->seed % 4 == 1 ? 3e-4 : 0,
-                   .fail_rate = config->seed % 4 == 2 ? 3e-4 : 0};
-    char error[128];
-    mw_sim *sim = mw_sim_create(config, error, sizeof error);
-    if (!sim) return (model_answer){.status = MW_NO_MEMORY};
-    model_answer answer = {.status = model_describe(sim)};
-    model_phase(sim, MW_PHASE_INIT, 0, &model, &answer);
-    for (int leg = 1; leg <= legs; leg++)
-        model_phase(sim, MW_PHASE_RUN, until * leg / legs, &model, &answer);
-    model_phase(sim, MW_PHASE_FINISH, 0, &model, &answer);
+/* The seed decides whether stops and failures occur. */
+static inline model model_of_seed(uint64_t seed) {
+    return (model){.stop_rate = seed % 4 == 1 ? 3e-4 : 0, .fail_rate = seed % 4 == 2 ? 3e-4 : 0};
+}
+
+/* Completes the answer, and destroys the simulation. */
+static inline model_answer model_finish(mw_sim *sim, model *model, model_answer answer) {
+    model_phase(sim, MW_PHASE_FINISH, 0, model, &answer);
     mw_sim_result(sim, &answer.result);
     for (mw_summary summary; answer.status == MW_OK && answer.result.metric_count--;) {
         CHECK(mw_sim_metric(sim, answer.result.metric_count, &summary) == MW_OK);
@@ -130,6 +128,23 @@ static inline model_answer model_run(const mw_config *config, double until, int 
     if (failure && strcmp(failure, "out of memory") == 0) answer.status = MW_NO_MEMORY;
     mw_sim_destroy(sim);
     return answer;
+}
+
+/* Runs to `until` in `legs` equal stretches. */
+static inline model_answer model_run_as(model model, const mw_config *config, double until,
+                                        int legs) {
+    char error[128];
+    mw_sim *sim = mw_sim_create(config, error, sizeof error);
+    if (!sim) return (model_answer){.status = MW_NO_MEMORY};
+    model_answer answer = {.status = model_describe(sim)};
+    model_phase(sim, MW_PHASE_INIT, 0, &model, &answer);
+    for (int leg = 1; leg <= legs; leg++)
+        model_phase(sim, MW_PHASE_RUN, until * leg / legs, &model, &answer);
+    return model_finish(sim, &model, answer);
+}
+
+static inline model_answer model_run(const mw_config *config, double until, int legs) {
+    return model_run_as(model_of_seed(config->seed), config, until, legs);
 }
 
 static inline bool model_agrees(const model_answer *a, const model_answer *b) {
