@@ -37,10 +37,11 @@ end
 local engines = {
   { threads = 2 },
   { threads = 3, partition = "round-robin", chaos = 5 },
+  { threads = 3, engine = "auto", chaos = 7 },
   { chaos = 9, checkpoint_period = 4, queue = "heap" },
 }
 
--- Asserts that Time Warp gives the sequential result, text and emitted `stream`, despite rollbacks.
+-- Asserts that each engine gives the sequential result, text and emitted `stream`.
 function check.one_answer(model, options, stream)
   local function answer(engine)
     local folder = stream and shell.scratch "output"

@@ -119,7 +119,7 @@ describe("moonwarp run", function()
     return shell.run(script:format(line, flags, log, ("kill -INT $!; sleep 0.3; "):rep(count)))
   end
 
-  for _, flags in ipairs { "", "--threads 3" } do
+  for _, flags in ipairs { "", "--threads 3", "--threads 3 --engine timewarp" } do
     it("stops at a committed point on Ctrl-C " .. flags, function()
       local model = shell.write(
         "busy.lua",

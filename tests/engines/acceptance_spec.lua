@@ -31,7 +31,13 @@ describe("the acceptance models", function()
   end
 
   it("print each committed line once", function()
-    local got = answers.of("tests/models/speculation.lua", { threads = 2 })
-    assert.are.equal("fed 100\nfed 200\nfed 300\nfed 400\nfed 500\n", got.printed)
+    for _, options in ipairs {
+      { threads = 2 },
+      { threads = 2, engine = "timewarp" },
+      { threads = 2, engine = "auto", chaos = 1 },
+    } do
+      local got = answers.of("tests/models/speculation.lua", options)
+      assert.are.equal("fed 100\nfed 200\nfed 300\nfed 400\nfed 500\n", got.printed)
+    end
   end)
 end)

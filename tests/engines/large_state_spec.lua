@@ -30,9 +30,11 @@ describe("a large state under Time Warp", function()
 
   for _, options in ipairs {
     { threads = 2 },
+    { threads = 2, engine = "timewarp" },
     { threads = 3, chaos = 1 },
     { threads = 2, gvt = "sync", queue = "ladder" },
     { threads = 2, memory_limit = "24M" },
+    { threads = 2, engine = "timewarp", memory_limit = "24M" },
   } do
     it(
       "gives the sequential answer with " .. require("moonwarp.util.json").encode(options),

@@ -1,16 +1,21 @@
 -- The event order of the contract, against sequences worked out by hand.
 local answers = require "tests.support.answers"
+local json = require "moonwarp.util.json"
 
 local function show(_, _, text) io.write(text, " ") end
 
-for _, options in ipairs { {}, { threads = 3, chaos = 1 } } do
+for _, options in ipairs {
+  {},
+  { threads = 3, chaos = 1 },
+  { threads = 3, engine = "auto", chaos = 1 },
+} do
   local function printed(count, spec, fields)
     local got = answers.of(answers.model(count, spec, fields), options)
     assert.is_nil(got.error)
     return got.printed
   end
 
-  describe("event order with " .. (options.threads or 1) .. " threads", function()
+  describe("event order with " .. json.encode(options), function()
     it("is by receive time, send time, depth, sender and sequence", function()
       local text = printed(3, {
         init = function(lp)
@@ -96,7 +101,8 @@ for _, options in ipairs { {}, { threads = 3, chaos = 1 } } do
           end,
         },
       })
-      local _, result = answers.of(model, { threads = options.threads })
+      local engine = options.engine or options.threads and "timewarp"
+      local _, result = answers.of(model, { threads = options.threads, engine = engine })
       assert.are.same({ 1e5, 1, "drained" }, { result.events, result.time, result.reason })
     end)
   end)

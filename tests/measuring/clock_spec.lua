@@ -23,8 +23,13 @@ local function machine(spec, stray)
   return mw.model(spec)
 end
 
-for _, options in ipairs { {}, { threads = 2 }, { queue = "ladder" } } do
-  describe("with " .. (next(options) or "no option"), function()
+for _, options in ipairs {
+  {},
+  { threads = 2 },
+  { threads = 2, engine = "timewarp" },
+  { queue = "ladder" },
+} do
+  describe("with " .. require("moonwarp.util.json").encode(options), function()
     it("an infinite delay never comes, and can be cancelled", function()
       local result = mw.run(machine({}, math.huge), options)
       assert.are.same({ "drained", 10, 0 }, { result.reason, result.time, result.pending })

@@ -94,6 +94,7 @@ describe("percentiles", function()
     local expected = run {}
     assert.are.same(expected, run { threads = 3, chaos = 1 })
     assert.are.same(expected, run { threads = 2, chaos = 2, scheduler = "chain" })
+    assert.are.same(expected, run { threads = 3, engine = "auto", chaos = 3 })
     local command = shell.moonwarp
       .. " run packets routers=12 --end-time 40 --percentiles 1,50,99.9 --json"
     local function metrics(more)
@@ -101,6 +102,6 @@ describe("percentiles", function()
       return require("dkjson").decode(shell.run(run_as_root .. command .. more).out).metrics
     end
     assert.are.equal(expected[1]["p99.9"], metrics("").latency["p99.9"])
-    assert.are.same(metrics "", metrics " --ranks 2")
+    assert.are.same(metrics "", metrics " --ranks 2 --engine timewarp")
   end)
 end)

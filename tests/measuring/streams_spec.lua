@@ -80,6 +80,7 @@ describe("a named stream", function()
       { threads = 2, checkpoint_period = 7 },
       { threads = 3 },
       { threads = 2, scheduler = "shared", checkpoint_period = 5 },
+      { threads = 3, engine = "auto" },
     } do
       for _, flat in ipairs { false, true } do
         local params = { params = { extra = 1, flat = flat } }

@@ -69,7 +69,8 @@ describe("a run on a topology", function()
 
   it("has several times fewer remote events with METIS or Louvain than round-robin", function()
     local function stats(method)
-      return mw.run(walk(small_world), { threads = 4, partition = method }).stats
+      local options = { threads = 4, engine = "timewarp", partition = method }
+      return mw.run(walk(small_world), options).stats
     end
     local dealt = stats "round-robin"
     for _, method in ipairs { "metis", "louvain" } do
@@ -96,7 +97,8 @@ describe("moonwarp profile", function()
   )
 
   local function run(...)
-    local outcome = shell.command { "run", model, "--threads", "2", "--json", ... }
+    local outcome =
+      shell.command { "run", model, "--threads=2", "--engine=timewarp", "--json", ... }
     assert.equal(0, outcome.status, outcome.err)
     return require("dkjson").decode(outcome.out), outcome.err
   end

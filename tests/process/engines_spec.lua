@@ -23,8 +23,10 @@ describe("a model of processes", function()
 
   it("has one answer on ranks", function()
     if not require("tests.ranks.support").has_mpi then return pending "MPI is not built" end
-    local done = shell.command { "run", BUSY, "--ranks", 2 }
-    assert.matches(mw.run(BUSY).digest, done.out .. done.err, 1, true)
+    for _, engine in ipairs { "timewarp", "auto" } do
+      local done = shell.command { "run", BUSY, "--ranks", 2, "--engine", engine, "--chaos", 1 }
+      assert.matches(mw.run(BUSY).digest, done.out .. done.err, 1, true)
+    end
   end)
 
   it("passes moonwarp check", function()

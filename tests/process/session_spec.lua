@@ -73,7 +73,11 @@ describe("a sweep", function()
   end)
 end)
 
-for _, options in ipairs { {}, { threads = 2, chaos = 2 } } do
+for _, options in ipairs {
+  {},
+  { threads = 2, chaos = 2 },
+  { threads = 3, engine = "auto", chaos = 2 },
+} do
   describe("on " .. (options.threads or 1) .. " threads", function()
     local path, sim
     before_each(function()

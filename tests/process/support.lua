@@ -20,11 +20,13 @@ function support.story(process, spec, options)
   return answer.printed:gsub("\n$", ""):gsub("\t", " "):gsub("\n", "; "), result
 end
 
--- The error of a model, which must be the same under Time Warp.
+-- The error of a model, which must be the same in every engine.
 function support.failure(process, spec)
   local model = answers.model(2, answers.merge(spec, { process = process }))
   local answer = answers.of(model, { end_time = 50 })
-  assert.are.same(answer, (answers.of(model, { end_time = 50, threads = 2 })))
+  for _, engine in ipairs { "timewarp", "auto" } do
+    assert.are.same(answer, (answers.of(model, { end_time = 50, threads = 2, engine = engine })))
+  end
   return assert(answer.error, "no error")
 end
 

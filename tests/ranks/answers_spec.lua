@@ -91,7 +91,7 @@ describe("ranks started from Lua", function()
     local expected = answers.of(model)
     assert.are.equal(2 ^ 22, #expected.printed)
     for _, arguments in ipairs { "", IS_SOAK and support.TCP or nil } do
-      local got = answers.of(model, { ranks = 2, mpi_args = arguments })
+      local got = answers.of(model, { ranks = 2, engine = "timewarp", mpi_args = arguments })
       assert.are.equal(expected.result, got.result, got.error)
       assert.is_true(expected.printed == got.printed)
     end

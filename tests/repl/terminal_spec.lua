@@ -31,11 +31,11 @@ describe("on a terminal", function()
   end
   after_each(function() terminal:close() end)
 
-  for _, threads in ipairs { 1, 2 } do
-    it("run, step, rewind and run end on a straight run's digest, on " .. threads, function()
+  for engine, threads in pairs { sequential = 1, auto = 2, timewarp = 2 } do
+    it("run, step, rewind and run end on a straight run's digest, under " .. engine, function()
       assert.matches(
         "`sim` is phold",
-        open { "repl", "phold", "--end-time", "6", "--threads", threads }
+        open { "repl", "phold", "--end-time", "6", "--threads", threads, "--engine", engine }
       )
       assert.matches("phold at time 3,", terminal:enter "sim:run(3)")
       assert.matches("state.handled: %d+ %-> %d+", terminal:enter "sim:step(3)")
@@ -48,8 +48,8 @@ describe("on a terminal", function()
       assert.equal(0, terminal:wait())
     end)
 
-    it("a stuck handler is ended, and the simulation goes on, on " .. threads, function()
-      open { "repl", shell.write("stuck.lua", STUCK), "--threads", threads }
+    it("a stuck handler is ended, and the simulation goes on, under " .. engine, function()
+      open { "repl", shell.write("stuck.lua", STUCK), "--threads", threads, "--engine", engine }
       terminal:type "sim:run()\r"
       terminal:expect "spinning"
       terminal:type(CTRL_C)

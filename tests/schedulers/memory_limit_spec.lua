@@ -49,7 +49,8 @@ local hoarders = {
 
 local ENGINES = {
   sequential = {},
-  owned = { threads = 2 },
+  auto = { threads = 2 },
+  owned = { threads = 2, engine = "timewarp" },
   chain = { threads = 2, scheduler = "chain", schedule_queues = 2 },
 }
 

@@ -82,7 +82,10 @@ describe("the schedulers with pools", function()
   it(
     "move no LP under `owned`",
     function()
-      assert.are.equal(0, mw.run("tests/models/ties.lua", { threads = 2 }).stats.migrations)
+      assert.are.equal(
+        0,
+        mw.run("tests/models/ties.lua", { threads = 2, scheduler = "owned" }).stats.migrations
+      )
     end
   )
 end)

@@ -91,6 +91,7 @@ describe("an intervention", function()
     local expected = meddle {}
     assert.are_not.equal(text(mw.run(TABLES, { end_time = 30 })), expected)
     assert.equal(expected, meddle { threads = 3, chaos = 1, checkpoint_period = 50 })
+    assert.equal(expected, meddle { threads = 3, engine = "auto", chaos = 4 })
     for _, queue in ipairs(require("moonwarp.model.registry").queues()) do
       assert.equal(expected, meddle { queue = queue.name, threads = 2, chaos = 2 }, queue.name)
     end

@@ -11,6 +11,7 @@ local engines = {
   { threads = 2, chaos = 1 },
   { threads = 3, chaos = 2, checkpoint_period = 20, cancel = "range" },
   { threads = 2, queue = "ladder-unsorted" },
+  { threads = 3, engine = "auto", chaos = 3 },
 }
 
 local moves = {

@@ -6,12 +6,15 @@ describe("with ranks", function()
   if not ranks.has_mpi then return pending "MPI is not built" end
 
   it("a trace has the same bytes", function()
-    local traces = { shell.scratch "trace", shell.scratch "trace" }
-    for count, path in ipairs(traces) do
-      mw.run("tests/models/tables.lua", { end_time = 6, ranks = count, trace = path })
+    local function trace(options)
+      options.end_time, options.trace = 6, shell.scratch "trace"
+      mw.run("tests/models/tables.lua", options)
+      return shell.read(options.trace)
     end
-    assert.matches("\n6\t", shell.read(traces[1]))
-    assert.is_true(shell.read(traces[1]) == shell.read(traces[2]))
+    local expected = trace {}
+    assert.matches("\n6\t", expected)
+    assert.is_true(expected == trace { ranks = 2, engine = "timewarp" })
+    assert.is_true(expected == trace { ranks = 2, engine = "auto", chaos = 1 })
   end)
 
   it("a simulation on one rank of a job goes back", function()

@@ -5,7 +5,11 @@ local shell = require "tests.support.shell"
 local RANDOM = "tests/models/random.lua"
 
 describe("a simulation", function()
-  for _, engine in ipairs { {}, { threads = 3, chaos = 4 } } do
+  for _, engine in ipairs {
+    {},
+    { threads = 3, chaos = 4 },
+    { threads = 2, engine = "auto", chaos = 4 },
+  } do
     it(
       "is not changed by pausing or looking, on " .. (engine.threads or 1) .. " threads",
       function()

@@ -8,6 +8,7 @@ support.ENGINES = {
   ["sequentially"] = {},
   ["on a queue that orders by wave"] = { queue = "3t-heap" },
   ["on threads"] = { threads = 3, partition = "round-robin", chaos = 5 },
+  ["as methods change and LPs move"] = { threads = 3, engine = "auto", chaos = 5 },
   ["under a shared scheduler"] = { threads = 3, scheduler = "chain", chaos = 5 },
 }
 

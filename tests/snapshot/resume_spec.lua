@@ -34,6 +34,7 @@ describe("a resumed run", function()
         {},
         { threads = 3, partition = "round-robin", chaos = 1 },
         { threads = 3, partition = "round-robin" },
+        { threads = 3, engine = "auto", chaos = 3 },
         { queue = "ladder" },
         { threads = 9 },
         { threads = 9, queue = "splay" },
@@ -46,7 +47,7 @@ describe("a resumed run", function()
   if ranks.has_mpi then
     it(
       "goes between threads and ranks",
-      function() in_legs { { ranks = 2, threads = 2 }, {}, { ranks = 3 } } end
+      function() in_legs { { ranks = 2, threads = 2, engine = "timewarp" }, {}, { ranks = 3 } } end
     )
   end
 

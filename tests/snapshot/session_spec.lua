@@ -76,10 +76,11 @@ describe("going back from snapshots in memory", function()
     return sim
   end
 
-  for _, threads in ipairs { 1, 2 } do
-    it("runs only what follows the nearest, on " .. threads, function()
+  for engine, threads in pairs { sequential = 1, auto = 2, timewarp = 2 } do
+    it("runs only what follows the nearest, under " .. engine, function()
       local files, folder = support.files()
-      local sim = run_by_ones(mw.simulation(MODEL, merge(files, { threads = threads })), 40)
+      local options = merge(files, { engine = engine, threads = threads })
+      local sim = run_by_ones(mw.simulation(MODEL, options), 40)
       for _, time in ipairs { 38.5, 24.5, 15 } do
         local result = sim:rewind(time):result()
         assert.are.equal(at(time), text(result))

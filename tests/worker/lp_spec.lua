@@ -1,7 +1,11 @@
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 
-for _, options in ipairs { {}, { threads = 2, chaos = 5 } } do
+for _, options in ipairs {
+  {},
+  { threads = 2, chaos = 5 },
+  { threads = 3, engine = "auto", chaos = 5 },
+} do
   local function run(count, spec, more)
     return mw.run(answers.model(count, spec), answers.merge(options, more))
   end
