@@ -38,6 +38,7 @@ mw_gvt_report mw_gvt_gather(const mw_gvt *gvt) {
         mw_key_lower_two(&least.active, &least.second_time, &gvt->reports[i].active);
         mw_key_lower(&least.limit, &gvt->reports[i].limit);
         least.interrupted |= gvt->reports[i].interrupted;
+        least.goes_on |= gvt->reports[i].goes_on;
         least.pausing |= gvt->reports[i].pausing;
         mw_key_raise(&least.frontier, &gvt->reports[i].frontier);
     }
@@ -53,7 +54,8 @@ void mw_gvt_close(mw_gvt *gvt, const mw_gvt_report *least) {
     gvt->pausing = least->pausing;
     gvt->second_time = least->second_time;
     gvt->interrupted = least->interrupted && !reached;
-    gvt->final = reached || least->interrupted;
+    gvt->goes_on = least->goes_on;
+    gvt->final = (reached || least->interrupted) && !least->goes_on;
     if (atomic_load(&gvt->halt.drained)) raise_barrier(&gvt->halt);
     atomic_store(&gvt->missing, gvt->workers);
     atomic_fetch_add(&gvt->round_state, 1);

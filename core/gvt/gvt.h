@@ -27,6 +27,7 @@ typedef struct mw_gvt_report {
     double second_time; /* in a combination: the time of the second least `active` */
     /* Only for windows: */
     bool pausing;    /* an end is wanted, once every worker has got as far as the others */
+    bool goes_on; /* the worker does not wait, so its frontier will be out of date */
     mw_key frontier; /* the latest key handled */
 } mw_gvt_report;
 
@@ -41,7 +42,7 @@ typedef struct mw_gvt {
     _Alignas(MW_CACHE_LINE) atomic_uint_fast64_t round_state;
     /* The last round's outcome, stable until every worker has reported in the next. */
     mw_key value, frontier;
-    bool final, interrupted, pausing;
+    bool final, interrupted, pausing, goes_on;
     /* On another cache line, since waiting workers spin on the one above. */
     _Alignas(MW_CACHE_LINE) atomic_uint missing;
     mw_barrier halt;    /* of a synchronous round */

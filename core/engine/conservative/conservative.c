@@ -23,7 +23,7 @@ static mw_step end_window(mw_worker *worker) {
     mw_windows *self = mw_windows_of(worker);
     int64_t credit = worker->sampler.began ? 0 : worker->credit;
     worker->sampler.began = self->burst_began = 0;
-    if (!mw_windows_round(worker)) return conclude(worker);
+    if (!mw_windows_round(worker, false)) return conclude(worker);
     worker->credit = credit;
     return MW_AGAIN;
 }
@@ -60,10 +60,11 @@ static mw_step poll(mw_worker *worker) {
     double factor = !self->burst_began ? 1.02 : now - self->burst_began < BURST_TIME ? 1.25 : 0.8;
     self->burst = mw_clamp(self->burst * factor + 0.5, 1, MOST_BURST);
     if (worker->stats.processed != worker->sampler.first) mw_watch_deadline(worker->common, now);
-    worker->credit = 0;
     if (mw_must_poll(worker) ||
-        mw_chaos_flag(&self->chaos, now - self->opened > MW_ROUND_PERIOD, 8))
-        return end_window(worker);
+        mw_chaos_flag(&self->chaos, now - self->opened > MW_ROUND_PERIOD, 8)) {
+        if (!mw_windows_round(worker, true)) return conclude(worker);
+        now = mw_nanoseconds();
+    }
     worker->credit = 1;
     mw_sample_begin(worker, now);
     return MW_AGAIN;
@@ -105,10 +106,10 @@ static mw_step start(mw_worker *worker) {
     worker->stage = worker->pending.is_default ? next_default : next_general;
     worker->memory.due = true;
     self->straggler = mw_key_after_all();
-    self->gvt = (mw_key){.time = worker->common->time};
+    self->gvt = self->end = (mw_key){.time = worker->common->time};
     self->opened = mw_nanoseconds();
     self->paused = 0;
-    self->must_end = false;
+    self->must_end = self->has_reported = false;
     return end_window(worker);
 }
 

@@ -30,20 +30,20 @@ static bool has_news(void *argument) {
     return what->holds(what->worker) || mw_must_poll(what->worker);
 }
 
+static void publish(mw_worker *worker) {
+    atomic_store(&worker->messages.inbox->must_poll, false);
+    mw_worker_publish(worker, &mw_windows_of(worker)->gvt);
+    worker->memory.due = true;
+}
+
 /* False after an abort. */
 static bool await(mw_worker *worker, condition *holds) {
     for (;;) {
-        if (mw_must_poll(worker)) mw_windows_publish(worker);
+        if (mw_must_poll(worker)) publish(worker);
         if (mw_is_aborted(worker->common)) return false;
         if (holds(worker)) return true;
         mw_worker_wait(worker, has_news, &(awaited){worker, holds});
     }
-}
-
-void mw_windows_publish(mw_worker *worker) {
-    atomic_store(&worker->messages.inbox->must_poll, false);
-    mw_worker_publish(worker, &mw_windows_of(worker)->gvt);
-    worker->memory.due = true;
 }
 
 static void receive(mw_worker *worker) {
@@ -57,9 +57,16 @@ static void receive(mw_worker *worker) {
         mw_key_lower(&mw_windows_of(worker)->straggler, &messages->earliest);
 }
 
+/* Waves need no snapshot only because nobody gets ahead in them, and ranks stop to deliver. */
+static bool may_overlap(const mw_worker *worker) {
+    const mw_common *common = worker->common;
+    return common->plan.lookahead > 0 && common->gvt.workers > 1 && !common->cluster &&
+           !mw_windows_of(worker)->paused;
+}
+
 /* Among threads a message is in its inbox before its sender reports, so the sender's report covers
- * it and one barrier is enough. Between ranks, messages are delivered first. */
-static bool exchange(mw_worker *worker) {
+ * it. Between ranks, messages are delivered first. False after an abort. */
+static bool report(mw_worker *worker, mw_key *next) {
     mw_windows *self = mw_windows_of(worker);
     mw_common *common = worker->common;
     mw_gvt *gvt = &common->gvt;
@@ -72,24 +79,25 @@ static bool exchange(mw_worker *worker) {
         mw_gvt_arrive(gvt, &gvt->halt);
         if (!await(worker, is_drained)) return false;
     }
-    receive(worker); /* while the others still work, this costs nothing */
+    receive(worker);
     mw_worker_limit(worker);
-    mw_gvt_report report = {.active = mw_pending_minimum(worker),
-                            .limit = worker->stops.limit,
-                            .interrupted = self->must_end,
-                            .second_time = INFINITY,
-                            .pausing = atomic_load(&common->interrupt),
-                            .frontier = mw_in_order_frontier(worker)};
-    mw_key_lower(&report.active, &outbox->least);
-    mw_key_lower(&report.limit, &self->straggler);
+    mw_key_lower(&worker->stops.limit, &self->straggler);
+    *next = mw_pending_minimum(worker);
+    self->has_reported = true;
+    self->goes_on = may_overlap(worker) && mw_key_less(next, &self->end) &&
+                    mw_key_less(next, &worker->stops.limit);
+    mw_gvt_report own = {.active = *next,
+                         .limit = worker->stops.limit,
+                         .interrupted = self->must_end,
+                         .second_time = INFINITY,
+                         .pausing = atomic_load(&common->interrupt),
+                         .goes_on = self->goes_on,
+                         .frontier = mw_in_order_frontier(worker)};
+    mw_key_lower(&own.active, &outbox->least);
     outbox->least = mw_key_after_all();
     /* A report made after a fault could let others commit too much. */
     if (mw_is_aborted(common)) return false;
-    if (mw_gvt_submit(gvt, worker->number, &report)) mw_wake_workers(common);
-    if (!await(worker, is_closed)) return false;
-    worker->stats.gvt_rounds++;
-    mw_chaos_delay(&self->chaos);
-    receive(worker);
+    if (mw_gvt_submit(gvt, worker->number, &own)) mw_wake_workers(common);
     return true;
 }
 
@@ -101,31 +109,42 @@ static void adapt_width(mw_windows *self, double progress) {
     self->width = fmax(self->width / 2, fmin(wanted, 2 * fmax(self->width, progress)));
 }
 
+/* The end of a span of time from `from`, which holds at least that key's wave. */
+static mw_key end_of_span(const mw_key *from, double span) {
+    mw_key end = {.time = from->time + span};
+    mw_key next_wave = {from->time, MW_ZERO_DELAY + mw_key_depth(from) + 1, 0, 0};
+    mw_key_raise(&end, &next_wave);
+    return end;
+}
+
 static mw_key end_of_window(mw_worker *worker) {
     mw_windows *self = mw_windows_of(worker);
     const mw_common *common = worker->common;
     if (common->gvt.workers == 1 && !common->cluster) return mw_key_after_all();
     double width = mw_chaos_flag(&self->chaos, false, 2) ? INFINITY : self->width;
-    mw_key end = {.time = self->gvt.time + fmin(common->plan.lookahead, width)};
-    mw_key next_wave = {self->gvt.time, MW_ZERO_DELAY + mw_key_depth(&self->gvt) + 1, 0, 0};
-    mw_key_raise(&end, &next_wave);
-    return end;
+    self->span = fmin(common->plan.lookahead, width);
+    return end_of_span(&self->gvt, self->span);
 }
 
 /* A leg ends where every event before some key has been handled, and no other. */
 static mw_key end_of_pause(mw_worker *worker) {
     mw_windows *self = mw_windows_of(worker);
     const mw_common *common = worker->common;
-    bool gives_up =
-        common->plan.can_go_back && ++self->paused > (self->chaos.on ? 2 : LONGEST_PAUSE);
-    self->must_end = gives_up || mw_key_less(&common->gvt.frontier, &self->gvt);
+    bool is_long = ++self->paused > (self->chaos.on ? 2 : LONGEST_PAUSE);
+    if (common->gvt.goes_on) return self->gvt; /* the frontier is not yet known */
+    self->must_end = (is_long && common->plan.can_go_back) || mw_key_less(&common->gvt.frontier, &self->gvt);
     return self->must_end ? self->gvt : mw_key_after(&common->gvt.frontier);
 }
 
-bool mw_windows_round(mw_worker *worker) {
+/* Waits for the round to close, and opens the next window. False if the leg is over. */
+static bool take_outcome(mw_worker *worker) {
     mw_windows *self = mw_windows_of(worker);
     const mw_gvt *gvt = &worker->common->gvt;
-    if (!exchange(worker)) return false;
+    if (!await(worker, is_closed)) return false;
+    worker->stats.gvt_rounds++;
+    self->has_reported = false;
+    mw_chaos_delay(&self->chaos);
+    receive(worker);
     double progress = gvt->value.time - self->gvt.time;
     self->gvt = gvt->value;
     if (gvt->final) {
@@ -133,10 +152,31 @@ bool mw_windows_round(mw_worker *worker) {
         worker->status.overshot = !mw_key_less(&gvt->frontier, &gvt->value);
         return false;
     }
-    adapt_width(self, progress);
-    mw_key end = gvt->pausing ? end_of_pause(worker) : end_of_window(worker);
-    mw_key_lower(&worker->stops.limit, &end);
-    mw_key_lower(&worker->stops.limit, &gvt->limit);
+    if (mw_key_less(&gvt->value, &gvt->limit)) adapt_width(self, progress);
+    self->end = gvt->pausing ? end_of_pause(worker) : end_of_window(worker);
+    mw_key_lower(&self->end, &gvt->limit);
+    return true;
+}
+
+/* Has the worker handle what it may of the window; with overlap, half a span from `from`. */
+static bool go_on(mw_worker *worker, const mw_key *from) {
+    mw_windows *self = mw_windows_of(worker);
+    mw_key half = may_overlap(worker) ? end_of_span(from, self->span / 2) : self->end;
+    mw_key_lower(&worker->stops.limit, &half);
+    mw_key_lower(&worker->stops.limit, &self->end);
     mw_key_lower(&worker->stops.limit, &self->straggler);
     return true;
+}
+
+bool mw_windows_round(mw_worker *worker, bool has_work) {
+    mw_windows *self = mw_windows_of(worker);
+    if (mw_must_poll(worker)) publish(worker);
+    if (self->has_reported) {
+        if (has_work && !is_closed(worker) && !mw_is_aborted(worker->common)) return true;
+        if (!take_outcome(worker)) return false;
+    }
+    mw_key next;
+    if (!report(worker, &next)) return false;
+    if (self->goes_on) return go_on(worker, &next);
+    return take_outcome(worker) && go_on(worker, &self->gvt);
 }

@@ -51,7 +51,7 @@ function Planner:lookahead()
   local declared, least = self.instance.shape.lookahead, self.least_delay
   if not (self.is_automatic and least) then return declared end
   if least == math.huge then return least end
-  local share = math.max(0.5, math.min(AMPLE_WORK / (least * self.density + 1e-12), 0.95))
+  local share = math.max(0.75, math.min(AMPLE_WORK / (least * self.density + 1e-12), 0.95))
   return math.max(declared, least * share)
 end
 
