@@ -162,6 +162,23 @@ describe("a run with a report", function()
     assert.is_true(#support.maps(page)[1].times > 30)
   end)
 
+  it("says that it was interrupted if it ends between two legs", function()
+    local Instance = require "moonwarp.simulation.instance"
+    local model = assert(loadfile(BUSY))()
+    local given = { report = shell.scratch "unused" }
+    local options = require("moonwarp.simulation.options").resolve(model, given)
+    local instance = Instance.new(options, {})
+    instance:build(model)
+    instance:init()
+    instance.pause_at = 0
+    instance:run(60)
+    assert.equal("interrupted", instance:result().reason)
+    instance.pause_at = nil
+    instance:run(60)
+    assert.equal("end_time", instance:result(true).reason)
+    instance:close()
+  end)
+
   it("goes on from a snapshot, which it leaves as a plain run would", function()
     local saved = shell.scratch "saved"
     local given = { warmup = 20, params = { last = 500 }, seed = 4 }

@@ -197,7 +197,8 @@ function Recording:tick()
     self.told_at = now
     instance.hooks.progress(instance:progress(), instance.goal)
   end
-  return instance.halted or now > (instance.pause_at or now)
+  -- Ranks would hear of Ctrl-C only in a long leg.
+  return instance.halted or native.interrupts() > 0 or now > (instance.pause_at or now)
 end
 
 --- Has the same effect as one run phase with this request.

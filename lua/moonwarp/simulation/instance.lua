@@ -12,6 +12,7 @@ local ffi = require "ffi"
 local histograms = require "moonwarp.host.histograms"
 local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
+local tables = require "moonwarp.util.tables"
 
 local C = require("moonwarp_bindings.kernel").C
 
@@ -42,6 +43,7 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field recent? mw.Recent
 ---@field change? table for those: that of the stage which is being run
 ---@field pause_at? number when a run phase is to end for a snapshot, by `native.seconds`
+---@field paused? boolean a recording ended the run between two phases, unknown to the kernel
 ---@field halted? boolean `interrupt` has been called in this run
 ---@field on_event? fun(bytes: string) takes the record of each event that was asked for
 ---@field on_row? fun(stream: string, time: number, id: integer, row: table) in place of the files
@@ -316,10 +318,20 @@ end
 --- One run phase, which a recording splits into several.
 ---@param request mw.RunRequest
 ---@param time number
----@return boolean? paused between two of those, for `pause_at` or `interrupt`
+---@return boolean? paused between two of those, for `pause_at`, `interrupt` or Ctrl-C
 function Instance:run_phase(request, time)
-  if self.recording then return self.recording:run(request, time) end
-  self:call(request, C.MW_PHASE_RUN, time)
+  self.paused = false
+  if self.recording then
+    self.paused = self.recording:run(request, time)
+  else
+    self:call(request, C.MW_PHASE_RUN, time)
+  end
+  return self.paused
+end
+
+---@private
+function Instance:with_reason(read)
+  return self.paused and tables.merge(read, { reason = "interrupted" }) or read
 end
 
 --- Call when the LPs may have changed, so that `finish` is run again.
@@ -335,11 +347,12 @@ end
 
 --- The time, reason, events and stats.
 ---@return table
-function Instance:progress() return self.workers:progress(self.seconds) end
+function Instance:progress() return self:with_reason(self.workers:progress(self.seconds)) end
 
 --- Gives the instance the time and reason of a stage's end.
 ---@param stage mw.Stage
 function Instance:set_clock(stage)
+  self.paused = false
   C.mw_sim_set_clock(self.workers.sim, stage.time, C["MW_" .. stage.reason:upper()])
 end
 
@@ -385,7 +398,8 @@ function Instance:result(final, module)
     self:call({ module = module or "loop", action = "finish", final = final }, C.MW_PHASE_FINISH)
     self.finished = true
   end
-  local read, quality = self.workers:result(self.seconds), self.shape.quality or {}
+  local read, quality =
+    self:with_reason(self.workers:result(self.seconds)), self.shape.quality or {}
   histograms.attach(read.metrics)
   read.seed, read.networks = self.options.seed, self.shape.networks
   read.stats.setup_seconds = self.setup_seconds
