@@ -20,6 +20,7 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field span number of virtual time
 ---@field lookahead number of its windows
 ---@field overshot boolean
+---@field is_read? boolean it ended early, for a report's reading
 
 ---@class mw.Legs
 ---@field private instance mw.Instance
@@ -123,6 +124,7 @@ function Legs:run_leg(request, time, is_last)
     span = now.time - from,
     lookahead = plan.lookahead or 0,
     overshot = bound ~= nil,
+    is_read = instance.recording and now.reason ~= "interrupted",
   }
   self.fallback:age_by(running, leg.overshot)
   self.totals:add(leg, self.placement.workers * instance.options.ranks)

@@ -100,6 +100,9 @@ local function add(period, leg)
   end
   period.seconds, period.running = period.seconds + leg.seconds, period.running + leg.running
   period.rounds, period.span = period.rounds + leg.workers[1].rounds, period.span + leg.span
+  if leg.is_read and leg.running < SHORTEST then
+    period.brief = (period.brief or 0) + leg.running
+  end
 end
 
 --- What a trial of each method that may be used is likely to lose.
@@ -160,6 +163,8 @@ function Planner:review(period, leg)
     return chooser:replace "timewarp"
   end
   if probed and leg.method ~= "sequential" then return end
+  -- A report's first readings lie so close that their legs measure only the cost of a launch.
+  if (period.brief or 0) > period.running / 4 then return end
   self:review_load(period, leg)
   if self.owners or not self.is_automatic then return end
   -- Where rounds are rare, nearly all that a worker does is the model's work.
