@@ -55,6 +55,8 @@ typedef struct mw_load {
     double least_delay;      /* of an event from another worker */
 } mw_load;
 
+/* That of its rank, given or automatic. */
+uint64_t mw_memory_limit(const mw_context *context);
 bool mw_owns(const mw_context *context, int32_t id);
 /* Writes the earliest `room` of the worker's events for an LP, or for any if `id` is 0, in key
  * order, and returns how many there are in all. Cancelled timers are left out. */

@@ -10,6 +10,10 @@ typedef struct listing {
     size_t room, count;
 } listing;
 
+uint64_t mw_memory_limit(const mw_context *context) {
+    return ((const mw_worker *)context)->common->memory_limit;
+}
+
 bool mw_owns(const mw_context *context, int32_t id) {
     const mw_worker *worker = (const mw_worker *)context;
     return (uint32_t)id - 1 < worker->world.lp_count &&

@@ -61,6 +61,7 @@ static void start_threads(mw_sim *sim) {
     sigemptyset(&blocked);
     sigaddset(&blocked, SIGINT);
     sigaddset(&blocked, SIGWINCH);
+    sigaddset(&blocked, SIGXFSZ); /* so a snapshot beyond the limit on a file's size only fails */
     pthread_sigmask(SIG_BLOCK, &blocked, &before);
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);

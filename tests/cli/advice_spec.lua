@@ -3,7 +3,7 @@ local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local summary = require "moonwarp.cli.summary"
 
-local function said(stats)
+local function said(stats, options)
   local healthy = {
     workers = 2,
     processed = 1e6,
@@ -15,7 +15,10 @@ local function said(stats)
     busiest_lp = 7,
     busiest_lp_share = 0.01,
   }
-  return table.concat(advice { events = 1e6, stats = answers.merge(healthy, stats) }, "\n")
+  return table.concat(
+    advice({ events = 1e6, stats = answers.merge(healthy, stats) }, options),
+    "\n"
+  )
 end
 
 describe("the advice after a parallel run", function()
@@ -37,6 +40,38 @@ describe("the advice after a parallel run", function()
     )
     assert.matches("mostly waited.*about 2 events", said { gvt_rounds = 5e5 })
   end)
+
+  it("says what held windows back", function()
+    local windows = { engine = "conservative", waiting_share = 0.6, imbalance = 1.1 }
+    local narrow = answers.merge(windows, { events_a_round = 12, lookahead = 0.5 })
+    assert.equal("", said(answers.merge(narrow, { waiting_share = 0.2 })))
+    assert.matches(
+      "^The conservative engine ran, and its workers waited 60%%.*workers was 0.5.*12 events",
+      said(narrow)
+    )
+    assert.matches(
+      "the lookahead is 0.01, but no delay between workers was below 0.5.*greater lookahead",
+      said(narrow, { engine = "conservative", lookahead = 0.01 })
+    )
+    for cause, remedy in pairs {
+      partition = "%-%-rebalance",
+      ranks = "%-%-resume",
+      ["hidden state"] = "outside their states",
+    } do
+      local uneven = { events_a_round = 1e4, imbalance = 1.8, fixed_by = cause }
+      assert.matches("did about 90%% of the work.*" .. remedy, said(answers.merge(windows, uneven)))
+    end
+  end)
+
+  it(
+    "says why the LPs were gathered",
+    function()
+      assert.matches(
+        "gathered on one.*least delay between workers was 0,.*50%% of events went.*moonwarp check",
+        said { engine = "sequential", lookahead = 0, events_a_round = 3, remote_share = 0.5 }
+      )
+    end
+  )
 
   it("names the LP that has most of the work", function()
     local result = mw.run(

@@ -112,7 +112,10 @@ local function make_kind(plan, state_template)
         for _ = 1, lp:random(0, 3) do
           actions[lp:weighted(plan.weights)](lp, state)
         end
-        if lp:random() < plan.stop_rate then lp:stop() end
+        if lp:random() < plan.stop_rate then
+          lp:send(plan.lps + 1 - lp.id, plan.least, "ring")
+          lp:stop()
+        end
         if lp:random() < plan.error_rate then error("planted at " .. state.sum) end
         if lp:random() < plan.death_rate then return end
         local to = lp:random() < plan.locality and lp.id or state.sum % plan.lps + 1

@@ -5,15 +5,20 @@ local hidden_state = {}
 
 local MOST_NAMES = 5
 
+local function changes_of(instance)
+  local changed = {}
+  for _, reply in ipairs(instance:call { module = "hidden_state", action = "compare" }) do
+    changed = tables.merge(changed, reply)
+  end
+  return changed
+end
+
 --- The names of those upvalues and tables, in order. A table that any worker's LP holds is that
 --- LP's to change, wherever it ran.
 ---@param instance mw.Instance
 ---@return string[]
 function hidden_state.find(instance)
-  local changed, names = {}, {}
-  for _, reply in ipairs(instance:call { module = "hidden_state", action = "compare" }) do
-    changed = tables.merge(changed, reply)
-  end
+  local changed, names = changes_of(instance), {}
   if not next(changed) then return names end
   for _, held in ipairs(instance:call { module = "hidden_state", action = "held", of = changed }) do
     for _, number in ipairs(held) do
@@ -26,14 +31,26 @@ function hidden_state.find(instance)
   return tables.sorted_keys(names)
 end
 
---- Whether there are any such, or memory of the FFI's that may have changed.
+--- Whether a snapshot would hold all that `init` and the handlers have changed, each thing in the
+--- state of one LP. Only then can LPs move, and events be repeated.
 ---@param instance mw.Instance
 ---@return boolean
-function hidden_state.has_any(instance)
-  for _, changed in ipairs(instance:call { module = "buffers", action = "have_changed" }) do
-    if changed then return true end
+function hidden_state.is_absent(instance)
+  if not instance.watches_hidden_state then return false end
+  for _, may in ipairs(instance:call { module = "opaque_state", action = "may_have_changed" }) do
+    if may then return false end
   end
-  return hidden_state.find(instance)[1] ~= nil
+  local changed = changes_of(instance)
+  if not next(changed) then return true end
+  local replies = instance:call { module = "hidden_state", action = "holders", of = changed }
+  for number in pairs(changed) do
+    local holders = 0
+    for _, counts in ipairs(replies) do
+      holders = holders + counts[number]
+    end
+    if holders ~= 1 then return false end
+  end
+  return true
 end
 
 --- The first few names, for a sentence.

@@ -275,8 +275,7 @@ end
 
 --- Call before init, and after each reload.
 function Instance:watch_hidden_state()
-  local moves = self.legs ~= nil and self.options.rebalance
-  self:call { module = "hidden_state", action = "start_watch", moves = moves }
+  self:call { module = "hidden_state", action = "start_watch", in_legs = self.legs ~= nil }
 end
 
 ---@param module? string the worker's, if it is not the ordinary loop

@@ -35,9 +35,9 @@ local TICK = 0.05
 
 --- The requests that leave the LPs, their events and the metrics as they are.
 local HARMLESS = {
-  buffers = true,
   hidden_state = true,
   inspect = true,
+  opaque_state = true,
   timing = true,
   ["report.effort"] = true,
   ["report.read"] = true,
@@ -126,13 +126,13 @@ function Legs:run_leg(request, time, is_last)
     overshot = bound ~= nil,
     is_read = instance.recording and now.reason ~= "interrupted",
   }
-  self.fallback:age_by(running, leg.overshot)
+  self.fallback:age_by(running)
   self.totals:add(leg, self.placement.workers * instance.options.ranks)
   self.planner:learn(leg)
   asked = asked or is_last or instance.halted or native.interrupts() > 0 or native.is_signalled()
   asked = asked or native.seconds() > (instance.pause_at or math.huge)
-  if bound then return now.reason == "stopped" and workers, asked end
-  return (now.reason ~= "interrupted" or asked) and workers, asked
+  -- Even if the repeat met a stop, a straggler of that instant may still wait.
+  return not bound and (now.reason ~= "interrupted" or asked) and workers, asked
 end
 
 --- Has the same effect as one run phase with this request.

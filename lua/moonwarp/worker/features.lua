@@ -1,6 +1,6 @@
---- Finds out, when setup has ended, whether a model can come to use processes or the objects that
---- go with them. Their event and their classes need numbers before the run, and no other model
---- should pay for them. A wrong yes costs a little time, and changes no answer.
+--- Finds out, when setup has ended, whether a model can come to stop, or to use processes or the
+--- objects that go with them. Their event and their classes need numbers before the run, and no
+--- other model should pay for them. A wrong yes costs a little time, and changes no answer.
 local runtime = require "moonwarp.worker.runtime"
 local user_code = require "moonwarp.util.user_code"
 local util = require "jit.util"
@@ -11,9 +11,16 @@ local features = {}
 
 jit.off(true, true)
 
-local METHODS =
-  { spawn = true, acquire = true, request_with = true, set_servers = true, withdraw = true }
-local CONSTRUCTORS = { signal = true, store = true, container = true }
+local OF_PROCESSES = {
+  spawn = true,
+  acquire = true,
+  request_with = true,
+  set_servers = true,
+  withdraw = true,
+  signal = "constructor",
+  store = "constructor",
+  container = "constructor",
+}
 local GET_FIELD = band(util.funcbc(function(t) return t.field end, 1), 0xff)
 
 --- Whether the string constant at `index` is read as a field. For a constructor, the table must
@@ -30,17 +37,26 @@ local function is_read(proto, count, index, of_module)
   return false
 end
 
-local function mentions(proto, seen)
+--- `words` has true for the name of a method, and "constructor" for that of a function of `mw`.
+local function mentions(proto, words, seen)
   if seen[proto] then return false end
   seen[proto] = true
   local info = util.funcinfo(proto)
   for index = 0, info.gcconsts - 1 do
     local constant = util.funck(proto, -index - 1)
-    if type(constant) == "proto" and mentions(constant, seen) then return true end
-    local is_word = METHODS[constant] or CONSTRUCTORS[constant]
-    if is_word and is_read(proto, info.bytecodes, index, CONSTRUCTORS[constant]) then
-      return true
-    end
+    if type(constant) == "proto" and mentions(constant, words, seen) then return true end
+    local word = words[constant]
+    if word and is_read(proto, info.bytecodes, index, word == "constructor") then return true end
+  end
+  return false
+end
+
+local function model_mentions(words)
+  local seen = {}
+  for _, value in ipairs(runtime.constants) do
+    local info = type(value) == "function" and util.funcinfo(value)
+    local is_users = info and info.proto and not user_code.is_internal(info.source)
+    if is_users and mentions(info.proto, words, seen) then return true end
   end
   return false
 end
@@ -51,13 +67,11 @@ function features.uses_processes()
   for _, group in ipairs(runtime.groups) do
     if group.spec.process then return true end
   end
-  local seen = {}
-  for _, value in ipairs(runtime.constants) do
-    local info = type(value) == "function" and util.funcinfo(value)
-    local is_users = info and info.proto and not user_code.is_internal(info.source)
-    if is_users and mentions(info.proto, seen) then return true end
-  end
-  return false
+  return model_mentions(OF_PROCESSES)
 end
+
+--- Whether the model seems to call `lp:stop`. Either answer only steers speed.
+---@return boolean
+function features.may_stop() return model_mentions { stop = true } end
 
 return features

@@ -14,6 +14,8 @@ local hidden_state = {}
 local SHARED = 0
 --- A run copies so many values at most, and keeps a checksum of any further table.
 local MOST_COPIED = 20000
+--- And one that may go back so many, since it can put back only what it has copied.
+local MOST_COPIED_TO_GO_BACK = 500000
 
 --- By constant: a table's fields, or a function's upvalues, as setup left them.
 local pristine, checksums = {}, {}
@@ -44,14 +46,20 @@ local function is_large(t, most)
 end
 
 --- Call when setup has ended. Returns about how many values a scan compares.
----@param most? integer values to copy
+---@param most? integer values to copy of one table
+---@param most_in_all? integer
 ---@return integer
-function hidden_state.remember(most)
+function hidden_state.remember(most, most_in_all)
   pristine, checksums, changed = {}, {}, {}
   local modules, total = user_modules.loaded(), 0
   for number, object in ipairs(constants) do
     local counts = numbers[object] > 0 or modules[object]
-    if counts and most and type(object) == "table" and (total > most or is_large(object, most)) then
+    if
+      counts
+      and most
+      and type(object) == "table"
+      and (total > most_in_all or is_large(object, most))
+    then
       checksums[number] = aliasing.checksum(object)
     elseif counts then
       local contents, size = contents_of(object)
@@ -85,12 +93,12 @@ local function same(a, b) return rawequal(a, b) or a ~= a and b ~= b end
 
 --- A field or an upvalue's slot that differs from what it was.
 local function find_change(object, was)
-  local now = contents_of(object)
+  local now = type(object) == "table" and object or contents_of(object)
   for key, value in next, now do
     if not same(value, was[key]) then return key end
   end
   for key in next, was do
-    if now[key] == nil then return key end
+    if rawget(now, key) == nil then return key end
   end
 end
 
@@ -157,10 +165,11 @@ function hidden_state.changes()
 end
 
 --- Call before the LPs are initialised, and after a reload.
----@param request? { moves?: boolean } whether LPs may move
+---@param request? { in_legs?: boolean } whether the run may move its LPs, or go back
 function hidden_state.start_watch(request)
-  hidden_state.remember(MOST_COPIED)
-  if request and request.moves then require("moonwarp.worker.buffers").start_watch() end
+  local in_legs = request and request.in_legs
+  hidden_state.remember(MOST_COPIED, in_legs and MOST_COPIED_TO_GO_BACK or MOST_COPIED)
+  if in_legs then require("moonwarp.worker.opaque_state").start_watch() end
 end
 
 --- Notes the tables in every state. Before any has changed, that is worth doing only for few LPs.
@@ -200,23 +209,71 @@ function hidden_state.held(request)
   return held
 end
 
+--- For each of the constants, how many of this worker's LPs hold it now: 0, 1, or 2 for more.
+---@param request { of: table<integer, any> }
+---@return table<integer, integer>
+function hidden_state.holders(request)
+  local ever, counts = owners, {}
+  owners = {}
+  hidden_state.claim_all { thorough = true }
+  for number in next, request.of do
+    counts[number] = is_owned(number) and 1 or owners[constants[number]] and 2 or 0
+  end
+  owners = ever
+  return counts
+end
+
+local function refill(object, was)
+  if type(object) == "function" then
+    for slot = 1, user_code.user_upvalues(object) do
+      debug.setupvalue(object, slot, was[slot])
+    end
+    return
+  end
+  for key in next, object do
+    rawset(object, key, was[key])
+  end
+  for key, value in next, was do
+    rawset(object, key, value)
+  end
+end
+
 --- Puts these constants back as setup left them.
 ---@param list integer[]
 function hidden_state.forget(list)
   for _, number in ipairs(list) do
-    local object, was = constants[number], pristine[number]
-    if type(object) == "function" then
-      for slot = 1, user_code.user_upvalues(object) do
-        debug.setupvalue(object, slot, was[slot])
-      end
-    else
-      for key in next, object do
-        rawset(object, key, was[key])
-      end
-      for key, value in next, was do
-        rawset(object, key, value)
-      end
+    refill(constants[number], pristine[number])
+  end
+end
+
+--- For a snapshot in memory, which has only the constants that are in states. Returns a function
+--- that puts the others back as they are now, and calls `restore_states`. That returns false if a
+--- table which was too large to copy has changed, and `restore_states` has not refilled it.
+---@return fun(restore_states: fun()): boolean
+function hidden_state.keep()
+  hidden_state.scan()
+  local kept, sums = {}, {}
+  for number in next, changed do
+    kept[number] = pristine[number] and contents_of(constants[number])
+  end
+  for number in next, checksums do
+    sums[number] = aliasing.checksum(constants[number])
+  end
+  return function(restore_states)
+    hidden_state.scan()
+    for number in next, changed do
+      if pristine[number] then refill(constants[number], kept[number] or pristine[number]) end
     end
+    local differing = {}
+    for number, sum in next, sums do
+      local now = aliasing.checksum(constants[number])
+      differing[number] = now ~= sum and now or nil
+    end
+    restore_states()
+    for number, sum in next, differing do
+      if aliasing.checksum(constants[number]) == sum then return false end
+    end
+    return true
   end
 end
 

@@ -11,7 +11,9 @@ local BROKEN = "lp:send: the delay to LP %s is %s, less than the model's lookahe
 ---@param least number
 return function(least)
   local function checked(self, to, delay, ...)
-    if type(delay) == "number" and delay < least and delay >= 0 and to ~= context.id then
+    local is_short = type(delay) == "number" and delay < least and delay >= 0
+    -- A send from outside the model has the sender 0, and comes between two runs.
+    if is_short and to ~= context.id and context.id > 0 then
       error(BROKEN:format(errors.show(to), errors.show(delay), errors.show(least)), 0)
     end
     return unchecked(self, to, delay, ...)

@@ -32,6 +32,13 @@ jit.off(true, true)
 ---@class mw.Processes
 local processes = { unpack = saving.unpack, find_obstacle = saving.find_obstacle }
 
+--- Call when the worker is about to be given its LPs anew.
+function processes.forget()
+  for id in next, scheduler.rosters do
+    scheduler.rosters[id] = nil
+  end
+end
+
 --- The iterator of `string.gmatch` is in C and cannot be saved, so a process gets this one. It
 --- finds all the matches at the start.
 local function gmatch(_, ...)

@@ -53,7 +53,7 @@ function Chaos:plan()
   local guess = math.min(self.least_delay, 1e300) * LOOKAHEADS[self:draw(#LOOKAHEADS)]
   plan.lookahead = is_automatic and (guess == guess and guess or 1) or instance.shape.lookahead
   if self:draw(3) == 1 then self.fallback:forget() end
-  plan.can_go_back = plan.lookahead > 0 and self.fallback:renew()
+  plan.can_go_back = plan.lookahead > 0 and self.fallback:renew(1)
   if is_automatic and not plan.can_go_back then plan.lookahead = 0 end
   return "conservative", plan
 end

@@ -12,17 +12,23 @@
 ---@field gain number the likely speed over that of one worker
 ---@field suits_windows boolean whether windows would hold enough work
 
+---@class mw.Alternative a method that is not in use
+---@field regret number seconds that it might have saved
+---@field untried number seconds since its last trial
+---@field failures integer of its trials, in a row
+---@field loss? number seconds that the last of those lost
+
 ---@class mw.Chooser
 ---@field method mw.Method
 ---@field trial? { before: mw.Method, speed: number, lost: number, periods: integer }
----@field private others table<mw.Method, { regret: number, failures: integer, loss?: number }>
+---@field private others table<mw.Method, mw.Alternative>
 ---@field private speed? number events a second, of the method in use
 local Chooser = {}
 Chooser.__index = Chooser
 
 local METHODS = { "conservative", "timewarp", "sequential" }
 --- The least and the most of its time that a run may lose to trials of a method that has failed.
-local LEAST_SHARE, RETRY_SHARE = 0.004, 0.03
+local LEAST_SHARE, RETRY_SHARE = 0.002, 0.03
 local HOPELESS, CLOSE, BETTER = 0.4, 0.8, 1.1
 
 ---@param method mw.Method
@@ -30,9 +36,13 @@ local HOPELESS, CLOSE, BETTER = 0.4, 0.8, 1.1
 function Chooser.new(method)
   local others = {}
   for _, each in ipairs(METHODS) do
-    others[each] = { regret = 0, failures = 0 }
+    others[each] = { regret = 0, untried = 0, failures = 0 }
   end
   return setmetatable({ method = method, others = others }, Chooser)
+end
+
+local function fail(other)
+  other.regret, other.untried, other.failures = 0, 0, other.failures + 1
 end
 
 --- The share of the period that another method might have saved.
@@ -42,14 +52,13 @@ function Chooser:promise(method, period, workers)
   if method == "sequential" then return 1 - period.gain / BETTER end
   if self.method == "sequential" then return method == "conservative" and RETRY_SHARE or 0 end
   if method == "conservative" then return period.suits_windows and 0.5 or 0 end
-  return (unused - 0.2) / 10
+  return (unused - 0.3) / 4
 end
 
 --- Leaves the method in use, for one that need not prove itself.
 ---@param method mw.Method
 function Chooser:replace(method)
-  local left = self.others[self.method]
-  left.regret, left.failures = 0, left.failures + 1
+  fail(self.others[self.method])
   self.method, self.speed = method, nil
   if self.trial and self.trial.before == method then self.trial = nil end
 end
@@ -62,8 +71,7 @@ function Chooser:judge(period)
   trial.periods, trial.lost = trial.periods + 1, trial.lost + period.seconds * (1 - ratio)
   local is_close = ratio > CLOSE and ratio < BETTER and trial.periods < 3
   if is_close or trial.periods == 1 and ratio > HOPELESS then return end
-  local loser = ratio >= 1 and self.others[trial.before] or tried
-  loser.regret, loser.failures = 0, loser.failures + 1
+  fail(ratio >= 1 and self.others[trial.before] or tried)
   if ratio >= 1 then
     tried.failures, tried.loss = 0, nil
   else
@@ -86,8 +94,10 @@ function Chooser:learn(period, workers, costs)
     if method ~= self.method and costs[method] then
       local promise = self:promise(method, period, workers)
       if other.failures > 0 then promise = math.min(promise, RETRY_SHARE / other.failures) end
-      other.regret = other.regret + period.seconds * math.max(promise, LEAST_SHARE)
-      local urgency = other.regret / math.max(costs[method], other.loss or 0)
+      other.regret = math.max(other.regret + period.seconds * promise, 0)
+      other.untried = other.untried + period.seconds
+      local loss = math.max(costs[method], other.loss or 0)
+      local urgency = (other.regret + other.untried * LEAST_SHARE) / loss
       if urgency >= most then
         chosen, most = method, urgency
       end

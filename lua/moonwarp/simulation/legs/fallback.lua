@@ -1,30 +1,37 @@
 --- The snapshot in memory to which a run goes back when a leg overshoots, and through which LPs
 --- move. It is renewed so rarely that it takes a small share of the time.
 local errors = require "moonwarp.util.errors"
+local hidden_state = require "moonwarp.simulation.hidden_state"
 local native = require "moonwarp_bindings.native"
 local tables = require "moonwarp.util.tables"
 
 ---@class mw.Fallback
 ---@field is_valid boolean running on from it leads to where the simulation is
 ---@field problem? string why the last one could not be taken
+---@field sharing integer the threads of a rank that have LPs
 ---@field cost? number seconds to take it
 ---@field private instance mw.Instance
 ---@field private age number seconds of running since it was taken
 ---@field private ran number seconds of running in all
----@field private used integer the overshoots so far
+---@field private checked_at number what that was when `is_complete` last looked
+---@field lacks_state? boolean the model changes something outside its LPs' states
 ---@field private files integer[]
 local Fallback = {}
 Fallback.__index = Fallback
 
-local RUNNING_PER_SAVING, SECONDS_AN_OBJECT = 40, 1e-7
+--- The least seconds of running for one of taking it, if the run is likely to go back, and if not.
+local LEAST_IF_LIKELY, LEAST_IF_UNLIKELY = 15, 60
+--- Seconds. Going back cannot be interrupted, so it should be short.
+local LONGEST = 10
+local SECONDS_AN_OBJECT, LEAST_COST = 1e-7, 5e-4
 
 ---@param instance mw.Instance
 ---@return mw.Fallback
 function Fallback.new(instance)
   local options = instance.options
-  local self = { instance = instance, is_valid = false, age = 0, ran = 0, used = 0 }
+  local self = { instance = instance, is_valid = false, age = 0, ran = 0, checked_at = 0 }
   self.count = options.threads * options.ranks
-  self.most_bytes = options.memory_limit and math.floor(options.memory_limit / 4 / options.threads)
+  self.sharing = options.threads
   return setmetatable(self, Fallback)
 end
 
@@ -32,16 +39,30 @@ end
 ---@return number
 function Fallback:likely_cost()
   local instance = self.instance
-  return self.cost or (instance.shape.lps + instance:progress().pending) * SECONDS_AN_OBJECT
+  return self.cost
+    or LEAST_COST + (instance.shape.lps + instance:progress().pending) * SECONDS_AN_OBJECT
 end
 
 function Fallback:forget() self.is_valid = false end
 
 ---@param seconds number of running
----@param used boolean whether the run had to go back
-function Fallback:age_by(seconds, used)
-  self.age, self.ran = self.age + seconds, self.ran + seconds
-  self.used, self.is_current = self.used + (used and 1 or 0), false
+function Fallback:age_by(seconds)
+  self.age, self.ran, self.is_current = self.age + seconds, self.ran + seconds, false
+end
+
+--- Whether it would hold all that the model has changed. Once it would not, it never does again.
+---@return boolean
+function Fallback:is_complete()
+  self.lacks_state = self.lacks_state or not hidden_state.is_absent(self.instance)
+  self.checked_at = self.ran
+  return not self.lacks_state
+end
+
+--- The same, but it looks anew only when the run has lasted three times as long.
+---@return boolean
+function Fallback:seems_complete()
+  if self.ran >= self.checked_at * 3 then return self:is_complete() end
+  return not self.lacks_state
 end
 
 --- Returns whether it could.
@@ -53,7 +74,7 @@ function Fallback:take()
     module = "fallback",
     action = "write",
     count = self.count,
-    most_bytes = self.most_bytes,
+    sharing = self.sharing,
     control = { mark = true },
   }
   self.problem = nil
@@ -66,20 +87,22 @@ function Fallback:take()
   return self.is_valid
 end
 
---- Going back loses half an interval, and a run may well end in a stop. That is weighed against
---- the cost of taking it (Young, "A First Order Approximation to the Optimum Checkpoint Interval"),
---- but a run that has yet to go back spends little.
----@private
-function Fallback:interval()
-  local best = math.sqrt(2 * self.cost * self.ran / (self.used + 1))
-  return math.max(best, self.cost * RUNNING_PER_SAVING / (self.used + 1))
+--- Going back loses half an interval, which is weighed against the cost of taking it (Young, "A
+--- First Order Approximation to the Optimum Checkpoint Interval").
+---@param risk number the overshoots to be expected in as much time as the run has taken
+---@return number seconds of running until it is due
+function Fallback:time_left(risk)
+  if not self.cost then return 0 end
+  local best = risk > 0 and math.sqrt(2 * self.cost * self.ran / risk) or self.ran - self.age
+  local least = self.cost * (risk > 0 and LEAST_IF_LIKELY or LEAST_IF_UNLIKELY)
+  return math.max(math.min(best, LONGEST), least) - self.age
 end
 
 --- Takes it if there is none, or if it is old. Returns whether there is one.
+---@param risk number see `time_left`
 ---@return boolean
-function Fallback:renew()
-  local is_due = not self.cost or self.age > self:interval()
-  if is_due or not (self.is_valid or self.problem) then return self:take() end
+function Fallback:renew(risk)
+  if self:time_left(risk) <= 0 or not (self.is_valid or self.problem) then return self:take() end
   return self.is_valid
 end
 
@@ -95,7 +118,12 @@ function Fallback:restore(owners)
     control = { back = true, owners = owners },
   }
   for _, reply in ipairs(replies) do
-    if reply then errors.fail("the run could not go back to its snapshot: %s", reply.problem) end
+    if reply then
+      errors.fail(
+        "the run could not go back to its snapshot: %s; use --engine timewarp",
+        reply.problem
+      )
+    end
   end
 end
 

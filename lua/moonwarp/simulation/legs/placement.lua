@@ -15,12 +15,12 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field private instance mw.Instance
 ---@field private fallback mw.Fallback
 ---@field private owners? ffi.cdata* of the LPs when they are spread
----@field private lost number seconds of waiting that an even load would have saved
+---@field private excess number[] seconds by which each worker has lately been over an even share
 ---@field private patience number doubles after each look that finds no better owners
 local Placement = {}
 Placement.__index = Placement
 
-local UNEVEN, MOST_PATIENCE, LEAST_LOSS = 1.15, 64, 0.003
+local UNEVEN, MOST_PATIENCE, LEAST_LOSS = 1.1, 64, 0.002
 --- What an event costs for crossing threads; and what it does if its delay narrows the windows.
 local REMOTE_SECONDS, NARROWING_SECONDS = 4e-8, 4e-6
 --- A sample counts for at most so many times the mean, since its thread may have lost its core.
@@ -42,7 +42,7 @@ function Placement.new(instance, fallback)
       or (options.threads == 1 or not options.rebalance) and "partition"
       or nil,
     moves = 0,
-    lost = 0,
+    excess = {},
     patience = 1,
   }, Placement)
 end
@@ -63,13 +63,14 @@ end
 ---@private
 function Placement:move(owners, workers)
   if self.fixed_by then return false end
-  local instance, started = self.instance, native.seconds()
+  local started = native.seconds()
   self:spread_owners()
-  local is_hidden = not instance.watches_hidden_state
-    or require("moonwarp.simulation.hidden_state").has_any(instance)
-  self.fixed_by = is_hidden and "hidden state" or not self.fallback:take() and "snapshot" or nil
+  self.fixed_by = not self.fallback:is_complete() and "hidden state"
+    or not self.fallback:take() and "snapshot"
+    or nil
   if self.fixed_by then return false end
   self.fallback:restore(ffi.string(owners, ffi.sizeof(owners)))
+  self.fallback.sharing = workers
   self.workers, self.moves, self.cost = workers, self.moves + 1, native.seconds() - started
   return true
 end
@@ -81,7 +82,7 @@ end
 function Placement:spread_out(owners, workers)
   owners, workers = owners or self:spread_owners(), workers or self.spread
   if not self:move(owners, workers) then return false end
-  self.owners, self.spread, self.lost = owners, workers, 0
+  self.owners, self.spread, self.excess = owners, workers, {}
   return true
 end
 
@@ -134,20 +135,24 @@ function Placement:samples_of(leg)
   return samples
 end
 
---- Call after a leg on several workers. Returns other owners, once an uneven load has cost more
---- than a move would.
+--- Call after a period on several workers, with its last leg. Returns other owners, once an uneven
+--- load has cost more than a move would. Workers that are slow by turns, as when each collects its
+--- garbage, cancel out.
 ---@param leg mw.Leg
+---@param busy number[] the seconds of each worker in the period
 ---@return ffi.cdata*? owners
-function Placement:better_owners(leg)
+function Placement:better_owners(leg, busy)
   if self.fixed_by or leg.overshot then return nil end
-  local most, mean = 0, 0
+  local mean, most = 0, 0
   for worker = 1, self.workers do
-    local busy = leg.workers[worker].busy
-    most, mean = math.max(most, busy), mean + busy / self.workers
+    mean = mean + busy[worker] / self.workers
   end
-  self.lost = most > mean * UNEVEN and self.lost + most - mean or 0
-  if self.lost < (self:likely_cost() + LEAST_LOSS) * self.patience then return nil end
-  self.lost, self.patience = 0, math.min(self.patience * 2, MOST_PATIENCE)
+  for worker = 1, self.workers do
+    self.excess[worker] = math.max((self.excess[worker] or 0) + busy[worker] - mean * UNEVEN, 0)
+    most = math.max(most, self.excess[worker])
+  end
+  if most < (self:likely_cost() + LEAST_LOSS) * self.patience then return nil end
+  self.excess, self.patience = {}, math.min(self.patience * 2, MOST_PATIENCE)
   local improve, lps = require("moonwarp.simulation.legs.balance").improve, self.instance.shape.lps
   return improve(self:samples_of(leg), self:spread_owners(), lps, self.workers)
 end

@@ -22,8 +22,19 @@ local LEAST_WORK, LEAST_WORK_ON_RANKS, AMPLE_WORK = 4e-6, 1e-4, 4e-4
 --- What timing an event adds to it, and what Time Warp does.
 local TIMING_SECONDS, HISTORY_SECONDS = 2.5e-8, 2.5e-8
 
+local FIRST_OVERSHOOTS = 2
+
 local function new_period()
-  return { seconds = 0, running = 0, events = 0, work = 0, busy = 0, rounds = 0, span = 0 }
+  return {
+    seconds = 0,
+    running = 0,
+    events = 0,
+    work = 0,
+    busy = 0,
+    rounds = 0,
+    span = 0,
+    of_worker = {},
+  }
 end
 
 ---@param instance mw.Instance
@@ -42,6 +53,8 @@ function Planner.new(instance, placement, fallback)
     period = new_period(),
     density = 0,
     elapsed = 0,
+    overshoots = 0,
+    may_stop = instance:send({ module = "features", action = "may_stop", worker = 0 })[1],
   }, Planner)
 end
 
@@ -53,6 +66,13 @@ function Planner:lookahead()
   if least == math.huge then return least end
   local share = math.max(0.75, math.min(AMPLE_WORK / (least * self.density + 1e-12), 0.95))
   return math.max(declared, least * share)
+end
+
+--- The overshoots to be expected in as much time again. A guess fails at first, while it is learnt.
+---@private
+function Planner:risk()
+  local is_blind = self.is_automatic and self.least_delay == math.huge
+  return math.max(self.overshoots - FIRST_OVERSHOOTS, 0) + ((self.may_stop or is_blind) and 1 or 0)
 end
 
 --- Makes the moves that are due. Returns the method, which is another if they cannot be made.
@@ -76,12 +96,21 @@ end
 --- Readies the simulation for the next leg.
 ---@return mw.Method, mw.LegPlan
 function Planner:plan()
+  -- Hidden state is safe only in an LP that is never rolled back, and the end of a leg may do that.
+  if self.is_automatic and self.elapsed > 0 and not self.fallback:seems_complete() then
+    self.placement.fixed_by = "hidden state"
+    if self.placement.workers == 1 and not self.instance.has_ranks then return "sequential", {} end
+    return "timewarp", { timewarp = true }
+  end
   local method, plan = self:place(), { seconds = self.length - self.period.running }
   if self.placement.workers == 1 and not self.instance.has_ranks then
     return self.is_automatic and "sequential" or method, plan
   end
   plan.lookahead = method == "conservative" and self:lookahead() or 0
-  plan.can_go_back = plan.lookahead > 0 and self.fallback:renew()
+  plan.can_go_back = plan.lookahead > 0 and self.fallback:renew(self:risk())
+  if plan.can_go_back then
+    plan.seconds = math.min(plan.seconds, math.max(self.fallback:time_left(self:risk()), SHORTEST))
+  end
   if plan.lookahead > 0 and not plan.can_go_back and self.is_automatic then
     self.chooser:replace "timewarp"
     method, plan.lookahead = "timewarp", 0
@@ -92,7 +121,8 @@ end
 
 local function add(period, leg)
   local overhead = TIMING_SECONDS + (leg.method == "timewarp" and HISTORY_SECONDS or 0)
-  for _, worker in ipairs(leg.workers) do
+  for i, worker in ipairs(leg.workers) do
+    period.of_worker[i] = (period.of_worker[i] or 0) + worker.busy
     local work = worker.events * math.max(worker.cost - overhead, worker.cost / 3)
     period.events, period.busy = period.events + worker.events, period.busy + worker.busy
     period.work = period.work + math.min(work, worker.busy)
@@ -112,9 +142,10 @@ function Planner:costs()
   local gathered = self.chooser.method == "sequential"
   local moving = 2 * placement:likely_cost() + SHORTEST
   local switching = gathered and moving or SHORTEST
+  local may_go_back = not self.fallback.problem
   local may_spread = not (gathered and placement.fixed_by)
   return {
-    conservative = may_spread and not self.fallback.problem and switching + saving or nil,
+    conservative = may_spread and may_go_back and switching + saving or nil,
     timewarp = may_spread and not gathered and switching + 3 * saving or nil,
     sequential = not placement.fixed_by and moving or nil,
   }
@@ -123,12 +154,12 @@ end
 --- Takes up what a period has shown of the delays. Returns whether windows would hold enough work.
 ---@private
 function Planner:review_delays(period, leg)
-  if leg.method == "sequential" then
-    self.least_delay = nil
-    return false
-  end
-  local in_windows = leg.method == "conservative"
-  self.least_delay = math.min(period.least_delay, in_windows and self.least_delay or math.huge)
+  local in_windows, trial = leg.method == "conservative", self.chooser.trial
+  -- What windows have met counts for as long as they are in use, trials of others included.
+  local known = (in_windows or trial and trial.before == "conservative") and self.least_delay or nil
+  self.least_delay = known
+  if leg.method == "sequential" then return false end
+  self.least_delay = math.min(period.least_delay, known or math.huge)
   if period.span > 0 then self.density = period.work / period.span end
   local lookahead = self:lookahead()
   local work = lookahead == math.huge and lookahead or lookahead * self.density
@@ -150,7 +181,7 @@ function Planner:review_load(period, leg)
   elseif last then
     if speed > last.speed * 1.1 then placement:reward() end
   else
-    self.owners = placement:better_owners(leg)
+    self.owners = placement:better_owners(leg, period.of_worker)
     self.last_move = self.owners and { owners = placement:spread_owners(), speed = speed }
   end
 end
@@ -162,7 +193,8 @@ function Planner:review(period, leg)
   if self.is_automatic and leg.method == "conservative" and not suits_windows then
     return chooser:replace "timewarp"
   end
-  if probed and leg.method ~= "sequential" then return end
+  if probed and leg.method == "conservative" then return end
+  if leg.overshot and self.overshoots <= FIRST_OVERSHOOTS then return end
   -- A report's first readings lie so close that their legs measure only the cost of a launch.
   if (period.brief or 0) > period.running / 4 then return end
   self:review_load(period, leg)
@@ -180,7 +212,8 @@ end
 function Planner:next_length(period, has_changed)
   local longest = math.min(math.max(USUAL, self.elapsed / 20), LONGEST)
   if self.chooser.method ~= "conservative" then longest = longest * 3 end
-  local length = has_changed and SHORTEST or math.min(self.length * 2, longest)
+  local length = has_changed and math.max(SHORTEST, self.elapsed / 200)
+    or math.min(self.length * 2, longest)
   local enough = LEAST_EVENTS * period.running / math.max(period.events, 1)
   local least = math.max(math.min(enough, period.running * 4), self.fallback:likely_cost())
   return math.max(length, least) * (self.instance.has_ranks and length < longest and 2 or 1)
@@ -191,7 +224,15 @@ function Planner:learn(leg)
   local period = self.period
   add(period, leg)
   self.elapsed = self.elapsed + leg.running
-  if period.running < self.length and not leg.overshot then return end
+  self.overshoots = self.overshoots + (leg.overshot and 1 or 0)
+  if period.running < self.length and period.seconds < self.length * 8 and not leg.overshot then
+    return
+  end
+  -- A probe learns nothing from the few events with which cold code begins.
+  if not self.least_delay and period.events < LEAST_EVENTS and period.running < PROBE * 8 then
+    self.length = period.running + PROBE
+    return
+  end
   local before = self.chooser.method
   if period.events > 0 then self:review(period, leg) end
   self.length = self:next_length(period, self.chooser.method ~= before)

@@ -1,7 +1,7 @@
 --- Notices that handlers have changed something that setup made. Unless an LP's state holds it, no
 --- snapshot has that change.
-local buffers = require "moonwarp.worker.buffers"
 local ffi = require "ffi"
+local opaque_state = require "moonwarp.worker.opaque_state"
 local runtime = require "moonwarp.worker.runtime"
 local user_code = require "moonwarp.util.user_code"
 local user_modules = require "moonwarp.protocol.user_modules"
@@ -23,7 +23,7 @@ local function put(slot, value, pending)
   elseif kind == "boolean" or numbers[value] then
     pair.words[slot] = numbers[value] and math.abs(numbers[value]) + 2 or value and 1 or 2
   elseif kind == "cdata" then
-    pair.words[slot] = buffers.hash(value) or tonumber(("%p"):format(value)) or 0
+    pair.words[slot] = opaque_state.hash(value) or tonumber(("%p"):format(value)) or 0
   else
     pair.words[slot] = tonumber(("%p"):format(value)) or 0
     if (kind == "table" or kind == "function") and not pending[value] then
