@@ -3,14 +3,14 @@ local errors = require "moonwarp.util.errors"
 local runtime = require "moonwarp.worker.runtime"
 
 local context, type = runtime.context, type
-local unchecked = runtime.methods.send
 
 local BROKEN = "lp:send: the delay to LP %s is %s, less than the model's lookahead of %s"
 
---- Call before each setup.
----@param least number
-return function(least)
-  local function checked(self, to, delay, ...)
+local least = 0
+
+local function check_sends(methods)
+  local unchecked = methods.send
+  function methods.send(self, to, delay, ...)
     local is_short = type(delay) == "number" and delay < least and delay >= 0
     -- A send from outside the model has the sender 0, and comes between two runs.
     if is_short and to ~= context.id and context.id > 0 then
@@ -18,5 +18,13 @@ return function(least)
     end
     return unchecked(self, to, delay, ...)
   end
-  runtime.methods.send = least > 0 and checked or unchecked
 end
+
+-- The check goes in once, since others wrap it. A recorder puts back the methods that it found.
+local recorder = package.loaded["moonwarp.worker.recorder"]
+if recorder then check_sends(recorder.real) end
+check_sends(runtime.methods)
+
+--- Call before each setup.
+---@param lookahead number
+return function(lookahead) least = lookahead end

@@ -10,6 +10,9 @@ local next, type = runtime.next, type
 
 local opaque_state = {}
 
+-- This runs seldom, and compiling it would take longer than running it.
+jit.off(true, true)
+
 --- Those that may have upvalues.
 local BASE_FUNCTIONS = "ipairs module newproxy next pairs print require tostring type"
 

@@ -30,20 +30,20 @@ end
 
 local real, recording = {}, {}
 recorder.methods = recording -- where a process that waits with one in hand finds it again
+recorder.real = real
 for _, name in ipairs(ACTIONS) do
-  local method = methods[name]
   local function record(self, ...)
     local list = actions
     local result
     if list and earlier then
       result = (earlier[#list + 1] or {}).result
     else
-      result = method(self, ...)
+      result = real[name](self, ...)
     end
     if list then list[#list + 1] = { method = name, values = copy_values(...), result = result } end
     if result ~= nil then return result end
   end
-  real[name], recording[name] = method, record
+  real[name], recording[name] = methods[name], record
 end
 
 local on_attach ---@type function?

@@ -176,7 +176,7 @@ function setup.setup(request)
   world.seed, world.warmup = request.seed, request.warmup or world.warmup or 0
   folder = request.folder or folder
   require("moonwarp.topology.cache").use(request.graphs, request.seed)
-  if request.lookahead > 0 or reloading then
+  if request.lookahead > 0 or package.loaded["moonwarp.worker.lookahead"] then
     require "moonwarp.worker.lookahead"(request.lookahead)
   end
   sandbox.open()

@@ -13,7 +13,7 @@ local tables = require "moonwarp.util.tables"
 ---@field private instance mw.Instance
 ---@field private age number seconds of running since it was taken
 ---@field private ran number seconds of running in all
----@field private checked_at number what that was when `is_complete` last looked
+---@field private checked_at? number what that was when `is_complete` last looked
 ---@field lacks_state? boolean the model changes something outside its LPs' states
 ---@field private files integer[]
 local Fallback = {}
@@ -23,13 +23,14 @@ Fallback.__index = Fallback
 local LEAST_IF_LIKELY, LEAST_IF_UNLIKELY = 15, 60
 --- Seconds. Going back cannot be interrupted, so it should be short.
 local LONGEST = 10
+local FIRST_CHECKS = 0.03 -- seconds between them
 local SECONDS_AN_OBJECT, LEAST_COST = 1e-7, 5e-4
 
 ---@param instance mw.Instance
 ---@return mw.Fallback
 function Fallback.new(instance)
   local options = instance.options
-  local self = { instance = instance, is_valid = false, age = 0, ran = 0, checked_at = 0 }
+  local self = { instance = instance, is_valid = false, age = 0, ran = 0 }
   self.count = options.threads * options.ranks
   self.sharing = options.threads
   return setmetatable(self, Fallback)
@@ -61,7 +62,9 @@ end
 --- The same, but it looks anew only when the run has lasted three times as long.
 ---@return boolean
 function Fallback:seems_complete()
-  if self.ran >= self.checked_at * 3 then return self:is_complete() end
+  if not self.checked_at or self.ran > self.checked_at * 3 + FIRST_CHECKS then
+    return self:is_complete()
+  end
   return not self.lacks_state
 end
 

@@ -22,7 +22,7 @@ local LEAST_WORK, LEAST_WORK_ON_RANKS, AMPLE_WORK = 4e-6, 1e-4, 4e-4
 --- What timing an event adds to it, and what Time Warp does.
 local TIMING_SECONDS, HISTORY_SECONDS = 2.5e-8, 2.5e-8
 
-local FIRST_OVERSHOOTS = 2
+local FIRST_OVERSHOOTS, FEW_PENDING = 2, 100
 
 local function new_period()
   return {
@@ -164,7 +164,7 @@ function Planner:review_delays(period, leg)
   local lookahead = self:lookahead()
   local work = lookahead == math.huge and lookahead or lookahead * self.density
   -- Simultaneous events fill a window at any lookahead.
-  if in_windows and lookahead >= leg.lookahead then
+  if in_windows and lookahead >= leg.lookahead and period.events > period.rounds * 2 then
     work = math.max(work, period.work / period.rounds)
   end
   return work >= (self.instance.has_ranks and LEAST_WORK_ON_RANKS or LEAST_WORK)
@@ -191,7 +191,10 @@ function Planner:review(period, leg)
   local chooser, probed = self.chooser, self.least_delay == nil
   local suits_windows = self:review_delays(period, leg)
   if self.is_automatic and leg.method == "conservative" and not suits_windows then
-    return chooser:replace "timewarp"
+    -- With few events pending, few can be handled at once.
+    local is_small = probed and not chooser.trial and not self.placement.fixed_by
+    is_small = is_small and self.instance:progress().pending < FEW_PENDING * self.placement.spread
+    return chooser:replace(is_small and "sequential" or "timewarp")
   end
   if probed and leg.method == "conservative" then return end
   if leg.overshot and self.overshoots <= FIRST_OVERSHOOTS then return end
@@ -229,7 +232,8 @@ function Planner:learn(leg)
     return
   end
   -- A probe learns nothing from the few events with which cold code begins.
-  if not self.least_delay and period.events < LEAST_EVENTS and period.running < PROBE * 8 then
+  local is_probe = not self.least_delay and leg.method == "conservative" and period.least_delay > 0
+  if is_probe and period.events < LEAST_EVENTS and period.running < PROBE * 8 then
     self.length = period.running + PROBE
     return
   end
