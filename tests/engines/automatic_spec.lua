@@ -59,6 +59,28 @@ describe("auto", function()
     assert.are.same(expected, (answers.of(model, { threads = 2 })))
   end)
 
+  it("handles a straggler in the instant of a stop", function()
+    local on = {}
+    function on.tick(lp) lp:send(lp.id, 1 + lp:random(), "tick") end
+    function on.halt(lp)
+      lp:send(16, 0, "bye")
+      lp:stop()
+    end
+    function on.bye(lp) lp:count "bye" end
+    local function init(lp)
+      lp:send(17 - lp.id, 20, "tick")
+      if lp.id == 1 then lp:send(1, 300.5, "halt") end
+    end
+    local model = answers.model(16, { init = init, on = on }, { end_time = 1e4 })
+    local expected, result = answers.of(model)
+    assert.are.equal(1, result.metrics.bye)
+    for chaos = 0, 11 do
+      local engine = { threads = 2, engine = "auto", partition = "block" }
+      engine.chaos = chaos % 2 == 1 and chaos or nil
+      assert.are.same(expected, (answers.of(model, engine)))
+    end
+  end)
+
   it("goes back, and uses every method, under chaos", function()
     local function is_complete(seen)
       return seen.overshoots

@@ -57,6 +57,18 @@ describe("a send with less delay than the lookahead", function()
     local problem = answers.of(path, { params = { delay = -1 } }).error
     assert.not_matches("lookahead", problem)
   end)
+
+  it("may come from outside the model", function()
+    local sim = mw.simulation(path, { params = { from = "nowhere" } }):run(2)
+    assert.are.equal(1, sim:send(2, 0, "poke"):run():result().metrics.pokes)
+    sim:close()
+  end)
+
+  it("fails a check", function()
+    local done = shell.command { "check", path }
+    assert.are.equal(1, done.status)
+    assert.matches(BROKEN, done.out .. done.err, 1, true)
+  end)
 end)
 
 describe("a lookahead", function()
@@ -76,6 +88,19 @@ describe("a lookahead", function()
   for _, engine in ipairs { "sequential", "conservative", "auto" } do
     local options = { engine = engine, threads = engine == "sequential" and 1 or 2 }
     options.params = { delay = 3, least = 3 }
+
+    it("follows the parameters of a fork, under " .. engine, function()
+      local path = shell.write("model.lua", SOURCE)
+      local sim = mw.simulation(path, options):run(4)
+      local strict = sim:fork { params = { delay = 0.25, least = 0.5 } }
+      refuses(BROKEN, strict.run, strict)
+      local lax = sim:fork { params = { delay = 0.25, least = 0.25 } }
+      assert.are.equal(10, lax:run():result().metrics.pokes)
+      assert.are.equal(8, sim:run():result().metrics.pokes)
+      for _, each in ipairs { sim, strict, lax } do
+        each:close()
+      end
+    end)
 
     it("follows a reload, under " .. engine, function()
       local path = shell.write("model.lua", SOURCE)
