@@ -95,6 +95,25 @@ describe("going back", function()
     end
   end)
 
+  it("is not done if an LP that no straggler can reach reads from an iterator", function()
+    local model = mw.model {
+      end_time = 20000,
+      setup = function(world)
+        local digits = ("31415926"):rep(3000):gmatch "%d"
+        local function read(lp)
+          lp:send(2, lp.now % 5000 == 4999 and 0 or 50, "take", tonumber(digits()))
+          lp:send(1, 1, "read")
+        end
+        local function take(lp, _, digit) lp:count("sum", digit * lp.now) end
+        world:add("source", 1, { init = read, on = { read = read } })
+        world:add("sink", 1, { on = { take = take } })
+      end,
+    }
+    local got, result = answers.of(model, { threads = 2 })
+    assert.are.same(answers.of(model), got)
+    assert.are.same({ 0, "hidden state" }, { result.stats.overshoots, result.stats.fixed_by })
+  end)
+
   it("is not held to a limit on the size of files", function()
     local line = shell.line { "run", "phold", "--threads", 2, "--end-time", 20 }
     local done = shell.run("ulimit -f 100; " .. line)

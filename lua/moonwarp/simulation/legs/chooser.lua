@@ -6,7 +6,7 @@
 
 ---@alias mw.Method "conservative"|"timewarp"|"sequential"
 
----@class mw.Period some legs of one method, taken together
+---@class mw.Measured how the method in use did in a period
 ---@field seconds number
 ---@field events integer
 ---@field gain number the likely speed over that of one worker
@@ -81,7 +81,7 @@ function Chooser:judge(period)
 end
 
 --- Takes a period of the method in use, and may choose another.
----@param period mw.Period
+---@param period mw.Measured
 ---@param workers integer that can run at once
 ---@param costs table<mw.Method, number> what a trial of each that may be used is likely to lose
 function Chooser:learn(period, workers, costs)

@@ -1,0 +1,51 @@
+--- The lookahead that the automatic engine guesses, from the delays that it has seen.
+
+---@class mw.Guess
+---@field least_delay? number between workers, lately; nil if that is not known
+---@field private density number seconds of work in a unit of virtual time
+---@field private least_work number
+local Guess = {}
+Guess.__index = Guess
+
+--- The work that makes a window worth its round, on threads and on ranks; and more than enough.
+local LEAST_WORK, LEAST_WORK_ON_RANKS, AMPLE_WORK = 4e-6, 1e-4, 4e-4
+local LEAST_SHARE, MOST_SHARE = 0.75, 0.95
+
+---@param has_ranks boolean
+---@return mw.Guess
+function Guess.new(has_ranks)
+  local least_work = has_ranks and LEAST_WORK_ON_RANKS or LEAST_WORK
+  return setmetatable({ density = 0, least_work = least_work }, Guess)
+end
+
+--- A little less than the least delay seen, and less still where windows stay ample.
+---@param declared number
+---@return number
+function Guess:lookahead(declared)
+  local least = self.least_delay or 0
+  if least == 0 or least == math.huge then return math.max(declared, least) end
+  local share = math.max(LEAST_SHARE, math.min(AMPLE_WORK / (least * self.density), MOST_SHARE))
+  return math.max(declared, least * share)
+end
+
+--- Takes up a period. Returns whether windows would hold enough work.
+---@param period mw.Period
+---@param declared number
+---@param remembers boolean whether the delays of earlier periods still count
+---@return boolean
+function Guess:learn(period, declared, remembers)
+  local leg = period.last
+  if not remembers then self.least_delay = nil end
+  if leg.method == "sequential" then return false end
+  self.least_delay = math.min(period.least_delay, self.least_delay or math.huge)
+  if period.span > 0 then self.density = period.work / period.span end
+  local lookahead = self:lookahead(declared)
+  if lookahead == math.huge or lookahead * self.density >= self.least_work then return true end
+  -- Simultaneous events fill a window at any lookahead.
+  return leg.method == "conservative"
+    and lookahead >= leg.lookahead
+    and period.events > period.rounds * 2
+    and period.work >= period.rounds * self.least_work
+end
+
+return Guess

@@ -1,0 +1,59 @@
+--- Consecutive legs of one method, taken together so that they are long enough to be measured.
+
+---@class mw.Period
+---@field seconds number with all that had to be done for the legs
+---@field running number of those, in their run phases
+---@field brief number of those, in legs that a report's readings cut very short
+---@field busy number[] the seconds of each worker
+---@field work number the seconds that the events would probably take one worker
+---@field events integer
+---@field rounds integer
+---@field span number of virtual time
+---@field least_delay number between workers
+---@field last mw.Leg
+local Period = {}
+Period.__index = Period
+
+--- What timing an event adds to it, and what Time Warp does.
+local TIMING_SECONDS, HISTORY_SECONDS = 2.5e-8, 2.5e-8
+--- Seconds: of a brief leg, and of work in a round beside which the round itself costs little.
+local BRIEF, COARSE = 0.003, 4e-5
+
+---@return mw.Period
+function Period.new()
+  local self = { seconds = 0, running = 0, brief = 0, busy = {}, work = 0, events = 0, rounds = 0 }
+  self.span, self.least_delay = 0, math.huge
+  return setmetatable(self, Period)
+end
+
+---@param leg mw.Leg
+function Period:add(leg)
+  local overhead = TIMING_SECONDS + (leg.method == "timewarp" and HISTORY_SECONDS or 0)
+  for i, worker in ipairs(leg.workers) do
+    local work = worker.events * math.max(worker.cost - overhead, worker.cost / 3)
+    self.work, self.busy[i] =
+      self.work + math.min(work, worker.busy), (self.busy[i] or 0) + worker.busy
+    self.events = self.events + worker.events
+    self.least_delay = math.min(self.least_delay, worker.least_delay)
+  end
+  self.seconds, self.running = self.seconds + leg.seconds, self.running + leg.running
+  self.rounds, self.span = self.rounds + leg.workers[1].rounds, self.span + leg.span
+  if leg.is_read and leg.running < BRIEF then self.brief = self.brief + leg.running end
+  self.last = leg
+end
+
+--- The likely speed over that of one worker.
+---@return number
+function Period:gain()
+  local work = self.work
+  -- Between rare rounds a worker does nothing but the model's work, of which samples miss some.
+  if self.last.method == "conservative" and work > self.rounds * COARSE then
+    work = 0
+    for _, seconds in ipairs(self.busy) do
+      work = work + seconds
+    end
+  end
+  return work / self.seconds
+end
+
+return Period
