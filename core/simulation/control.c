@@ -117,6 +117,7 @@ mw_status mw_sim_launch(mw_sim *sim, mw_phase phase, double until, mw_body *body
     sim->body = body;
     sim->argument = argument;
     sim->launched = true;
+    sim->launched_at = mw_nanoseconds();
     atomic_store(&sim->asked, false);
     atomic_store(&sim->common.interrupt, false);
     atomic_store(&sim->common.reaches_bound, false);
@@ -167,6 +168,9 @@ bool mw_sim_wait(mw_sim *sim, double seconds) {
         return false;
     }
     for (uint32_t i = 0; i < sim->started; i++) pthread_join(sim->threads[i], NULL);
+    /* A worker that sat the phase out has waited for all of it. */
+    for (uint32_t i = sim->common.gvt.workers; i < sim->common.config.threads; i++)
+        sim->common.workers[i]->messages.waited += mw_nanoseconds() - sim->launched_at;
     sim->launched = false;
     return true;
 }

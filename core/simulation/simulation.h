@@ -49,6 +49,7 @@ struct mw_sim {
     const mw_scheduler *scheduler;
 
     bool launched;
+    int64_t launched_at;
     pthread_t *threads;
     uint32_t started; /* of them */
     mw_body *body;

@@ -25,11 +25,16 @@ describe("a run with a report", function()
     it("keeps its answer, and its page on threads, if it " .. name, function()
       local page, result = support.page(BUSY, given)
       assert.equal(support.answer(mw.run(BUSY, given)), support.answer(result))
-      local parallel, again = support.page(BUSY, tables.merge(given, { threads = 2, chaos = 3 }))
-      assert.equal(support.answer(result), support.answer(again))
-      assert.equal(support.of_model(page), support.of_model(parallel))
       assert.not_matches("The engine", page)
-      assert.matches("The engine", parallel)
+      for _, engine in ipairs { "timewarp", "auto" } do
+        local options = tables.merge(given, { threads = 2, chaos = 3, engine = engine })
+        local parallel, again = support.page(BUSY, options)
+        assert.equal(support.answer(result), support.answer(again))
+        assert.equal(support.of_model(page), support.of_model(parallel))
+        assert.matches("The engine", parallel)
+        local has_methods = parallel:find("% of the running time", 1, true) ~= nil
+        assert.equal(engine == "auto" and parallel:find "Speed" ~= nil, has_methods)
+      end
     end)
   end
 

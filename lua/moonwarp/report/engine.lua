@@ -51,21 +51,36 @@ local function course_charts(run)
     return points
   end
   local function chart(title, ylabel, ...) return over_time.chart(run, title, ylabel, { ... }) end
-  return chart(
-    "Speed",
-    "events a second",
-    series(
-      "committed",
-      function(gain) return (gain.processed - gain.rolled_back) / gain.seconds end
+  local function share_of(method)
+    return series(
+      method,
+      function(gain)
+        return 100 * gain[method] / (gain.conservative + gain.timewarp + gain.sequential)
+      end
+    )
+  end
+  local charts = {
+    chart(
+      "Speed",
+      "events a second",
+      series(
+        "committed",
+        function(gain) return (gain.processed - gain.rolled_back) / gain.seconds end
+      ),
+      series("rolled back", function(gain) return gain.rolled_back / gain.seconds end)
     ),
-    series("rolled back", function(gain) return gain.rolled_back / gain.seconds end)
-  ),
     chart(
       "Rollbacks",
       "rollbacks in the interval",
       series(nil, function(gain) return gain.rollbacks end)
     ),
-    chart("GVT", "rounds in the interval", series(nil, function(gain) return gain.gvt_rounds end))
+    chart("GVT", "rounds in the interval", series(nil, function(gain) return gain.gvt_rounds end)),
+  }
+  if run.options.engine == "auto" then
+    local shares = tables.map({ "conservative", "timewarp", "sequential" }, share_of)
+    table.insert(charts, 1, chart("Method", "% of the running time", unpack(shares)))
+  end
+  return unpack(charts)
 end
 
 local function kind_of(shape, id)

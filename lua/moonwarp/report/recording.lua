@@ -117,6 +117,11 @@ function Recording:read(wants_frame, is_baseline, replies)
   for _, name in ipairs(self.counts and ENGINE_COUNTS or {}) do
     course:count(name, stats[name] - self.counts[name])
   end
+  local legs = self.instance.legs
+  for method, seconds in pairs(legs and legs.totals.seconds or {}) do
+    stats[method] = seconds
+    if self.counts then course:count(method, seconds - self.counts[method]) end
+  end
   self.counts = stats
   return self:frame_of(replies, progress.time)
 end

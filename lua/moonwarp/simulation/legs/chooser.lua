@@ -71,8 +71,10 @@ function Chooser:judge(period)
   trial.periods, trial.lost = trial.periods + 1, trial.lost + period.seconds * (1 - ratio)
   local is_close = ratio > CLOSE and ratio < BETTER and trial.periods < 3
   if is_close or trial.periods == 1 and ratio > HOPELESS then return end
-  fail(ratio >= 1 and self.others[trial.before] or tried)
-  if ratio >= 1 then
+  -- Several workers suffer more from cold code and from a busy moment of the machine's.
+  local wins = ratio >= (self.method == "sequential" and BETTER or 1)
+  fail(wins and self.others[trial.before] or tried)
+  if wins then
     tried.failures, tried.loss = 0, nil
   else
     tried.loss, self.method = trial.lost, trial.before
