@@ -53,6 +53,7 @@ describe("the advice after a parallel run", function()
       "the lookahead is 0.01, but no delay between workers was below 0.5.*greater lookahead",
       said(narrow, { engine = "conservative", lookahead = 0.01 })
     )
+    assert.matches("slow by turns", said(answers.merge(windows, { events_a_round = 1e4 })))
     for cause, remedy in pairs {
       partition = "%-%-rebalance",
       ranks = "%-%-resume",

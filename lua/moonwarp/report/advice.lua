@@ -116,6 +116,7 @@ return function(result, options)
   local found, engine = diagnose(result), options and options.engine or "timewarp"
   if not found.any then return lines end
   say_what_ran(say, stats, found)
+  local without_cause = #lines
   if found.narrow and stats.lookahead then
     say_of_lookahead(say, stats, found, engine == "conservative" and options.lookahead)
   end
@@ -126,6 +127,9 @@ return function(result, options)
   end
   if found.rolls_back and stats.engine ~= "conservative" and not found.gathered then
     say "Try --window T, with T near the usual delay between LPs, so that no worker runs far ahead."
+  end
+  if found.waits and #lines == without_cause then
+    say "They were slow by turns: the busy LPs change quickly, or other programs use the cores."
   end
   if found.gathered then
     say "`moonwarp check` tells what the model could gain; `moonwarp sweep` runs many at once."
