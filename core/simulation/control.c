@@ -4,14 +4,13 @@
 #include "core/worker/cluster.h"
 #include "core/worker/init_finish.h"
 #include "core/worker/memory_limit.h"
+#include "cores.h"
 #include "result.h"
 #include "result_tree.h"
 
 #include <float.h>
 #include <signal.h>
 #include <stdio.h>
-
-enum { STACK_BYTES = 8 << 20 };
 
 const char *mw_sim_error(mw_sim *sim) {
     return mw_get_error(&sim->common);
@@ -27,7 +26,9 @@ void mw_sim_interrupt(mw_sim *sim) {
 static void *work(void *argument) {
     mw_worker *worker = argument;
     mw_sim *sim = (mw_sim *)worker->common;
+    mw_cores_release(sim, worker);
     sim->body(&worker->context, sim->argument);
+    mw_cores_note(sim, worker);
     if (!worker->status.done)
         mw_abort(&sim->common, "a worker left its loop before the phase was done");
     if (sim->common.engine->leave) sim->common.engine->leave(worker);
@@ -63,20 +64,17 @@ static void start_threads(mw_sim *sim) {
     sigaddset(&blocked, SIGWINCH);
     sigaddset(&blocked, SIGXFSZ); /* so a snapshot beyond the limit on a file's size only fails */
     pthread_sigmask(SIG_BLOCK, &blocked, &before);
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    mw_cores_survey(sim);
     sim->common.running = sim->common.config.threads;
     for (sim->started = 0; sim->started < sim->common.config.threads; sim->started++) {
         mw_worker *worker = sim->common.workers[sim->started];
-        if (pthread_create(&sim->threads[sim->started], &attributes, work, worker) == 0) continue;
+        if (mw_cores_start(sim, worker, work)) continue;
         mw_abort(&sim->common, "cannot start a thread");
         pthread_mutex_lock(&sim->common.lock);
         sim->common.running -= sim->common.config.threads - sim->started;
         pthread_mutex_unlock(&sim->common.lock);
         break;
     }
-    pthread_attr_destroy(&attributes);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 

@@ -22,7 +22,7 @@ typedef struct mw_leg {
     double least_delay; /* of an event from another worker */
     double waited;      /* seconds */
     double cost;        /* nanoseconds an event, by the samples; 0 if there are none */
-    uint64_t events, rounds;
+    uint64_t events, rounds, received;
     const mw_sample *samples; /* the latest, in no order; valid until the next leg */
     size_t sample_count;
 } mw_leg;

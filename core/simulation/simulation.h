@@ -6,6 +6,7 @@
 #include "core/scheduler/scheduler.h"
 #include "core/worker/worker.h"
 
+#include <sched.h>
 #include <unistd.h>
 
 typedef enum mw_ending { MW_NOT_ENDED, MW_ENDED_BY_STOP, MW_ENDED_BY_ERROR } mw_ending;
@@ -51,6 +52,7 @@ struct mw_sim {
     bool launched;
     int64_t launched_at;
     pthread_t *threads;
+    cpu_set_t allowed_cores; /* cores.h */
     uint32_t started; /* of them */
     mw_body *body;
     void *argument;

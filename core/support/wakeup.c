@@ -3,10 +3,13 @@
 #include "clock.h"
 
 #include <linux/futex.h>
+#include <sched.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 enum { LEAST_SPIN = 1000, MOST_SPIN = 200000, RETRY_EVERY = 64 };
+
+enum { LINGER = 3000000, LONG_YIELD = 300000, CROWDED_FOR = 30 };
 
 void mw_wakeup_signal(mw_wakeup *wakeup) {
     if (atomic_load(&wakeup->sleeping) && atomic_exchange(&wakeup->sleeping, 0))
@@ -42,5 +45,20 @@ bool mw_wakeup_spin(mw_ready *ready, void *argument, int64_t *spin_time) {
         }
     } while (mw_nanoseconds() - start < spin);
     *spin_time /= 4;
+    return false;
+}
+
+bool mw_wakeup_linger(mw_ready *ready, void *argument, int64_t *crowded_until) {
+    int64_t start = mw_nanoseconds();
+    for (int64_t now = start; now > *crowded_until && now - start < LINGER;) {
+        for (int i = 0; i < 64; i++) {
+            if (ready(argument)) return true;
+            relax();
+        }
+        sched_yield();
+        int64_t took = mw_nanoseconds() - now;
+        now += took;
+        if (took > LONG_YIELD) *crowded_until = now + took * CROWDED_FOR;
+    }
     return false;
 }

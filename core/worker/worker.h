@@ -43,6 +43,7 @@ typedef struct mw_messages {
     mw_inbox *inbox;
     mw_outbox outbox;
     int64_t spin_time; /* before a sleep */
+    int64_t crowded_until; /* see wakeup.h */
     int64_t waited;    /* nanoseconds, in run phases */
     /* Of the events received: */
     double least_delay;
@@ -90,7 +91,7 @@ typedef struct mw_progress {
 } mw_progress;
 
 typedef struct mw_leg_start {
-    uint64_t committed, rounds;
+    uint64_t committed, rounds, received;
     int64_t waited;
 } mw_leg_start;
 
@@ -102,6 +103,7 @@ typedef struct mw_worker_status {
     uint64_t digest;
     bool interrupted, done;
     bool overshot; /* some worker has handled an event beyond the phase's last GVT, for good */
+    int core; /* on which its thread last ran, from 1; 0 if that is of no use */
     mw_leg_start before;
     uint64_t marked; /* the events committed, at the snapshot to which a leg can go back */
 } mw_worker_status;

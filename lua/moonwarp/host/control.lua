@@ -10,6 +10,7 @@ local C = kernel.C
 ---@class mw.LegPlan how to run a leg
 ---@field timewarp? boolean else windows
 ---@field workers? integer the first so many have all the LPs
+---@field has_cores? boolean
 ---@field lookahead? number
 ---@field can_go_back? boolean
 ---@field seconds? number
@@ -29,6 +30,7 @@ local C = kernel.C
 ---@field cost number seconds an event
 ---@field events integer
 ---@field rounds integer
+---@field received integer events from other workers
 ---@field reply any to the request
 
 local control = {}
@@ -72,6 +74,7 @@ local function leg_of(sim, worker, seconds)
     cost = leg.cost / 1e9,
     events = tonumber(ffi.cast("int64_t", leg.events)),
     rounds = tonumber(leg.rounds),
+    received = tonumber(leg.received),
   }
 end
 

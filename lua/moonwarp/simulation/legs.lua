@@ -84,13 +84,13 @@ local NO_WAY_BACK = "the run stopped at time %s, within a window, and has no sna
 --- Goes back to the fallback, and from there to just before `bound`, whose output has been shown.
 --- The windows that got there once may not do so again, but Time Warp must.
 ---@private
-function Legs:redo(request, time, bound, lookahead)
+function Legs:redo(request, time, bound, first)
   local instance, fallback = self.instance, self.fallback
   if not fallback.is_valid then
     errors.fail(NO_WAY_BACK, errors.show(keys.open(bound).time), fallback.problem)
   end
   instance.repeating = true
-  local plan = { bound = bound, lookahead = lookahead }
+  local plan = { bound = bound, lookahead = first.lookahead, has_cores = first.has_cores }
   repeat
     fallback:restore()
     local overshot = self:run_phase(request, time, plan)[1].overshot
@@ -111,7 +111,7 @@ function Legs:run_leg(request, time, is_last)
   local launched = native.seconds()
   local workers = self:run_phase(request, time, plan)
   local running, bound = native.seconds() - launched, workers[1].overshot
-  if bound then self:redo(request, time, bound, plan.lookahead) end
+  if bound then self:redo(request, time, bound, plan) end
   local now, asked = instance:progress(), false
   for _, worker in ipairs(workers) do
     asked = asked or worker.asked

@@ -45,6 +45,7 @@ function Chaos:plan()
   end
   -- Legs grow with the run, so that a long one ends too.
   local plan = { seconds = (2e-5 + self.ran / 500) * 2 ^ self:draw(6) }
+  plan.has_cores = self:draw(4) == 1
   if is_automatic and placement.workers == 1 and not instance.has_ranks then
     return "sequential", plan
   end

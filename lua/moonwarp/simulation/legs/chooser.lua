@@ -20,7 +20,7 @@
 
 ---@class mw.Chooser
 ---@field method mw.Method
----@field trial? { before: mw.Method, speed: number, lost: number, periods: integer }
+---@field trial? { before: mw.Method, speed: number, lost: number, periods: integer, ratio?: number }
 ---@field private others table<mw.Method, mw.Alternative>
 ---@field private speed? number events a second, of the method in use
 local Chooser = {}
@@ -29,7 +29,7 @@ Chooser.__index = Chooser
 local METHODS = { "conservative", "timewarp", "sequential" }
 --- The least and the most of its time that a run may lose to trials of a method that has failed.
 local LEAST_SHARE, RETRY_SHARE = 0.002, 0.03
-local HOPELESS, CLOSE, BETTER = 0.4, 0.8, 1.1
+local CLOSE, BETTER, RISING, MOST_PERIODS = 0.8, 1.1, 1.5, 4
 
 ---@param method mw.Method
 ---@return mw.Chooser
@@ -50,7 +50,7 @@ end
 function Chooser:promise(method, period, workers)
   local unused = 1 - period.gain / workers
   if method == "sequential" then return 1 - period.gain / BETTER end
-  if self.method == "sequential" then return method == "conservative" and RETRY_SHARE or 0 end
+  if self.method == "sequential" then return method == "conservative" and 0.15 or 0 end
   if method == "conservative" then return period.suits_windows and 0.5 or 0 end
   return (unused - 0.3) / 4
 end
@@ -63,20 +63,23 @@ function Chooser:replace(method)
   if self.trial and self.trial.before == method then self.trial = nil end
 end
 
---- The first period of a trial bears the costs of starting, so it can only lose by far.
+--- A trial goes on while it is close, and while its code is still warming up.
 ---@private
 function Chooser:judge(period)
   local trial, tried = self.trial, self.others[self.method]
-  local ratio = period.events / period.seconds / trial.speed
+  local ratio, before = period.events / period.seconds / trial.speed, trial.ratio or 0
   trial.periods, trial.lost = trial.periods + 1, trial.lost + period.seconds * (1 - ratio)
-  local is_close = ratio > CLOSE and ratio < BETTER and trial.periods < 3
-  if is_close or trial.periods == 1 and ratio > HOPELESS then return end
+  trial.ratio = ratio
+  local may_win = ratio < BETTER and (ratio > CLOSE or ratio > before * RISING)
+  if trial.periods == 1 or may_win and trial.periods < MOST_PERIODS then return end
   -- Several workers suffer more from cold code and from a busy moment of the machine's.
   local wins = ratio >= (self.method == "sequential" and BETTER or 1)
-  fail(wins and self.others[trial.before] or tried)
   if wins then
     tried.failures, tried.loss = 0, nil
+    local beaten = self.others[trial.before]
+    beaten.regret, beaten.untried = 0, 0
   else
+    fail(tried)
     tried.loss, self.method = trial.lost, trial.before
   end
   self.trial, self.speed = nil, nil

@@ -86,7 +86,8 @@ function Fallback:take()
   end
   self.files = tables.map(replies, function(reply) return reply.file end)
   self.is_valid, self.is_current = not self.problem, true
-  self.age, self.cost = 0, native.seconds() - started
+  -- The first time, much of it goes to loading code.
+  self.age, self.cost = 0, (native.seconds() - started) * (self.cost and 1 or 0.5)
   return self.is_valid
 end
 

@@ -2,30 +2,32 @@
 
 ---@class mw.Guess
 ---@field least_delay? number between workers, lately; nil if that is not known
+---@field private seen integer the delays of which that is the least
 ---@field private density number seconds of work in a unit of virtual time
 ---@field private least_work number
 local Guess = {}
 Guess.__index = Guess
 
---- The work that makes a window worth its round, on threads and on ranks; and more than enough.
-local LEAST_WORK, LEAST_WORK_ON_RANKS, AMPLE_WORK = 4e-6, 1e-4, 4e-4
-local LEAST_SHARE, MOST_SHARE = 0.75, 0.95
+--- The work that makes a window worth its round, on threads and on ranks; and how many times that
+--- is plenty.
+local LEAST_WORK, LEAST_WORK_ON_RANKS, AMPLE = 4e-6, 1e-4, 75
+local MOST_SHARE = 0.95
 
 ---@param has_ranks boolean
 ---@return mw.Guess
 function Guess.new(has_ranks)
   local least_work = has_ranks and LEAST_WORK_ON_RANKS or LEAST_WORK
-  return setmetatable({ density = 0, least_work = least_work }, Guess)
+  return setmetatable({ density = 0, seen = 0, least_work = least_work }, Guess)
 end
 
---- A little less than the least delay seen, and less still where windows stay ample.
+--- Less than the least delay seen, and the more so the fewer have been seen. Until one has, no more
+--- than gives windows plenty of work.
 ---@param declared number
 ---@return number
 function Guess:lookahead(declared)
   local least = self.least_delay or 0
-  if least == 0 or least == math.huge then return math.max(declared, least) end
-  local share = math.max(LEAST_SHARE, math.min(AMPLE_WORK / (least * self.density), MOST_SHARE))
-  return math.max(declared, least * share)
+  if least == math.huge then return math.max(declared, self.least_work * AMPLE / self.density) end
+  return math.max(declared, least * math.min(1 - 3 / (self.seen + 4), MOST_SHARE))
 end
 
 --- Takes up a period. Returns whether windows would hold enough work.
@@ -35,15 +37,18 @@ end
 ---@return boolean
 function Guess:learn(period, declared, remembers)
   local leg = period.last
-  if not remembers then self.least_delay = nil end
+  if not remembers then
+    self.least_delay, self.seen = nil, 0
+  end
   if leg.method == "sequential" then return false end
   self.least_delay = math.min(period.least_delay, self.least_delay or math.huge)
+  self.seen = self.seen + period.received
   if period.span > 0 then self.density = period.work / period.span end
-  local lookahead = self:lookahead(declared)
-  if lookahead == math.huge or lookahead * self.density >= self.least_work then return true end
+  local most = math.max(declared, self.least_delay)
+  if most == math.huge or most * self.density >= self.least_work then return true end
   -- Simultaneous events fill a window at any lookahead.
   return leg.method == "conservative"
-    and lookahead >= leg.lookahead
+    and most >= leg.lookahead
     and period.events > period.rounds * 2
     and period.work >= period.rounds * self.least_work
 end

@@ -7,6 +7,7 @@
 ---@field busy number[] the seconds of each worker
 ---@field work number the seconds that the events would probably take one worker
 ---@field events integer
+---@field received integer of those, from another worker
 ---@field rounds integer
 ---@field span number of virtual time
 ---@field least_delay number between workers
@@ -22,7 +23,7 @@ local BRIEF, COARSE = 0.003, 4e-5
 ---@return mw.Period
 function Period.new()
   local self = { seconds = 0, running = 0, brief = 0, busy = {}, work = 0, events = 0, rounds = 0 }
-  self.span, self.least_delay = 0, math.huge
+  self.received, self.span, self.least_delay = 0, 0, math.huge
   return setmetatable(self, Period)
 end
 
@@ -33,7 +34,7 @@ function Period:add(leg)
     local work = worker.events * math.max(worker.cost - overhead, worker.cost / 3)
     self.work, self.busy[i] =
       self.work + math.min(work, worker.busy), (self.busy[i] or 0) + worker.busy
-    self.events = self.events + worker.events
+    self.events, self.received = self.events + worker.events, self.received + worker.received
     self.least_delay = math.min(self.least_delay, worker.least_delay)
   end
   self.seconds, self.running = self.seconds + leg.seconds, self.running + leg.running
@@ -45,14 +46,13 @@ end
 --- The likely speed over that of one worker.
 ---@return number
 function Period:gain()
-  local work = self.work
-  -- Between rare rounds a worker does nothing but the model's work, of which samples miss some.
-  if self.last.method == "conservative" and work > self.rounds * COARSE then
-    work = 0
-    for _, seconds in ipairs(self.busy) do
-      work = work + seconds
-    end
+  local busy = 0
+  for _, seconds in ipairs(self.busy) do
+    busy = busy + seconds
   end
+  -- Between rare rounds a worker does nothing but the model's work, of which samples miss some.
+  local is_coarse = self.last.method == "conservative" and busy > self.rounds * COARSE
+  local work = is_coarse and busy or self.work
   return work / self.seconds
 end
 

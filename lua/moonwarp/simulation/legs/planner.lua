@@ -21,6 +21,8 @@ Planner.__index = Planner
 
 --- Lengths of periods, in seconds. The first only finds out the delays and the costs.
 local PROBE, LONGEST_PROBE, SHORTEST, USUAL, LONGEST = 0.001, 0.008, 0.003, 0.04, 2
+--- Before this the JIT is at work, and whatever runs later seems faster.
+local WARM_UP = 0.05
 --- From fewer events a period learns nothing.
 local LEAST_EVENTS = 200
 --- A guess fails so often while it is being learnt.
@@ -84,6 +86,7 @@ function Planner:plan()
     return "timewarp", { timewarp = true }
   end
   local method, plan = self:place(), { seconds = self.length - self.period.running }
+  plan.has_cores = self.placement.workers <= self.cores
   if self.placement.workers == 1 and not self.instance.has_ranks then
     return self.is_automatic and "sequential" or method, plan
   end
@@ -156,7 +159,7 @@ function Planner:review(period)
   -- A report's first readings lie so close that their legs measure only the cost of a launch.
   if period.brief > period.running / 4 then return end
   self:review_load(period)
-  if self.owners or not self.is_automatic then return end
+  if self.owners or not self.is_automatic or self.elapsed < WARM_UP then return end
   local measured = { seconds = period.seconds, events = period.events, gain = period:gain() }
   measured.suits_windows = suits_windows
   local workers = self.instance.has_ranks and #leg.workers or self.placement.spread
