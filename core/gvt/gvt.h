@@ -25,9 +25,9 @@ typedef struct mw_gvt_report {
     mw_key limit; /* where the run ends: its bound, or a stop or an error that may yet roll back */
     bool interrupted;
     double second_time; /* in a combination: the time of the second least `active` */
-    /* Only for windows: */
+    /* Only in a leg: */
     bool pausing;    /* an end is wanted, once every worker has got as far as the others */
-    bool goes_on; /* the worker does not wait, so its frontier will be out of date */
+    bool goes_on;    /* the worker does not wait, so its frontier will be out of date */
     mw_key frontier; /* the latest key handled */
 } mw_gvt_report;
 

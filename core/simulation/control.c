@@ -117,6 +117,7 @@ mw_status mw_sim_launch(mw_sim *sim, mw_phase phase, double until, mw_body *body
     sim->launched = true;
     sim->launched_at = mw_nanoseconds();
     atomic_store(&sim->asked, false);
+    atomic_store(&sim->common.overdue, false);
     atomic_store(&sim->common.interrupt, false);
     atomic_store(&sim->common.reaches_bound, false);
     mw_gvt_reset(&sim->common.gvt);

@@ -32,7 +32,7 @@ struct mw_common {
     mw_key bound;     /* where this phase ends */
     mw_plan plan;     /* of a run phase; zeroed unless the engine runs legs */
     int64_t deadline; /* the wall time at which that leg is to end */
-    atomic_bool interrupt, aborted;
+    atomic_bool overdue, interrupt, aborted;
     atomic_bool reaches_bound; /* the clock goes on to it when the events run out */
     atomic_bool has_blobs;     /* else the queues need no walk before they are destroyed */
 
@@ -66,7 +66,7 @@ static inline bool mw_runs_windows(const mw_common *common) {
 }
 
 static inline void mw_watch_deadline(mw_common *common, int64_t now) {
-    if (now > common->deadline) atomic_store(&common->interrupt, true);
+    if (now > common->deadline) atomic_store(&common->overdue, true);
 }
 
 static inline bool mw_is_aborted(mw_common *common) {

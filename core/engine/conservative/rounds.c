@@ -90,7 +90,8 @@ static bool report(mw_worker *worker, mw_key *next) {
                          .limit = worker->stops.limit,
                          .interrupted = self->must_end,
                          .second_time = INFINITY,
-                         .pausing = atomic_load(&common->interrupt),
+                         .pausing =
+                             atomic_load(&common->overdue) || atomic_load(&common->interrupt),
                          .goes_on = self->goes_on,
                          .frontier = mw_in_order_frontier(worker)};
     mw_key_lower(&own.active, &outbox->least);
@@ -132,7 +133,8 @@ static mw_key end_of_pause(mw_worker *worker) {
     const mw_common *common = worker->common;
     bool is_long = ++self->paused > (self->chaos.on ? 2 : LONGEST_PAUSE);
     if (common->gvt.goes_on) return self->gvt; /* the frontier is not yet known */
-    self->must_end = (is_long && common->plan.can_go_back) || mw_key_less(&common->gvt.frontier, &self->gvt);
+    self->must_end =
+        (is_long && common->plan.can_go_back) || mw_key_less(&common->gvt.frontier, &self->gvt);
     return self->must_end ? self->gvt : mw_key_after(&common->gvt.frontier);
 }
 

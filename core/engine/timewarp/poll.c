@@ -9,6 +9,7 @@
 #include "rollback.h"
 
 enum { SHORTEST_SEGMENT = 128 };
+enum { LONGEST_PAUSE = MW_SECOND / 10 };
 
 /* Rolls the record's LP back to `key`, unless that spares the record or lies before GVT. Safe only
  * just before a report: no later GVT can pass the key until that report is in. */
@@ -22,6 +23,32 @@ static void cancel_back(void *argument, const mw_record *record) {
     mw_timewarp *self = argument;
     mw_key key = mw_key_after(&self->gvt);
     roll_back_record(self, record, &key);
+}
+
+static void pause_after(mw_timewarp *self, const mw_key *key) {
+    mw_key pause = mw_key_after(key);
+    if (!self->polling.pausing) self->throttle.pause = pause;
+    mw_key_raise(&self->throttle.pause, &pause);
+    self->polling.pausing = true;
+}
+
+/* In a leg that is overdue, each worker stops where it is, and then goes as far as the foremost. So
+ * the leg ends with nothing to roll back, unless that takes long. */
+static void report_pause(mw_timewarp *self, mw_gvt_report *report) {
+    const mw_worker *worker = &self->worker;
+    report->pausing = true;
+    report->frontier = mw_log_frontier(&worker->history.log);
+    pause_after(self, &report->frontier);
+    report->interrupted |=
+        self->polling.has_caught_up || mw_nanoseconds() - worker->common->deadline > LONGEST_PAUSE;
+}
+
+/* In the first round that has a pausing report, some others may have been made too soon. */
+static void adopt_pause(mw_timewarp *self, const mw_gvt *gvt) {
+    self->polling.has_caught_up =
+        self->polling.paused_rounds++ && mw_key_less(&gvt->frontier, &gvt->value);
+    atomic_store(&self->worker.common->overdue, true);
+    pause_after(self, &gvt->frontier);
 }
 
 static void report(mw_timewarp *self) {
@@ -38,6 +65,7 @@ static void report(mw_timewarp *self) {
                             .limit = worker->stops.limit,
                             .interrupted = atomic_load(&common->interrupt),
                             .second_time = INFINITY};
+    if (atomic_load(&common->overdue)) report_pause(self, &report);
     /* A report that rests on a message must be followed by one that does not. */
     polling->news = mw_key_less(&outbox->least, &report.active);
     mw_key_lower(&report.active, &outbox->least);
@@ -65,6 +93,7 @@ static bool adopt_gvt(mw_timewarp *self) {
     self->gvt = gvt->value;
     worker->status.interrupted = gvt->interrupted;
     bool final = gvt->final;
+    if (gvt->pausing) adopt_pause(self, gvt);
     bool is_last = mw_key_equal(&self->polling.reported, &self->gvt);
     mw_caution_next_round(&self->throttle.caution, is_last ? gvt->second_time : self->gvt.time);
     log->span = mw_checkpoints_span(&self->tuning.checkpoints);
@@ -156,6 +185,9 @@ void mw_poll_start(mw_timewarp *self) {
     self->gvt = (mw_key){.time = worker->common->time};
     self->polling.news = worker->memory.due = true;
     self->throttle.ahead = worker->credit = 0;
+    self->throttle.pause = mw_key_after_all();
+    self->polling.pausing = self->polling.has_caught_up = false;
+    self->polling.paused_rounds = 0;
     self->throttle.caution.others = self->gvt.time;
     worker->status.interrupted = false;
 }

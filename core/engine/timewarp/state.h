@@ -60,6 +60,8 @@ typedef struct mw_polling {
     bool news;                             /* something has happened that no report has covered */
     uint64_t burst_start; /* the events processed, and the time, when the burst began */
     int64_t burst_clock;
+    bool pausing, has_caught_up; /* the throttle has a pause; and every worker has reached it */
+    uint32_t paused_rounds;
 } mw_polling;
 
 struct mw_timewarp {

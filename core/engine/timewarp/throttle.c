@@ -24,6 +24,7 @@ void mw_throttle_pace(mw_throttle *throttle, const mw_config *config, double eve
 
 void mw_throttle_start(mw_throttle *throttle, const mw_config *config, double event_cost) {
     *throttle = (mw_throttle){.budget = config->window > 0 ? WINDOW_BUDGET : FIRST_BUDGET};
+    throttle->pause = mw_key_after_all();
     mw_throttle_pace(throttle, config, event_cost);
 }
 
@@ -57,6 +58,7 @@ static void set_horizon(mw_throttle *throttle, const mw_worker *worker, const mw
     const mw_log *log = &worker->history.log;
     double window = worker->common->config.window;
     throttle->horizon = worker->stops.limit;
+    mw_key_lower(&throttle->horizon, &throttle->pause);
     mw_key safe = mw_caution_horizon(&throttle->caution, gvt, worker->messages.least_delay);
     mw_key_lower(&throttle->horizon, &safe);
     if (window > 0) {

@@ -12,6 +12,7 @@ enum { MW_MOST_LOG_BYTES = 1 << 28 };
 
 typedef struct mw_throttle {
     mw_key horizon; /* nothing from this key on is processed */
+    mw_key pause;   /* nor from this one, at which a leg is to end; see poll.c */
     int64_t ahead;  /* events processed between GVT and the next one */
     uint32_t budget;
     uint32_t burst;      /* events between polls */

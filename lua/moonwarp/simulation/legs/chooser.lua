@@ -18,9 +18,16 @@
 ---@field failures integer of its trials, in a row
 ---@field loss? number seconds that the last of those lost
 
+---@class mw.MethodTrial
+---@field before mw.Method the one to beat
+---@field speed number of that one
+---@field lost number seconds, so far
+---@field periods integer
+---@field ratio? number the last period's speed over that
+
 ---@class mw.Chooser
 ---@field method mw.Method
----@field trial? { before: mw.Method, speed: number, lost: number, periods: integer, ratio?: number }
+---@field trial? mw.MethodTrial
 ---@field private others table<mw.Method, mw.Alternative>
 ---@field private speed? number events a second, of the method in use
 local Chooser = {}
@@ -45,15 +52,20 @@ local function fail(other)
   other.regret, other.untried, other.failures = 0, 0, other.failures + 1
 end
 
---- The share of the period that another method might have saved.
+--- The share of the period that another method might have saved. Windows leave about an eighth of
+--- the workers' time unused, and Time Warp seldom does better than windows that use 70%.
 ---@private
 function Chooser:promise(method, period, workers)
   local unused = 1 - period.gain / workers
   if method == "sequential" then return 1 - period.gain / BETTER end
   if self.method == "sequential" then return method == "conservative" and 0.15 or 0 end
-  if method == "conservative" then return period.suits_windows and 0.5 or 0 end
+  if method == "conservative" then return period.suits_windows and (unused - 0.12) * 2 or 0 end
   return (unused - 0.3) / 4
 end
+
+--- Call before the first period, to start with another method.
+---@param method mw.Method
+function Chooser:begin(method) self.method = method end
 
 --- Leaves the method in use, for one that need not prove itself.
 ---@param method mw.Method

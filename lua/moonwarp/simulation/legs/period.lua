@@ -16,7 +16,7 @@ local Period = {}
 Period.__index = Period
 
 --- What timing an event adds to it, and what Time Warp does.
-local TIMING_SECONDS, HISTORY_SECONDS = 2.5e-8, 2.5e-8
+local TIMING_SECONDS, HISTORY_SECONDS = 2.5e-8, 4e-8
 --- Seconds: of a brief leg, and of work in a round beside which the round itself costs little.
 local BRIEF, COARSE = 0.003, 4e-5
 
@@ -29,11 +29,12 @@ end
 
 ---@param leg mw.Leg
 function Period:add(leg)
-  local overhead = TIMING_SECONDS + (leg.method == "timewarp" and HISTORY_SECONDS or 0)
+  local history = leg.method == "timewarp" and HISTORY_SECONDS or 0
   for i, worker in ipairs(leg.workers) do
-    local work = worker.events * math.max(worker.cost - overhead, worker.cost / 3)
-    self.work, self.busy[i] =
-      self.work + math.min(work, worker.busy), (self.busy[i] or 0) + worker.busy
+    local sampled = worker.events
+      * math.max(worker.cost - TIMING_SECONDS - history, worker.cost / 3)
+    local most = math.max(worker.busy - worker.events * history, worker.busy / 3)
+    self.work, self.busy[i] = self.work + math.min(sampled, most), (self.busy[i] or 0) + worker.busy
     self.events, self.received = self.events + worker.events, self.received + worker.received
     self.least_delay = math.min(self.least_delay, worker.least_delay)
   end

@@ -21,6 +21,7 @@ Planner.__index = Planner
 
 --- Lengths of periods, in seconds. The first only finds out the delays and the costs.
 local PROBE, LONGEST_PROBE, SHORTEST, USUAL, LONGEST = 0.001, 0.008, 0.003, 0.04, 2
+local RANKS_SCALE = 8
 --- Before this the JIT is at work, and whatever runs later seems faster.
 local WARM_UP = 0.05
 --- From fewer events a period learns nothing.
@@ -29,6 +30,16 @@ local LEAST_EVENTS = 200
 local FIRST_OVERSHOOTS = 2
 --- With fewer events pending for each worker, of fewer seconds each, a model starts out gathered.
 local FEW_PENDING, CHEAP_EVENT = 100, 5e-5
+
+--- Time Warp copies states of up to so many bytes at next to no cost.
+local SMALL_STATE = 256
+
+local function has_small_states(shape)
+  for _, group in ipairs(shape.groups) do
+    if group.own_state or group.state_size > SMALL_STATE then return false end
+  end
+  return true
+end
 
 ---@param instance mw.Instance
 ---@param placement mw.Placement
@@ -40,6 +51,7 @@ function Planner.new(instance, placement, fallback)
     placement = placement,
     fallback = fallback,
     is_automatic = instance.options.engine == "auto",
+    has_small_states = has_small_states(instance.shape),
     cores = cores(),
     chooser = Chooser.new "conservative",
     length = PROBE,
@@ -137,6 +149,13 @@ function Planner:review_load(period)
   end
 end
 
+--- It waits less than windows do and needs no snapshot, so they must first prove that its history
+--- is the greater cost.
+---@private
+function Planner:begins_with_timewarp()
+  return self.is_automatic and self.has_small_states and not self.chooser.trial
+end
+
 ---@private
 function Planner:is_small(period)
   return not (self.chooser.trial or self.placement.fixed_by)
@@ -155,6 +174,7 @@ function Planner:review(period)
   if self.is_automatic and in_windows and not suits_windows then
     return chooser:replace(is_probe and self:is_small(period) and "sequential" or "timewarp")
   end
+  if is_probe and self:begins_with_timewarp() then return chooser:begin "timewarp" end
   if is_probe or leg.overshot and self.overshoots <= FIRST_OVERSHOOTS then return end
   -- A report's first readings lie so close that their legs measure only the cost of a launch.
   if period.brief > period.running / 4 then return end
@@ -166,16 +186,18 @@ function Planner:review(period)
   chooser:learn(measured, workers, self:costs())
 end
 
---- Periods start short after each change, and grow. None is too short to be measured.
+--- Periods start short after each change, and grow. None is too short to be measured. Between ranks
+--- a leg costs more, and there is no move to look out for.
 ---@private
 function Planner:next_length(period, has_changed)
-  local longest = math.min(math.max(USUAL, self.elapsed / 20), LONGEST)
-  if self.chooser.method ~= "conservative" then longest = longest * 3 end
-  local length = has_changed and math.max(SHORTEST, self.elapsed / 200)
-    or math.min(self.length * 2, longest)
+  local scale = self.instance.has_ranks and RANKS_SCALE or 1
+  local longest = math.max(USUAL * scale, self.elapsed / 20)
+  longest = math.min(longest * (self.chooser.method == "conservative" and 1 or 3), LONGEST)
+  local length = has_changed and math.max(SHORTEST * scale, self.elapsed / 200)
+    or math.min(self.length * (self.chooser.trial and 2 or 3), longest)
   local enough = LEAST_EVENTS * period.running / math.max(period.events, 1)
   local least = math.max(math.min(enough, period.running * 4), self.fallback:likely_cost())
-  return math.max(length, least) * (self.instance.has_ranks and length < longest and 2 or 1)
+  return math.max(length, least)
 end
 
 --- Many short runs, each with a snapshot of its own, also end a period.
@@ -185,7 +207,8 @@ function Planner:is_over(period)
   if period.running < self.length then return period.seconds >= self.length * 8 end
   local is_probe = period.last.method == "conservative" and not self.guess.least_delay
   local is_cold = period.events < LEAST_EVENTS and period.running < LONGEST_PROBE
-  if not (is_probe and is_cold and period.least_delay > 0) then return true end
+  local needs_delay = period.least_delay > 0 and not self:begins_with_timewarp()
+  if not (is_probe and is_cold and needs_delay) then return true end
   self.length = period.running + PROBE
   return false
 end
