@@ -111,7 +111,7 @@ describe("going back", function()
     }
     local got, result = answers.of(model, { threads = 2 })
     assert.are.same(answers.of(model), got)
-    assert.are.same({ 0, "hidden state" }, { result.stats.overshoots, result.stats.fixed_by })
+    assert.are.equal(0, result.stats.overshoots)
   end)
 
   it("is not held to a limit on the size of files", function()

@@ -10,7 +10,7 @@ local function run(chooser, seconds, gains, costs)
   for _ = 1, periods do
     local gain = gains[chooser.method] or 1
     shares[chooser.method] = shares[chooser.method] + 1 / periods
-    local period = { seconds = 0.01, events = 1e4 * gain, gain = gain }
+    local period = { seconds = 0.01, events = 1e4 * gain, gain = gain, overhead = 1 - gain / 2 }
     period.suits_windows = gains.conservative > 1
     chooser:learn(period, 2, costs or COSTS)
   end

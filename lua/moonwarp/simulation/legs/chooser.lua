@@ -10,6 +10,7 @@
 ---@field seconds number
 ---@field events integer
 ---@field gain number the likely speed over that of one worker
+---@field overhead number the share of the time that went to the method itself
 ---@field suits_windows boolean whether windows would hold enough work
 
 ---@class mw.Alternative a method that is not in use
@@ -52,14 +53,16 @@ local function fail(other)
   other.regret, other.untried, other.failures = 0, 0, other.failures + 1
 end
 
---- The share of the period that another method might have saved. Windows leave about an eighth of
---- the workers' time unused, and Time Warp seldom does better than windows that use 70%.
+--- The share of the period that another method might have saved. Windows beat Time Warp only if
+--- its overhead is considerable, and seldom lose to it while they use 70% of the workers' time.
 ---@private
 function Chooser:promise(method, period, workers)
   local unused = 1 - period.gain / workers
   if method == "sequential" then return 1 - period.gain / BETTER end
   if self.method == "sequential" then return method == "conservative" and 0.15 or 0 end
-  if method == "conservative" then return period.suits_windows and (unused - 0.12) * 2 or 0 end
+  if method == "conservative" then
+    return period.suits_windows and (period.overhead - 0.2) * 2 or 0
+  end
   return (unused - 0.3) / 4
 end
 

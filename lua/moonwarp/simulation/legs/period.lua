@@ -44,13 +44,34 @@ function Period:add(leg)
   self.last = leg
 end
 
+--- The least and the most that a worker was busy, and the sum.
+---@private
+function Period:loads()
+  local least, most, sum = math.huge, 0, 0
+  for _, seconds in ipairs(self.busy) do
+    least, most, sum = math.min(least, seconds), math.max(most, seconds), sum + seconds
+  end
+  return least, most, sum
+end
+
+--- Whether all workers were about as busy.
+---@return boolean
+function Period:is_even()
+  local least, most = self:loads()
+  return least > most * 0.8
+end
+
+--- The share of the workers' time that went neither to the model nor to an uneven load.
+---@return number
+function Period:overhead()
+  local _, most, busy = self:loads()
+  return 1 - self.work / math.max(busy, 1e-9) * most / self.seconds
+end
+
 --- The likely speed over that of one worker.
 ---@return number
 function Period:gain()
-  local busy = 0
-  for _, seconds in ipairs(self.busy) do
-    busy = busy + seconds
-  end
+  local _, _, busy = self:loads()
   -- Between rare rounds a worker does nothing but the model's work, of which samples miss some.
   local is_coarse = self.last.method == "conservative" and busy > self.rounds * COARSE
   local work = is_coarse and busy or self.work

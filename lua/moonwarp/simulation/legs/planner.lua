@@ -14,6 +14,7 @@ local cores = require "moonwarp.util.cores"
 ---@field private guess mw.Guess
 ---@field private elapsed number seconds of running in all
 ---@field private overshoots integer
+---@field private may_stop? boolean
 ---@field private owners? ffi.cdata* to which the LPs are about to move
 ---@field private last_move? { owners: ffi.cdata*, speed: number } how things stood before that
 local Planner = {}
@@ -59,13 +60,15 @@ function Planner.new(instance, placement, fallback)
     guess = Guess.new(instance.has_ranks),
     elapsed = 0,
     overshoots = 0,
-    may_stop = instance:send({ module = "features", action = "may_stop", worker = 0 })[1],
   }, Planner)
 end
 
 --- The overshoots to be expected in as much time again.
 ---@private
 function Planner:risk()
+  if self.may_stop == nil then
+    self.may_stop = self.instance:send({ module = "features", action = "may_stop", worker = 0 })[1]
+  end
   local is_blind = self.is_automatic and self.guess.least_delay == math.huge
   return math.max(self.overshoots - FIRST_OVERSHOOTS, 0) + ((self.may_stop or is_blind) and 1 or 0)
 end
@@ -91,12 +94,6 @@ end
 --- Readies the simulation for the next leg.
 ---@return mw.Method, mw.LegPlan
 function Planner:plan()
-  -- Hidden state is safe only in an LP that is never rolled back, and the end of a leg may do that.
-  if self.is_automatic and self.elapsed > 0 and not self.fallback:seems_complete() then
-    self.placement.fixed_by = "hidden state"
-    if self.placement.workers == 1 and not self.instance.has_ranks then return "sequential", {} end
-    return "timewarp", { timewarp = true }
-  end
   local method, plan = self:place(), { seconds = self.length - self.period.running }
   plan.has_cores = self.placement.workers <= self.cores
   if self.placement.workers == 1 and not self.instance.has_ranks then
@@ -105,14 +102,20 @@ function Planner:plan()
   local declared = self.instance.shape.lookahead
   local lookahead = self.is_automatic and self.guess:lookahead(declared) or declared
   plan.lookahead = method == "conservative" and lookahead or 0
-  plan.can_go_back = plan.lookahead > 0 and self.fallback:renew(self:risk())
+  -- Hidden state survives Time Warp in an LP that no straggler reaches, but never going back.
+  local must_not_repeat = self.is_automatic
+    and plan.lookahead > 0
+    and not self.fallback:seems_complete()
+  if must_not_repeat then self.placement.fixed_by = "hidden state" end
+  plan.can_go_back = plan.lookahead > 0 and not must_not_repeat and self.fallback:renew(self:risk())
   if plan.can_go_back then
     plan.seconds = math.min(plan.seconds, math.max(self.fallback:time_left(self:risk()), SHORTEST))
-  end
-  if plan.lookahead > 0 and not plan.can_go_back and self.is_automatic then
+  elseif plan.lookahead > 0 and self.is_automatic then
     self.chooser:replace "timewarp"
     method, plan.lookahead = "timewarp", 0
   end
+  -- The end of a leg may roll such an LP back after all.
+  if method == "timewarp" and self.fallback.lacks_state then plan.seconds = nil end
   plan.timewarp = method == "timewarp"
   return method, plan
 end
@@ -124,7 +127,7 @@ function Planner:costs()
   local gathered = self.chooser.method == "sequential"
   local moving = 2 * placement:likely_cost() + SHORTEST
   local switching = gathered and moving or SHORTEST
-  local may_go_back = not self.fallback.problem
+  local may_go_back = not (self.fallback.problem or self.fallback.lacks_state)
   local may_spread = not (gathered and placement.fixed_by)
   return {
     conservative = may_spread and may_go_back and switching + saving or nil,
@@ -181,7 +184,7 @@ function Planner:review(period)
   self:review_load(period)
   if self.owners or not self.is_automatic or self.elapsed < WARM_UP then return end
   local measured = { seconds = period.seconds, events = period.events, gain = period:gain() }
-  measured.suits_windows = suits_windows
+  measured.overhead, measured.suits_windows = period:overhead(), suits_windows
   local workers = self.instance.has_ranks and #leg.workers or self.placement.spread
   chooser:learn(measured, workers, self:costs())
 end
@@ -192,9 +195,11 @@ end
 function Planner:next_length(period, has_changed)
   local scale = self.instance.has_ranks and RANKS_SCALE or 1
   local longest = math.max(USUAL * scale, self.elapsed / 20)
-  longest = math.min(longest * (self.chooser.method == "conservative" and 1 or 3), LONGEST)
+  local method, growth = self.chooser.method, self.chooser.trial and 2 or 4
+  -- The end of a leg costs Time Warp more, and it bears an uneven load better.
+  if method ~= "conservative" then longest = longest * (period:is_even() and 12 or 3) end
   local length = has_changed and math.max(SHORTEST * scale, self.elapsed / 200)
-    or math.min(self.length * (self.chooser.trial and 2 or 3), longest)
+    or math.min(self.length * growth, longest, LONGEST)
   local enough = LEAST_EVENTS * period.running / math.max(period.events, 1)
   local least = math.max(math.min(enough, period.running * 4), self.fallback:likely_cost())
   return math.max(length, least)
