@@ -308,7 +308,7 @@ static bool get_event(mw_part_reader *self, uint32_t target) {
     if (MW_UNLIKELY(name >= self->events.count || !is_pending_key(self, &event.key) ||
                     (is_timer && !(self->has_extras[target / CHAR_BIT] >> target % CHAR_BIT & 1))))
         return mw_blocks_expect(in, false, "an event");
-    if (!mw_world_handles(&worker->world, target, self->events.at[name]))
+    if (!self->parts->is_own && !mw_world_handles(&worker->world, target, self->events.at[name]))
         mw_blocks_fail(in, "event #%" PRIu64 " waits for LP %" PRIu32 ", which has no such handler",
                        name, target);
     event.name = (uint16_t)self->events.at[name];

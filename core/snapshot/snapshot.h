@@ -54,6 +54,8 @@ typedef struct mw_parts {
     uint64_t token;
     uint32_t count;
     uint64_t most_bytes; /* that a part may take; 0 for no limit */
+    /* They are of this very simulation, so an event may wait whose handler has been taken away. */
+    bool is_own;
 } mw_parts;
 
 typedef struct mw_part_writer mw_part_writer;

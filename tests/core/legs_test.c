@@ -11,7 +11,6 @@ static model_answer answers[MOST_RANKS];
 
 static void *run_rank(void *argument) {
     mw_network *network = argument;
-    runs[network->rank].config.network = network;
     answers[network->rank] = planned_answer(&runs[network->rank], END_TIME);
     return NULL;
 }
@@ -24,9 +23,13 @@ static void compare(planned_run run, uint32_t ranks) {
     if (ranks == 1) {
         answers[0] = planned_answer(runs, END_TIME);
     } else {
-        fake_job *job = fake_job_create(ranks, seed, seed % 3 * 20000);
-        fake_job_run(job, run_rank);
-        fake_job_destroy(job);
+        fake_job *jobs[MOST_STARTS];
+        for (size_t k = 0; k < MOST_STARTS; k++) {
+            jobs[k] = fake_job_create(ranks, seed, seed % 3 * 20000);
+            for (uint32_t i = 0; i < ranks; i++) runs[i].networks[k] = &jobs[k]->ranks[i].base;
+        }
+        fake_job_run(jobs[0], run_rank);
+        for (size_t k = 0; k < MOST_STARTS; k++) fake_job_destroy(jobs[k]);
     }
     if (!model_agrees(&expected, answers))
         (void)fprintf(stderr, "%s, seed %d, %u ranks\n", run.engine, (int)seed, ranks);

@@ -6,9 +6,13 @@
 #include "core/simulation/legs.h"
 #include "kernel_model.h"
 
+/* The last is a stop's. */
+enum { MOST_OVERSHOOTS = 3, MOST_STARTS = MOST_OVERSHOOTS + 2 };
+
 typedef struct planned_run {
     const char *engine;
     mw_config config;
+    mw_network *networks[MOST_STARTS]; /* each simulation needs its own */
     model model;
     double lookahead; /* of the windows, whether or not the model keeps to it */
     bool can_go_back;
@@ -25,7 +29,10 @@ static inline bool planned_has_choice(const planned_run *run) {
 /* NULL without memory. */
 static inline mw_sim *planned_start(const planned_run *run, model *model, model_answer *answer) {
     char error[128];
-    mw_sim *sim = mw_sim_create_with(&run->config, run->engine, error, sizeof error);
+    CHECK(run->overshoots < MOST_STARTS);
+    mw_config config = run->config;
+    config.network = run->networks[run->overshoots];
+    mw_sim *sim = mw_sim_create_with(&config, run->engine, error, sizeof error);
     if (!sim) return NULL;
     *model = run->model;
     answer->status = model_describe(sim);
@@ -61,7 +68,6 @@ static inline mw_sim *planned_repeat(const planned_run *run, mw_key bound, doubl
 }
 
 static inline model_answer planned_answer(planned_run *run, double until) {
-    enum { MOST_OVERSHOOTS = 3 };
     model model;
     model_answer answer = {0};
     mw_random dice;

@@ -21,7 +21,8 @@ static admission judge(int records, double gvt, double next, mw_pressure pressur
     mw_common common = {0};
     mw_worker worker = {
         .common = &common, .stops.limit = mw_key_after_all(), .memory.pressure = pressure};
-    mw_throttle throttle = {.ahead = (int64_t)fmin(records, next), .budget = BUDGET};
+    mw_throttle throttle = {
+        .ahead = (int64_t)fmin(records, next), .budget = BUDGET, .pause = mw_key_after_all()};
     fill(&worker, records);
     int64_t events = mw_throttle_admit(&throttle, &worker, &(mw_key){.time = gvt},
                                        &(mw_key){.time = next}, BURST);
@@ -55,7 +56,7 @@ static void test_only_the_event_at_gvt_passes_under_pressure(void) {
 static void test_stalls_are_counted(void) {
     mw_common common = {0};
     mw_worker worker = {.common = &common, .stops.limit = mw_key_after_all()};
-    mw_throttle throttle = {.budget = BUDGET};
+    mw_throttle throttle = {.budget = BUDGET, .pause = mw_key_after_all()};
     const mw_key gvt = {0};
     fill(&worker, 1);
     worker.history.log.blob_bytes = MW_MOST_LOG_BYTES;

@@ -10,7 +10,8 @@
 #include "poll.h"
 #include "rollback.h"
 
-enum { SAMPLE_PERIOD = 100000 }; /* nanoseconds */
+/* Nanoseconds. Each sample costs a poll, which is dear between ranks. */
+enum { SAMPLE_PERIOD = 200000, SAMPLE_PERIOD_ON_RANKS = 2000000 };
 enum { RECORD_ROOM = sizeof(mw_record) + MW_MAX_COPIED_STATE };
 
 static mw_step coast_then_resume(mw_worker *worker) {
@@ -52,7 +53,8 @@ static mw_poll_outcome poll_in_leg(mw_timewarp *self) {
     if (worker->stats.processed != worker->sampler.first) mw_watch_deadline(worker->common, now);
     mw_poll_outcome outcome = mw_must_coast(self) ? MW_COAST : mw_poll(self);
     uint64_t events = worker->stats.processed - worker->sampler.processed;
-    if (outcome == MW_PROCEED && (double)events * self->tuning.event_cost > SAMPLE_PERIOD) {
+    double period = worker->common->cluster ? SAMPLE_PERIOD_ON_RANKS : SAMPLE_PERIOD;
+    if (outcome == MW_PROCEED && (double)events * self->tuning.event_cost > period) {
         worker->credit = 1;
         mw_sample_begin(worker, self->polling.burst_clock);
     }

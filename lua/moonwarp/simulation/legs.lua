@@ -1,5 +1,5 @@
 --- Makes a run of the conservative or the automatic engine, in legs: run phases of a few
---- milliseconds to a second. Between two of them all is committed, so the next may use another
+--- milliseconds to seconds. Between two of them all is committed, so the next may use another
 --- method, or other workers. Nothing here can change a result.
 local Fallback = require "moonwarp.simulation.legs.fallback"
 local Placement = require "moonwarp.simulation.legs.placement"

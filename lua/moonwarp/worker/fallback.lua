@@ -21,7 +21,7 @@ local function parts_of(request)
   for i = #files + 1, request.count do
     files[i] = own.list()[1]
   end
-  return { files = files, token = 1, count = request.count }
+  return { files = files, token = 1, count = request.count, is_own = true }
 end
 
 ---@param request { count: integer, sharing: integer } `sharing` threads of the rank have LPs

@@ -20,6 +20,7 @@ local next = runtime.next
 ---@field token ffi.cdata*
 ---@field count integer
 ---@field most_bytes? integer
+---@field is_own? boolean see `mw_parts`
 
 ---@class mw.StoredGroup
 ---@field kind string
@@ -86,6 +87,7 @@ end
 local function with_parts(given, work, ...)
   local files = given.files and files_type(given.count, given.files)
   local parts = parts_type(given.folder, files, given.token, given.count, given.most_bytes or 0)
+  parts.is_own = given.is_own or false
   local reply = work(parts, ...)
   kernel.keep(given, files, parts)
   return reply

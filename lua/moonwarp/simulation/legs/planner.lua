@@ -22,7 +22,7 @@ Planner.__index = Planner
 
 --- Lengths of periods, in seconds. The first only finds out the delays and the costs.
 local PROBE, LONGEST_PROBE, SHORTEST, USUAL, LONGEST = 0.001, 0.008, 0.003, 0.04, 2
-local RANKS_SCALE = 8
+local RANKS_SCALE = 16
 --- Before this the JIT is at work, and whatever runs later seems faster.
 local WARM_UP = 0.05
 --- From fewer events a period learns nothing.
