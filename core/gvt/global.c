@@ -64,8 +64,9 @@ static void take_outcome(mw_global *global, bool *news) {
         return;
     }
     global->gateway->outbox.least = mw_key_after_all();
-    mw_gvt_close(global->gvt, &(mw_gvt_report){sum->active, sum->limit, sum->interrupted,
-                                               sum->second_time, sum->pausing, false, sum->frontier});
+    mw_gvt_close(global->gvt,
+                 &(mw_gvt_report){sum->active, sum->limit, sum->interrupted, sum->second_time,
+                                  sum->pausing, false, sum->frontier});
     global->has_rounds = !global->gvt->final;
     global->stale &= global->has_rounds;
     global->cut = false;

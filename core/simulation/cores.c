@@ -10,9 +10,12 @@ void mw_cores_survey(mw_sim *sim) {
     for (uint32_t i = 0; i < common->config.threads; i++) {
         mw_worker_status *status = &common->workers[i]->status;
         size_t core = (size_t)status->core - 1;
-        bool is_free = is_known && core < CPU_SETSIZE && CPU_ISSET(core, allowed) && !CPU_ISSET(core, &taken);
-        if (is_free) CPU_SET(core, &taken);
-        else status->core = 0;
+        bool is_free =
+            is_known && core < CPU_SETSIZE && CPU_ISSET(core, allowed) && !CPU_ISSET(core, &taken);
+        if (is_free)
+            CPU_SET(core, &taken);
+        else
+            status->core = 0;
     }
 }
 

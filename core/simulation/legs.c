@@ -27,7 +27,8 @@ mw_status mw_sim_plan(mw_sim *sim, const mw_plan *plan) {
         sampler->count = 0;
         sampler->began = 0;
         sampler->first = sampler->processed = worker->stats.processed;
-        worker->status.before = (mw_leg_start){committed(&worker->stats), worker->stats.gvt_rounds, worker->messages.received, worker->messages.waited};
+        worker->status.before = (mw_leg_start){committed(&worker->stats), worker->stats.gvt_rounds,
+                                               worker->messages.received, worker->messages.waited};
     }
     return MW_OK;
 }
@@ -60,7 +61,7 @@ void mw_sim_leg(mw_sim *sim, uint32_t number, mw_leg *leg) {
                     .events = committed(&worker->stats) - before->committed,
                     .rounds = worker->stats.gvt_rounds - before->rounds,
                     .received = worker->messages.received - before->received,
-.samples = worker->sampler.latest,
+                    .samples = worker->sampler.latest,
                     .sample_count = count};
 }
 

@@ -53,7 +53,7 @@ struct mw_sim {
     int64_t launched_at;
     pthread_t *threads;
     cpu_set_t allowed_cores; /* cores.h */
-    uint32_t started; /* of them */
+    uint32_t started;        /* of them */
     mw_body *body;
     void *argument;
 

@@ -22,9 +22,9 @@ void mw_wakeup_sleep(mw_wakeup *wakeup, mw_ready *ready, void *argument, int64_t
  * at 0 and is kept by the caller. */
 bool mw_wakeup_spin(mw_ready *ready, void *argument, int64_t *spin_time);
 
-/* Spins for some milliseconds more, but offers its core to other threads all the while. If one takes
- * it, the caller had better sleep, and this does nothing for a time. Returns whether `ready` held.
- * `crowded_until` starts at 0 and is kept by the caller. */
+/* Spins for some milliseconds more, but offers its core to other threads all the while. If one
+ * takes it, the caller had better sleep, and this does nothing for a time. Returns whether `ready`
+ * held. `crowded_until` starts at 0 and is kept by the caller. */
 bool mw_wakeup_linger(mw_ready *ready, void *argument, int64_t *crowded_until);
 
 #endif

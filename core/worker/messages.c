@@ -58,7 +58,8 @@ void mw_worker_wait(mw_worker *worker, mw_ready *ready, void *argument) {
     if (worker->common->cluster)
         mw_cluster_wait(worker, ready, argument);
     else if (!mw_wakeup_spin(ready, argument, &messages->spin_time) &&
-             !(worker->common->plan.has_cores && mw_wakeup_linger(ready, argument, &messages->crowded_until)))
+             !(worker->common->plan.has_cores &&
+               mw_wakeup_linger(ready, argument, &messages->crowded_until)))
         mw_wakeup_sleep(&messages->inbox->wakeup, ready, argument, -1);
     if (worker->common->phase == MW_PHASE_RUN) messages->waited += mw_nanoseconds() - start;
 }

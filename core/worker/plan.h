@@ -11,7 +11,7 @@
 typedef struct mw_plan {
     bool timewarp;    /* else windows; only the automatic engine has the choice */
     uint32_t workers; /* the first so many of the threads have all the LPs; not on ranks */
-    bool has_cores; /* one for each of those, so they need not be quick to sleep */
+    bool has_cores;   /* one for each of those, so they need not be quick to sleep */
     double lookahead; /* of windows. Above 0, the leg may overshoot */
     bool can_go_back; /* so it may also overshoot in order to end sooner */
     double seconds;   /* after which the leg ends as if interrupted */

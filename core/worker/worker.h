@@ -42,9 +42,9 @@ typedef struct mw_messages {
     uint32_t block_first, block_count; /* consecutive ids that are known to be this worker's */
     mw_inbox *inbox;
     mw_outbox outbox;
-    int64_t spin_time; /* before a sleep */
+    int64_t spin_time;     /* before a sleep */
     int64_t crowded_until; /* see wakeup.h */
-    int64_t waited;    /* nanoseconds, in run phases */
+    int64_t waited;        /* nanoseconds, in run phases */
     /* Of the events received: */
     double least_delay;
     mw_key earliest;
@@ -103,7 +103,7 @@ typedef struct mw_worker_status {
     uint64_t digest;
     bool interrupted, done;
     bool overshot; /* some worker has handled an event beyond the phase's last GVT, for good */
-    int core; /* on which its thread last ran, from 1; 0 if that is of no use */
+    int core;      /* on which its thread last ran, from 1; 0 if that is of no use */
     mw_leg_start before;
     uint64_t marked; /* the events committed, at the snapshot to which a leg can go back */
 } mw_worker_status;

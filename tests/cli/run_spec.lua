@@ -111,12 +111,14 @@ describe("moonwarp run", function()
     end
   end)
 
-  -- Once the model has printed something, sends SIGINT `count` times.
-  local function interrupt(model, flags, count)
+  -- Once the model has printed something, or written the file `ready`, sends SIGINT `count` times.
+  local function interrupt(model, flags, count, ready)
     local log = shell.scratch "log"
     local line = shell.line { "run", model, "--end-time", "inf", "--json", "--log", log }
     local script = "set -m; %s %s & until [ -s %s ]; do sleep 0.05; done; %s wait $!"
-    return shell.run(script:format(line, flags, log, ("kill -INT $!; sleep 0.3; "):rep(count)))
+    return shell.run(
+      script:format(line, flags, ready or log, ("kill -INT $!; sleep 0.3; "):rep(count))
+    )
   end
 
   for _, flags in ipairs { "", "--threads 3", "--threads 3 --engine timewarp" } do
@@ -146,8 +148,12 @@ describe("moonwarp run", function()
     end)
 
     it("ends a stuck handler on a second Ctrl-C " .. flags, function()
-      local stuck = TALKER:gsub("if p.loud", "while lp.now == 3 do end %0")
-      local run = interrupt(shell.write("stuck.lua", stuck), flags, 2)
+      -- A Ctrl-C that came any sooner would end the run well.
+      local ready = shell.scratch "ready"
+      local deed = "if lp.now == 3 then local f = io.open(%q, 'w') f:write 'x' f:close() "
+        .. "while true do end end "
+      local stuck = TALKER:gsub("if p.loud", function(rest) return deed:format(ready) .. rest end)
+      local run = interrupt(shell.write("stuck.lua", stuck), flags, 2, ready)
       assert.are.same({ 130, "" }, { run.status, run.out })
       assert.matches("interrupted", run.err)
     end)

@@ -9,14 +9,14 @@
 /* Wall times are in nanoseconds. */
 typedef struct mw_windows {
     _Alignas(MW_CACHE_LINE) mw_key gvt;
-    mw_key end;  /* of the window */
-    double span; /* of virtual time, for which that was opened */
+    mw_key end;       /* of the window */
+    double span;      /* of virtual time, for which that was opened */
     mw_key straggler; /* the earliest event that came after a later one had been handled */
     double width;     /* the most virtual time that a window may span */
     int64_t opened;   /* the wall time at which the last round closed */
     uint32_t paused;  /* rounds since an end was wanted */
     bool has_reported, goes_on; /* in a round that it has yet to see closed; and works meanwhile */
-    bool must_end;    /* the next round is the last */
+    bool must_end;              /* the next round is the last */
 
     uint32_t burst;      /* events between two looks at the clock */
     int64_t burst_began; /* 0 if the burst has been broken by a round */
