@@ -74,20 +74,23 @@ describe("the advice after a parallel run", function()
     end
   )
 
-  it("names the LP that has most of the work", function()
-    local result = mw.run(
-      answers.model(8, {
-        init = function(lp) lp:send(lp.id, 1, "tick") end,
-        on = { tick = function(lp) lp:send(lp.id, lp.id == 6 and 1 / 63 or 1, "tick") end },
-      }),
-      { threads = 2, end_time = 2000 }
-    )
-    assert.equal(6, result.stats.busiest_lp)
-    assert.near(0.9, result.stats.busiest_lp_share, 0.05)
-    result.stats.seconds = 1
-    assert.matches(
-      "\nadvice\n.*The busiest LP, 6, handled about %d+%% of all events",
-      summary(result)
-    )
-  end)
+  -- Windows sample far fewer events than Time Warp does.
+  for engine, tolerance in pairs { timewarp = 0.05, auto = 0.25 } do
+    it("names the LP that has most of the work, under " .. engine, function()
+      local result = mw.run(
+        answers.model(8, {
+          init = function(lp) lp:send(lp.id, 1, "tick") end,
+          on = { tick = function(lp) lp:send(lp.id, lp.id == 6 and 1 / 63 or 1, "tick") end },
+        }),
+        { threads = 2, end_time = 4000, engine = engine }
+      )
+      assert.equal(6, result.stats.busiest_lp)
+      assert.near(0.9, result.stats.busiest_lp_share, tolerance)
+      result.stats.seconds, result.stats.waiting_share = 1, 0.5
+      assert.matches(
+        "\nadvice\n.*The busiest LP, 6, handled about %d+%% of all events",
+        summary(result)
+      )
+    end)
+  end
 end)

@@ -81,7 +81,8 @@ local function stats_of(raw)
   stats.efficiency = stats.processed > 0 and events / stats.processed or 1
   stats.commitment_ratio = events > 0 and stats.processed / events or 1
   stats.lock_wait_seconds = tonumber(raw.stats.lock_wait) / 1e9
-  stats.remote_share = sent > 0 and tonumber(raw.stats.sent_remote) / sent or 0
+  -- Windows count the events received against those handled, which may be fewer.
+  stats.remote_share = sent > 0 and math.min(tonumber(raw.stats.sent_remote) / sent, 1) or 0
   stats.comparisons = raw.stats.comparisons > 0 and tonumber(raw.stats.comparisons) or nil
   return stats
 end
