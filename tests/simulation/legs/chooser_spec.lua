@@ -38,6 +38,15 @@ describe("the automatic engine's chooser", function()
     end
   end)
 
+  it("does not leave a good method for the sake of one slow period", function()
+    local chooser, good = Chooser.new "conservative", { conservative = 1.3, timewarp = 0.9 }
+    run(chooser, 0.1, good)
+    run(chooser, 0.01, { conservative = 0.1 })
+    assert.equal("sequential", chooser.method)
+    run(chooser, 0.05, good)
+    assert.equal("conservative", chooser.method)
+  end)
+
   it("never tries a method that may not be used", function()
     local costs = { conservative = 0.005, timewarp = 0.005 }
     local shares = run(Chooser.new "timewarp", 10, { conservative = 0.1, timewarp = 0.2 }, costs)

@@ -30,13 +30,14 @@
 ---@field method mw.Method
 ---@field trial? mw.MethodTrial
 ---@field private others table<mw.Method, mw.Alternative>
----@field private speed? number events a second, of the method in use
+---@field private speed? number the most events a second of the method in use, lately
 local Chooser = {}
 Chooser.__index = Chooser
 
 local METHODS = { "conservative", "timewarp", "sequential" }
 --- The least and the most of its time that a run may lose to trials of a method that has failed.
 local LEAST_SHARE, RETRY_SHARE = 0.002, 0.03
+local FADING = 0.9
 local CLOSE, BETTER, RISING, MOST_PERIODS = 0.8, 1.1, 1.5, 4
 
 ---@param method mw.Method
@@ -107,7 +108,8 @@ end
 function Chooser:learn(period, workers, costs)
   if self.trial then return self:judge(period) end
   local speed = period.events / period.seconds
-  self.speed = ((self.speed or speed) + speed) / 2
+  -- A slow period is what starts a trial, so it must not also be what the trial has to beat.
+  self.speed = math.max((self.speed or 0) * FADING, speed)
   local chosen, most = nil, 1
   for _, method in ipairs(METHODS) do
     local other = self.others[method]

@@ -186,7 +186,9 @@ function Planner:review(period)
   local measured = { seconds = period.seconds, events = period.events, gain = period:gain() }
   measured.overhead, measured.suits_windows = period:overhead(), suits_windows
   local workers = self.instance.has_ranks and #leg.workers or self.placement.spread
-  chooser:learn(measured, workers, self:costs())
+  local costs = self:costs()
+  if leg.overshot then costs.sequential = nil end -- that tells nothing of the model's parallelism
+  chooser:learn(measured, workers, costs)
 end
 
 --- Periods start short after each change, and grow. None is too short to be measured. Between ranks
