@@ -22,6 +22,9 @@ static void test_hard_cases(void) {
     CHECK(SUM(1, 0x1p-53, 0x1p-1000) == 1 + 0x1p-52);
     CHECK(SUM(-1, -0x1p-53, -0x1p-1000) == -1 - 0x1p-52);
     CHECK(SUM(0.5, -0.5) == 0);
+    CHECK(SUM(-DBL_MAX, 0x1p-1074) == -DBL_MAX && SUM(-0x1p-1074) == -0x1p-1074);
+    /* Different limbs, which cancel only once they are carried. */
+    CHECK(SUM(0x1p45, -0x1p44, -0x1p44) == 0 && SUM(-0x1p45, 0x1p44, 0x1p44, 0x1p-90) == 0x1p-90);
     CHECK(SUM(1, -INFINITY) == -INFINITY && isnan(SUM(INFINITY, -INFINITY)));
 }
 
