@@ -7,7 +7,8 @@ local ffi = require "ffi"
 
 local C = require("moonwarp_bindings.kernel").C
 
--- Only so much output may be unread, so that a slow reader holds the run back.
+-- Only so much output may be unread, so that a slow reader holds the run back. A request's last
+-- frame is not acknowledged: the next request shows that it has been read.
 local FRAME_BYTES, MOST_UNREAD_FRAMES, OUTPUT_OVERHEAD = 2 ^ 17, 4, 32
 local STANDARD_INPUT = 0
 
@@ -18,7 +19,7 @@ local outputs, output_bytes, unread = {}, 0, 0
 local function send(frame)
   frame.outputs, frame.progress = outputs, leader and leader.sim and leader:progress(0) or nil
   frames:send(frame)
-  outputs, output_bytes, unread = {}, 0, unread + 1
+  outputs, output_bytes, unread = {}, 0, unread + (frame.done and 0 or 1)
 end
 
 --- Takes the frames that may come at any time, and returns the next request, if there is one.

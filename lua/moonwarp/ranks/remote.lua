@@ -54,7 +54,7 @@ end
 
 ---@private
 function Remote:take(frame)
-  self.frames:send { read = true }
+  if not frame.done then self.frames:send { read = true } end
   self.latest = frame.progress or self.latest
   for _, output in ipairs(frame.outputs) do
     local time, id, channel, bytes = unpack(output)
