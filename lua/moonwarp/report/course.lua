@@ -1,8 +1,6 @@
 --- The course of a run's metrics: what each gained in each interval of virtual time.
-local ffi = require "ffi"
+local Gains = require "moonwarp.report.gains"
 local tables = require "moonwarp.util.tables"
-
-local C = require("moonwarp_bindings.kernel").C
 
 ---@class mw.Interval
 ---@field time number at its end
@@ -15,72 +13,30 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field keys string[] of the metrics that are followed
 ---@field intervals mw.Interval[]
 ---@field open mw.Interval what has been gained since the last
----@field private totals table<string, mw.Total> at the latest reading
+---@field private gains mw.Gains
 local Course = {}
 Course.__index = Course
 
 Course.MOST_METRICS = 100
 
 -- Early intervals are joined to the length of the latest, as long as this many remain.
-local FEWEST_EVEN = 24
-local NONE = { amount = {}, weight = {} }
-local terms_type = ffi.typeof "double[?]"
+local FEWEST_EVEN = 32
 
 local function empty() return { amount = {}, weight = {} } end
 
 ---@return mw.Course
 function Course.new()
-  return setmetatable({ start = 0, keys = {}, intervals = {}, open = empty(), totals = {} }, Course)
-end
-
-local function difference(now, before)
-  local terms = terms_type(#now + #before + 1, now)
-  terms[#now] = 0
-  for i, term in ipairs(before) do
-    terms[#now + i - 1] = -term
-  end
-  return C.mw_exact_total(terms, #now + #before)
-end
-
-local function gather(replies)
-  local totals = {}
-  for _, reply in ipairs(replies) do
-    for key, part in pairs(reply.totals) do
-      totals[key] = totals[key] or empty()
-      for field, terms in pairs(totals[key]) do
-        table.move(part[field], 1, #part[field], #terms + 1, terms)
-      end
-    end
-  end
-  return totals
-end
-
---- Follows the first of the new metrics, in order of key, for which there is room.
----@private
-function Course:follow(totals)
-  local new = {}
-  for key in pairs(totals) do
-    if not self.totals[key] then new[#new + 1] = key end
-  end
-  table.sort(new)
-  for i = 1, math.min(#new, Course.MOST_METRICS - #self.keys) do
-    self.keys[#self.keys + 1], self.totals[new[i]] = new[i], NONE
-  end
+  local gains = Gains.new(Course.MOST_METRICS)
+  local self = { start = 0, gains = gains, keys = gains.keys, intervals = {}, open = empty() }
+  return setmetatable(self, Course)
 end
 
 --- Takes the workers' totals, and adds what they have gained to the open interval.
----@param replies { totals: table<string, mw.Total> }[]
+---@param replies { totals: mw.TotalsPart }[]
 ---@param is_baseline? boolean they count from a new origin, so nothing has been gained
 function Course:read(replies, is_baseline)
-  local totals = gather(replies)
-  self:follow(totals)
-  for _, key in ipairs(self.keys) do
-    local now, before = totals[key] or NONE, self.totals[key]
-    for field, gains in pairs(is_baseline and {} or self.open) do
-      gains[key] = (gains[key] or 0) + difference(now[field], before[field])
-    end
-    self.totals[key] = now
-  end
+  local interval = not is_baseline and self.open or nil
+  self.gains:read(replies, interval)
 end
 
 --- Adds to the open interval one of the engine's counts.
@@ -90,7 +46,7 @@ function Course:count(name, gain) self.open.amount[name] = (self.open.amount[nam
 
 local function joined(first, second)
   local both = { time = second.time, position = second.position }
-  for field in pairs(NONE) do
+  for _, field in ipairs { "amount", "weight" } do
     both[field] = tables.merge(first[field])
     for key, gain in pairs(second[field]) do
       both[field][key] = (both[field][key] or 0) + gain

@@ -66,7 +66,7 @@ function report.restore_warmup(request) C.mw_restore_warmup(context, request.war
 ---@field thresholds? table<string, number>
 
 ---@param request mw.ReadRequest
----@return { totals: table<string, mw.Total>, frame?: mw.FramePart, next_time: number }
+---@return { totals: mw.TotalsPart, frame?: mw.FramePart, next_time: number }
 function report.read(request)
   thresholds, last_ranks = request.thresholds or thresholds, {}
   return {
