@@ -12,6 +12,9 @@ local RUNS = arg[1] and arg
     "life --preset 100k",
     "epidemic --preset 10k-ws --end-time 90000",
     "roads size=40 demand=6",
+    "tests/bench/models/metrics.lua last=4e5",
+    "tests/bench/models/metrics.lua last=4e5 --threads 2",
+    "tests/bench/models/metrics.lua last=2e5 --ranks 2",
   }
 
 timing.header("Run", "Seconds", "With a report, relative", "Page, MB")

@@ -137,6 +137,50 @@ describe("the readings of a run", function()
     end
   end)
 
+  -- 100 LPs tick at random. Each falls silent at `last`, or before that with the chance `decay`.
+  local function population(last, decay)
+    return mw.model {
+      setup = function(world)
+        local function tick(lp)
+          lp:count "ticks"
+          if lp.now < last and lp:random() >= decay then lp:after(lp:exponential(1), "tick") end
+        end
+        world:add(
+          "node",
+          100,
+          { init = tick, on = { tick = tick }, show = function() return 1 end }
+        )
+      end,
+    }
+  end
+
+  local function lengths(intervals)
+    local least, most = math.huge, 0
+    for i = 1, #intervals - 1 do
+      local length = intervals[i].time - (i > 1 and intervals[i - 1].time or 0)
+      least, most = math.min(least, length), math.max(most, length)
+    end
+    return least, most
+  end
+
+  it("are fewer while a long run keeps its events, yet enough for MSER-5 if it ends", function()
+    local short = count_work(population(1e3, 0))
+    local long = count_work(population(16e3, 0))
+    assert.near(4 * 16, long.legs - short.legs, 4)
+    for _, last in ipairs { 1030, 1500, 2040 } do
+      local intervals = count_work(population(last, 0)).intervals
+      local least, most = lengths(intervals)
+      assert.is_true(#intervals >= 32 and most <= 2 * least, #intervals)
+    end
+    assert.is_true(#support.maps((support.page(population(1030, 0))))[1].times >= 32)
+  end)
+
+  it("are as many as ever once the events are running out", function()
+    local intervals = count_work(population(math.huge, 0.001)).intervals
+    local least, most = lengths(intervals)
+    assert.is_true(#intervals >= 32 and most == least, #intervals)
+  end)
+
   it("take few of the rows of finish, but those that the host would have chosen", function()
     local model = mw.model {
       setup = function(world)

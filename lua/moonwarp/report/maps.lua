@@ -7,8 +7,14 @@ local tables = require "moonwarp.util.tables"
 
 -- In all maps, and before base 64 adds a third.
 local MOST_FRAME_BYTES = 1.6e6
+-- Below the second of these counts, more frames are worth more than even steps between them.
+local FEWEST_EVEN, SMOOTH = 16, 32
 
 local band, bor, lshift, rshift = bit.band, bit.bor, bit.lshift, bit.rshift
+
+local function at_multiples(frames, spacing)
+  return tables.map(frames, function(f) return f.position % spacing == 0 and f or nil end)
+end
 
 --- The frames in order of time, ending with the last state. Those that crowd together at the start
 --- of a run, or just before its end, are left out.
@@ -17,11 +23,12 @@ local function frames_of(run)
   local all = tables.map(recording.frames, function(f) return f.time < time and f or nil end)
   local spacing = all[3] and all[#all].position - all[#all - 1].position or 0
   spacing = spacing > 0 and 2 ^ math.floor(math.log(spacing) / math.log(2) + 1e-9)
-  local even = tables.map(
-    all,
-    function(f) return spacing and f.position % spacing == 0 and f or nil end
-  )
-  local frames = #even >= 16 and even or all
+  local frames = spacing and at_multiples(all, spacing) or {}
+  if #frames < FEWEST_EVEN then
+    frames = all
+  elseif #frames < SMOOTH then
+    frames = at_multiples(all, spacing / 2)
+  end
   frames[#frames + 1] = recording.ending.frame
   return frames[1] and frames or { recording.frames[1] }
 end

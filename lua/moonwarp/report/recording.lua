@@ -40,9 +40,10 @@ end
 ---@param instance mw.Instance
 ---@return mw.Recording
 function Recording.new(instance)
+  local may_stop = instance:send({ module = "features", action = "may_stop", worker = 0 })[1]
   local self = setmetatable({
     instance = instance,
-    schedule = Schedule.new(instance.options.report_end or instance.options.end_time),
+    schedule = Schedule.new(instance.options.report_end or instance.options.end_time, may_stop),
     readings = { most = MOST_READINGS, cost = 1 },
     course = Course.new(),
     rows = Rows.new(),

@@ -1,5 +1,5 @@
---- The virtual times at which a run is read for its report. They depend only on the model's size,
---- its end time and its committed events, and so not on the engine.
+--- The virtual times at which a run is read for its report. They depend only on the model, its end
+--- time and its committed events, and so not on the engine.
 ---
 --- A time is a *position* times a round unit. A run may end at any time, so readings keep a spacing
 --- in proportion to the position, and a power of two: those kept at any end are evenly spaced.
@@ -18,7 +18,10 @@ local power_of_ten = require("moonwarp.report.scale").power_of_ten
 ---@field private events_at number[] the events at the start of the octave before, and of this one
 ---@field private recent number events, in the busier of those two octaves
 ---@field private handled number the events so far, for each that waits
+---@field private most_pending integer events, at any reading
 ---@field private is_large? boolean by the events that wait
+---@field private goes_on? boolean the run is not a short one, and its events are not running out
+---@field private may_stop boolean
 local Schedule = {}
 Schedule.__index = Schedule
 
@@ -30,11 +33,11 @@ local EVENTS_A_READING, FEWEST_AN_OCTAVE = 8, 4
 -- With an end time, the readings that a run to there has in any case.
 local RUN_VISITS, FEWEST_A_RUN = 4e6, 16
 -- Each reading costs a parallel run a millisecond or two, so an octave has more than these only if
--- it has many events. With an end time, early octaves serve only a run that stops far short of it,
--- and get a share of the readings. In a model so large that it is likely to be run in parallel, the
--- share is less, and holds for the allowance too.
+-- it has many events.
 local AN_OCTAVE, EVENTS_A_FURTHER_READING = 32, 1e6
-local EARLY_SHARE, LARGE_EARLY_SHARE, LARGE_PENDING = 1 / 2, 1 / 4, 1e4
+local LARGE_PENDING, SHORT_RUN_EVENTS = 1e4, 1e4
+-- Events are running out when so small a share of their most still waits, beyond chance.
+local DRAINING, CHANCE_PENDING = 3 / 4, 8
 -- A run is unlikely to end before it has handled a good part of the events that wait. Below the
 -- first of these shares an octave has the fewest readings, and below the second only one.
 local BEGUN, BARELY_BEGUN = 1 / 2, 1 / 32
@@ -45,10 +48,12 @@ local function power_of_two_from(x)
 end
 
 ---@param end_time number
+---@param may_stop boolean whether the model has a call of `lp:stop`
 ---@return mw.ReadingSchedule
-function Schedule.new(end_time)
+function Schedule.new(end_time, may_stop)
   local self = setmetatable({ position = FIRST_POSITION, digit = 1, exponent = 0 }, Schedule)
   self.octave, self.recent, self.handled = 0, 0, math.huge
+  self.most_pending, self.may_stop = 0, may_stop
   if end_time > 1e-290 and end_time < 1e290 then
     self.exponent = math.floor(math.log10(end_time / INTERVALS))
     for _, digit in ipairs { 1, 2, 4, 5, 10 } do
@@ -72,12 +77,21 @@ end
 ---@return number
 function Schedule:kept_spacing(cadence) return power_of_two_from(self.position / cadence.most) end
 
+--- Most of an octave's readings serve only a run that ends in it or the next. So it gets fewer
+--- where that is unlikely, and in a model so large that it is likely to be run in parallel.
+---@private
+---@param within boolean the end time lies ahead
+function Schedule:share(within)
+  if not within then return self.goes_on and 1 / 2 or 1 end
+  return (self.is_large or self.goes_on and not self.may_stop) and 1 / 4 or 1 / 2
+end
+
 --- The spacing of the readings that are made now.
 ---@param cadence mw.Cadence
 ---@return number
 function Schedule:spacing(cadence)
   local within = self.last and self.position <= self.last
-  local share = within and (self.is_large and LARGE_EARLY_SHARE or EARLY_SHARE) or 1
+  local share = self:share(within)
   local usual = AN_OCTAVE * share
   local most = math.min(math.max(usual, self.recent / EVENTS_A_FURTHER_READING), cadence.most / 2)
   local free = math.min(LEAST_FREE_VISITS + FREE_VISITS_AN_EVENT * self.recent, MOST_FREE_VISITS)
@@ -118,6 +132,9 @@ function Schedule:advance(cadence, events, pending)
     self.octave = power_of_two_from(self.position * (1 + 2 ^ -40)) / 2
     before = { before[2], events }
   end
+  self.most_pending = math.max(self.most_pending, pending)
+  local is_draining = pending + CHANCE_PENDING < DRAINING * self.most_pending
+  self.goes_on = events >= SHORT_RUN_EVENTS and not is_draining
   self.events_at, self.recent = before, math.max(before[2] - before[1], events - before[2])
   self.handled, self.is_large = events / math.max(pending, 1), pending >= LARGE_PENDING
   local spacing = math.min(self:spacing(cadence), self.octave)
