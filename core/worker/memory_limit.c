@@ -115,6 +115,12 @@ static void count_overrun(mw_worker *worker, const usage *total, double time) {
         give_up(worker, total, time);
 }
 
+/* The worker's stage from MW_WEIGH until the answer. */
+static mw_step fail_unanswered(mw_worker *worker) {
+    mw_abort(worker->common, "MW_WEIGH was not answered with mw_weigh");
+    return mw_worker_done(worker);
+}
+
 mw_step mw_memory_check(mw_worker *worker, double time) {
     mw_memory_use *memory = &worker->memory;
     const mw_common *common = worker->common;
@@ -139,7 +145,8 @@ mw_step mw_memory_check(mw_worker *worker, double time) {
         bytes - (uint64_t)total.history > limit ||
         (memory->pressure && memory->heap - memory->kept > limit / 16 / common->config.threads);
     worker->context.count = memory->collecting;
-    memory->weighing = true;
+    memory->stage = worker->stage;
+    worker->stage = fail_unanswered;
     memory->mode = (int)worker->mode;
     worker->mode = MW_INERT;
     return MW_WEIGH;
@@ -148,11 +155,11 @@ mw_step mw_memory_check(mw_worker *worker, double time) {
 void mw_weigh(mw_context *context, size_t bytes) {
     mw_worker *worker = (mw_worker *)context;
     mw_memory_use *memory = &worker->memory;
-    if (!memory->weighing) return;
+    if (worker->stage != fail_unanswered) return;
+    worker->stage = memory->stage;
     worker->mode = (mw_mode)memory->mode;
     memory->heap = bytes;
     if (memory->collecting || bytes < memory->kept) memory->kept = bytes;
-    memory->weighing = false;
     mw_memory_publish(worker);
 }
 

@@ -14,7 +14,8 @@ uint64_t mw_automatic_memory_limit(void);
 /* Whether an even share of the LPs could fit on a rank at all. If not, sets the error. */
 bool mw_memory_admits_lps(mw_common *common);
 void mw_memory_publish(mw_worker *worker);
-/* Sets the pressure, or aborts, naming the committed `time`. Returns MW_WEIGH or MW_AGAIN. */
+/* Sets the pressure, or aborts, naming the committed `time`. Returns MW_WEIGH or MW_AGAIN, which
+ * the calling stage must return without choosing another stage. */
 mw_step mw_memory_check(mw_worker *worker, double time);
 /* Counts the blob of an event that has come to this rank, and asks for a check after many. */
 void mw_memory_add_payload(mw_worker *worker, size_t size);

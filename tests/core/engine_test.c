@@ -83,10 +83,45 @@ static void test_misuse(void) {
     mw_sim_destroy(sim);
 }
 
+typedef struct weigher {
+    mw_phase phase, silent_in;
+} weigher;
+
+static void weigh_unless_silent(mw_context *lp, void *argument) {
+    const weigher *self = argument;
+    for (mw_step step; (step = mw_next(lp)) != MW_DONE;) {
+        if (step == MW_WEIGH && self->phase != self->silent_in) mw_weigh(lp, 0);
+        if (step == MW_INIT || step == MW_EVENT)
+            mw_send(lp, lp->id % LP_COUNT + 1, 1, HOP, 0, 0, 0, 0, 0);
+    }
+}
+
+static void test_unanswered_weighing(mw_config config, mw_phase silent_in) {
+    static const uint32_t events[] = {HOP};
+    const mw_group group = {.count = LP_COUNT, .events = events, .event_count = 1};
+    char error[128];
+    config.weighs = true;
+    config.memory_limit = 1 << 30;
+    mw_sim *sim = mw_sim_create(&config, error, sizeof error);
+    CHECK(sim && mw_sim_add_event(sim, "hop") == MW_OK && mw_sim_add_group(sim, &group) == MW_OK);
+    weigher self = {MW_PHASE_INIT, silent_in};
+    for (; self.phase <= silent_in; self.phase++) {
+        CHECK(mw_sim_launch(sim, self.phase, 10, weigh_unless_silent, &self) == MW_OK);
+        CHECK(mw_sim_wait(sim, 20));
+    }
+    CHECK(mw_sim_error(sim) && strstr(mw_sim_error(sim), "MW_WEIGH was not answered"));
+    mw_sim_destroy(sim);
+}
+
 int main(void) {
     test_one_answer();
     test_interrupt_and_resume(1);
     test_interrupt_and_resume(3);
     test_misuse();
+    for (mw_phase phase = MW_PHASE_INIT; phase <= MW_PHASE_RUN; phase++) {
+        test_unanswered_weighing((mw_config){.threads = 1}, phase);
+        test_unanswered_weighing((mw_config){.threads = 2}, phase);
+        test_unanswered_weighing((mw_config){.threads = 2, .scheduler = "shared"}, phase);
+    }
     return 0;
 }

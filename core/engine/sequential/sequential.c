@@ -2,7 +2,7 @@
 #include "core/worker/in_order.h"
 #include "core/worker/memory_limit.h"
 
-static mw_stage next_checking_memory;
+static mw_stage next_checking_memory, choose_stage;
 
 static mw_step conclude(mw_worker *worker) {
     if (worker->pending.queue->failed) mw_out_of_memory(worker);
@@ -26,10 +26,8 @@ static mw_step poll(mw_worker *worker) {
         mw_key_lower(&worker->stops.limit, &end);
         worker->status.interrupted = true;
     }
-    mw_step step = mw_memory_check(worker, worker->context.now);
-    if (worker->memory.pressure && worker->stage != mw_worker_done)
-        worker->stage = next_checking_memory;
-    return step;
+    if (worker->stage != next_checking_memory) worker->stage = choose_stage;
+    return mw_memory_check(worker, worker->context.now);
 }
 
 MW_OUTLINE static mw_step next_unusual(mw_worker *worker) {
@@ -65,12 +63,17 @@ static mw_step next_checking_memory(mw_worker *worker) {
     return mw_memory_check(worker, worker->context.now);
 }
 
-static mw_step start(mw_worker *worker) {
+static mw_step choose_stage(mw_worker *worker) {
     worker->stage = is_plain(worker) ? next_default : next_general;
-    if (worker->common->config.memory_limit) worker->stage = next_checking_memory;
+    if (worker->common->config.memory_limit || worker->memory.pressure)
+        worker->stage = next_checking_memory;
+    return MW_AGAIN;
+}
+
+static mw_step start(mw_worker *worker) {
     worker->memory.countdown = 0;
     mw_in_order_start(worker);
-    return MW_AGAIN;
+    return choose_stage(worker);
 }
 
 static bool is_wanted(const mw_config *config) {
