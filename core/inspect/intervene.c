@@ -2,7 +2,7 @@
 #include "core/simulation/simulation.h"
 #include "inspect.h"
 
-/* The sequential engine has no tip to reset: it keeps state in that place. */
+/* An engine without history has no tip to reset: it keeps state in that place. */
 void mw_state_changed(mw_context *context, int32_t id) {
     mw_worker *worker = (mw_worker *)context;
     if (worker->common->engine->optimistic)
@@ -11,9 +11,7 @@ void mw_state_changed(mw_context *context, int32_t id) {
 
 void mw_reopen_instant(mw_context *context) {
     mw_worker *worker = (mw_worker *)context;
-    for (uint32_t id = 1; worker->common->engine->optimistic && id <= worker->world.lp_count;
-         id++) {
-        if (!mw_owns(context, (int32_t)id)) continue;
+    for (uint32_t id = 0; worker->common->engine->optimistic && mw_worker_next_lp(worker, &id);) {
         mw_key *last = &mw_world_lp(&worker->world, id)->tip.key;
         *last = (mw_key){.time = last->time};
     }

@@ -62,7 +62,7 @@ mw_status mw_read_totals(mw_context *context, const uint32_t *positions, size_t 
     for (size_t i = 0; status == MW_OK && i < count; i++) {
         mw_metric_kind kind = MW_COUNT;
         mw_metric_at(context, positions[i], &kind);
-        const mw_tally *tally = positions[i] < tallies->count ? tallies->at[positions[i]] : NULL;
+        const mw_tally *tally = mw_tally_at(tallies, positions[i]);
         totals[i] = (mw_total){.measured = tally != NULL};
         slots[positions[i]] = (uint32_t)i + 1;
         has_levels |= kind == MW_LEVEL;

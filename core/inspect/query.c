@@ -88,12 +88,11 @@ void mw_worker_load(const mw_context *context, mw_load *load) {
     const mw_worker *worker = (const mw_worker *)context;
     const uint32_t *samples = worker->common->load;
     *load = (mw_load){.least_delay = worker->messages.least_delay};
-    for (uint32_t i = 0; samples && i < worker->world.lp_count; i++) {
-        if (!mw_owns(context, (int32_t)i + 1)) continue;
-        load->in_total += samples[i];
-        if (samples[i] <= load->most) continue;
-        load->most = samples[i];
-        load->busiest = (int32_t)i + 1;
+    for (uint32_t id = 0; samples && mw_worker_next_lp(worker, &id);) {
+        load->in_total += samples[id - 1];
+        if (samples[id - 1] <= load->most) continue;
+        load->most = samples[id - 1];
+        load->busiest = (int32_t)id;
     }
 }
 

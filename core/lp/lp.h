@@ -38,8 +38,8 @@ typedef struct mw_lp_extras {
     mw_streams streams;
 } mw_lp_extras;
 
-/* Flat state, if it is small, follows at the world's `state_offset`. The sequential
- * engine keeps only the time of `tip`, and puts the state in place of the rest. */
+/* Flat state, if it is small, follows at the world's `state_offset`. An engine without history
+ * keeps only the time of `tip`, and puts the state in place of the rest. */
 typedef struct mw_lp {
     mw_lp_extras *extras;
     uint32_t group;
@@ -47,5 +47,10 @@ typedef struct mw_lp {
     mw_lp_core core;
     mw_lp_tip tip;
 } mw_lp;
+
+/* The bytes of an mw_lp that are in use. */
+static inline size_t mw_lp_size(bool with_history) {
+    return with_history ? sizeof(mw_lp) : offsetof(mw_lp, tip.key.origin);
+}
 
 #endif

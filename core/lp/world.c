@@ -98,7 +98,7 @@ mw_status mw_world_build(mw_world *world, const mw_config *config, bool with_his
         }
     }
     if (world->own_states && inline_size < sizeof(void *)) inline_size = sizeof(void *);
-    world->state_offset = with_history ? sizeof(mw_lp) : offsetof(mw_lp, tip.key.origin);
+    world->state_offset = mw_lp_size(with_history);
     /* Threads must not share a cache line. */
     size_t unit = with_history || config->threads > 1 ? MW_CACHE_LINE : 16;
     world->stride = (world->state_offset + inline_size + unit - 1) / unit * unit;

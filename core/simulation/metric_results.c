@@ -10,7 +10,7 @@ static const mw_tally *part_of(const mw_sim *sim, const mw_tallies *others, size
         const mw_measurements *own = &sim->common.workers[source / 2]->measurements;
         tallies = source % 2 ? &own->probe_tallies : &own->tallies;
     }
-    return position < tallies->count ? tallies->at[position] : NULL;
+    return mw_tally_at(tallies, position);
 }
 
 static bool add_result(mw_sim *sim, const mw_tally *total, size_t position) {

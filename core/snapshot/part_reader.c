@@ -326,14 +326,12 @@ static bool get_event(mw_part_reader *self, uint32_t target) {
 static void empty_worker(mw_part_reader *self) {
     mw_worker *worker = self->worker;
     char error[128];
-    mw_queue *old = worker->pending.queue;
     mw_queue *fresh = mw_create_queue(worker->common, error, sizeof error);
     if (!fresh) {
         had_memory(self, false);
         return;
     }
-    if (atomic_load(&worker->common->has_blobs)) old->type->each(old, mw_event_release, NULL);
-    old->type->destroy(old);
+    mw_destroy_queue(worker->common, worker->pending.queue);
     mw_pending_use(worker, fresh);
     worker->pending.cancelled_timers = worker->memory.payloads = 0;
     mw_tallies_release(&worker->measurements.tallies);

@@ -30,7 +30,7 @@ static void put_metrics(mw_blocks *out, const mw_worker *worker) {
     mw_put_varint(out, names->list.count);
     for (size_t i = 0; i < names->list.count; i++) {
         const mw_metric_name *name = &names->list.at[i];
-        const mw_tally *tally = i < tallies->count ? tallies->at[i] : NULL;
+        const mw_tally *tally = mw_tally_at(tallies, i);
         mw_put_sized(out, name->text, strlen(name->text));
         mw_put_varint(out, (uint64_t)name->kind);
         mw_put_varint(out, tally != NULL);

@@ -2,12 +2,9 @@
 
 #include <stdlib.h>
 
-/* The sign, and the digits of the size from the lowest that is not 0 to the highest. */
+/* The sign, and the digits of the magnitude from the lowest that is not 0 to the highest. */
 static void put_sum(mw_blocks *out, mw_exact_sum sum) {
-    mw_sum_carry(&sum);
-    bool negative = sum.limbs[MW_SUM_LIMBS - 1] < 0;
-    for (size_t i = 0; negative && i < MW_SUM_LIMBS; i++) sum.limbs[i] = -sum.limbs[i];
-    mw_sum_carry(&sum);
+    bool negative = mw_sum_make_positive(&sum);
     size_t low = 0, end = MW_SUM_LIMBS;
     while (end && !sum.limbs[end - 1]) end--;
     while (low < end && !sum.limbs[low]) low++;

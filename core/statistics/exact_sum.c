@@ -1,7 +1,6 @@
 #include "exact_sum.h"
 
 #include <math.h>
-#include <stdbool.h>
 
 void mw_sum_add_product(mw_exact_sum *sum, double a, double b) {
     double high = a * b;
@@ -17,6 +16,14 @@ void mw_sum_carry(mw_exact_sum *sum) {
     }
 }
 
+bool mw_sum_make_positive(mw_exact_sum *sum) {
+    mw_sum_carry(sum);
+    if (sum->limbs[MW_SUM_LIMBS - 1] >= 0) return false;
+    for (int i = 0; i < MW_SUM_LIMBS; i++) sum->limbs[i] = -sum->limbs[i];
+    mw_sum_carry(sum);
+    return true;
+}
+
 void mw_sum_merge(mw_exact_sum *sum, const mw_exact_sum *other) {
     for (int i = 0; i < MW_SUM_LIMBS; i++) sum->limbs[i] += other->limbs[i];
     sum->special += other->special;
@@ -26,12 +33,7 @@ void mw_sum_merge(mw_exact_sum *sum, const mw_exact_sum *other) {
 double mw_sum_value(const mw_exact_sum *sum) {
     if (sum->special != 0) return isnan(sum->special) ? NAN : sum->special;
     mw_exact_sum digits = *sum;
-    mw_sum_carry(&digits);
-    bool negative = digits.limbs[MW_SUM_LIMBS - 1] < 0;
-    if (negative) {
-        for (int i = 0; i < MW_SUM_LIMBS; i++) digits.limbs[i] = -digits.limbs[i];
-        mw_sum_carry(&digits);
-    }
+    bool negative = mw_sum_make_positive(&digits);
     int low = MW_SUM_LIMBS;
     __uint128_t leading = 0;
     while (low && !(leading >> 64)) leading = leading << 32 | (__uint128_t)digits.limbs[--low];

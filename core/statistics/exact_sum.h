@@ -2,6 +2,7 @@
 #ifndef MW_CORE_STATISTICS_EXACT_SUM_H
 #define MW_CORE_STATISTICS_EXACT_SUM_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -33,6 +34,8 @@ static inline void mw_sum_add(mw_exact_sum *sum, double value) {
 /* Exact unless the product overflows or its low part underflows. */
 void mw_sum_add_product(mw_exact_sum *sum, double a, double b);
 void mw_sum_carry(mw_exact_sum *sum);
+/* Drops the sign, which leaves a 32-bit digit in each limb. Returns whether it was negative. */
+bool mw_sum_make_positive(mw_exact_sum *sum);
 void mw_sum_merge(mw_exact_sum *sum, const mw_exact_sum *other);
 /* The nearest double. */
 double mw_sum_value(const mw_exact_sum *sum);

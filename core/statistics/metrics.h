@@ -32,7 +32,7 @@ typedef struct mw_tally {
     mw_exact_sum second;    /* of squares; for a level, of durations */
 } mw_tally;
 
-/* By metric number; NULL until the metric is used. */
+/* By a metric's position; NULL until the metric is used. */
 typedef MW_VECTOR(mw_tally *) mw_tallies;
 
 /* A metric's number carries its kind, so that the event path needs no table. */
@@ -55,10 +55,13 @@ bool mw_tallies_merge(mw_tallies *tallies, const mw_tallies *other);
 void mw_tallies_release(mw_tallies *tallies);
 void mw_tally_summarise(const mw_tally *tally, const mw_metric_name *name, mw_summary *summary);
 
-/* NULL if the metric is not yet used. */
-static inline mw_tally *mw_tally_find(const mw_tallies *tallies, int32_t metric) {
-    size_t position = mw_metric_position(metric);
+/* Both are NULL if the metric is not yet used. */
+static inline mw_tally *mw_tally_at(const mw_tallies *tallies, size_t position) {
     return position < tallies->count ? tallies->at[position] : NULL;
+}
+
+static inline mw_tally *mw_tally_find(const mw_tallies *tallies, int32_t metric) {
+    return mw_tally_at(tallies, mw_metric_position(metric));
 }
 
 /* `sign` is 1 or -1. False, with nothing changed, if memory ran out. */

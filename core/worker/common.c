@@ -1,5 +1,7 @@
 #include "common.h"
 
+#include "core/support/payload.h"
+
 #include <stdlib.h>
 
 mw_queue *mw_create_queue(const mw_common *common, char *error, size_t error_size) {
@@ -11,6 +13,12 @@ mw_queue *mw_create_queue(const mw_common *common, char *error, size_t error_siz
                               .options = config->queue_options,
                               .option_count = config->queue_option_count};
     return mw_queue_create(config->queue ? config->queue : "default", &wanted, error, error_size);
+}
+
+void mw_destroy_queue(mw_common *common, mw_queue *queue) {
+    if (!queue) return;
+    if (atomic_load(&common->has_blobs)) queue->type->each(queue, mw_event_release, NULL);
+    queue->type->destroy(queue);
 }
 
 bool mw_load_create(mw_common *common) {

@@ -52,6 +52,8 @@ bool mw_load_create(mw_common *common);
 
 /* A queue of the configured kind; NULL, with the reason in `error`, if that fails. */
 mw_queue *mw_create_queue(const mw_common *common, char *error, size_t error_size);
+/* Also frees the blobs of its events. Takes NULL. */
+void mw_destroy_queue(mw_common *common, mw_queue *queue);
 /* The first reason for failing is kept. */
 void mw_set_error(mw_common *common, const char *message);
 const char *mw_get_error(mw_common *common);

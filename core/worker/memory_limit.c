@@ -35,8 +35,7 @@ static const char *describe_limit(const mw_common *common, char text[LIMIT_TEXT]
 
 bool mw_memory_admits_lps(mw_common *common) {
     uint32_t ranks = common->config.network ? common->config.network->ranks : 1;
-    size_t each = common->engine->optimistic ? sizeof(mw_lp) : offsetof(mw_lp, tip.key.origin);
-    each += common->engine->lp_size;
+    size_t each = mw_lp_size(common->engine->optimistic) + common->engine->lp_size;
     if (common->world.lp_count / ranks * each <= common->memory_limit) return true;
     char message[MESSAGE], limit[LIMIT_TEXT];
     (void)snprintf(message, sizeof message, "%u LPs need more than the memory_limit of %s",

@@ -19,12 +19,7 @@ mw_worker *mw_worker_create(mw_common *common, uint32_t number) {
 
 void mw_worker_destroy(mw_worker *worker) {
     if (!worker) return;
-    mw_queue *queue = worker->pending.queue;
-    if (queue) {
-        if (atomic_load(&worker->common->has_blobs))
-            queue->type->each(queue, mw_event_release, NULL);
-        queue->type->destroy(queue);
-    }
+    mw_destroy_queue(worker->common, worker->pending.queue);
     mw_stop_limits_free(worker->stops.list);
     mw_event_release(NULL, &worker->own);
     mw_log_release(&worker->history.log);
