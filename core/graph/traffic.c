@@ -3,13 +3,13 @@
 
 enum { FIRST_BITS = 10 };
 
-typedef struct tally {
+typedef struct edge {
     uint32_t from, to;
     uint64_t events; /* 0 in a free slot */
-} tally;
+} edge;
 
 struct mw_traffic {
-    tally *slots;
+    edge *slots;
     size_t used; /* at most half of the slots */
     int bits;    /* there are 2^bits slots */
     bool failed;
@@ -19,21 +19,21 @@ static size_t capacity(const mw_traffic *traffic) {
     return (size_t)1 << traffic->bits;
 }
 
-static tally *find(const mw_traffic *traffic, uint32_t from, uint32_t to) {
+static edge *find(const mw_traffic *traffic, uint32_t from, uint32_t to) {
     uint64_t hash = ((uint64_t)from << 32 | to) * UINT64_C(0x9e3779b97f4a7c15);
     hash = (hash ^ hash >> 32) * UINT64_C(0x9e3779b97f4a7c15);
     for (size_t at = hash >> (64 - traffic->bits);; at = (at + 1) & (capacity(traffic) - 1)) {
-        tally *slot = &traffic->slots[at];
+        edge *slot = &traffic->slots[at];
         if (slot->events == 0 || (slot->from == from && slot->to == to)) return slot;
     }
 }
 
 static bool grow(mw_traffic *traffic) {
     mw_traffic larger = {.used = traffic->used, .bits = traffic->bits + 1};
-    larger.slots = calloc(capacity(&larger), sizeof(tally));
+    larger.slots = calloc(capacity(&larger), sizeof(edge));
     if (!larger.slots) return false;
     for (size_t at = 0; at < capacity(traffic); at++) {
-        tally slot = traffic->slots[at];
+        edge slot = traffic->slots[at];
         if (slot.events) *find(&larger, slot.from, slot.to) = slot;
     }
     free(traffic->slots);
@@ -45,7 +45,7 @@ mw_traffic *mw_traffic_create(void) {
     mw_traffic *traffic = calloc(1, sizeof *traffic);
     if (!traffic) return NULL;
     traffic->bits = FIRST_BITS;
-    traffic->slots = calloc(capacity(traffic), sizeof(tally));
+    traffic->slots = calloc(capacity(traffic), sizeof(edge));
     if (traffic->slots) return traffic;
     free(traffic);
     return NULL;
@@ -53,7 +53,7 @@ mw_traffic *mw_traffic_create(void) {
 
 void mw_traffic_add(mw_traffic *traffic, uint32_t from, uint32_t to) {
     if (traffic->failed) return;
-    tally *slot = find(traffic, from, to);
+    edge *slot = find(traffic, from, to);
     if (slot->events++) return;
     slot->from = from;
     slot->to = to;
@@ -67,7 +67,7 @@ mw_graph *mw_traffic_graph(const mw_traffic *traffic, uint32_t lp_count) {
     if (ends && weights && !traffic->failed) {
         size_t edges = 0;
         for (size_t at = 0; at < capacity(traffic); at++) {
-            tally slot = traffic->slots[at];
+            edge slot = traffic->slots[at];
             if (slot.events == 0) continue;
             ends[2 * edges] = slot.from - 1;
             ends[2 * edges + 1] = slot.to - 1;

@@ -59,11 +59,11 @@ typedef struct unsafe_code {
     MW_VECTOR(range) ranges;
 } unsafe_code;
 
-typedef struct order {
+typedef struct halt_request {
     const unsafe_code *unsafe;
-    atomic_bool obeyed;
+    atomic_bool ended;
     bool counted;
-} order;
+} halt_request;
 
 static int note_library(struct dl_phdr_info *library, size_t size, void *argument) {
     (void)size;
@@ -93,23 +93,23 @@ static void end_if_safe(int number, siginfo_t *signal, void *context) {
     (void)number;
     uintptr_t at = program_counter(context);
     if (!at || signal->si_code != SI_QUEUE || signal->si_pid != getpid()) return;
-    order *given = signal->si_value.sival_ptr;
+    halt_request *given = signal->si_value.sival_ptr;
     const unsafe_code *unsafe = given->unsafe;
     for (size_t i = 0; i < unsafe->ranges.count; i++)
         if (at - unsafe->ranges.at[i].start < unsafe->ranges.at[i].size) return;
-    atomic_store(&given->obeyed, true);
+    atomic_store(&given->ended, true);
     syscall(SYS_exit, 0); /* pthread_exit would unwind through the interpreter */
 }
 
 /* Returns whether any thread is still running. */
-static bool signal_threads(mw_sim *sim, order *orders) {
+static bool signal_threads(mw_sim *sim, halt_request *requests) {
     pthread_mutex_lock(&sim->common.lock);
     for (uint32_t i = 0; i < sim->started; i++) {
-        if (orders[i].counted) continue;
-        orders[i].counted = atomic_load(&orders[i].obeyed);
-        sim->common.running -= orders[i].counted;
-        if (!orders[i].counted)
-            pthread_sigqueue(sim->threads[i], HALT_SIGNAL, (union sigval){.sival_ptr = &orders[i]});
+        if (requests[i].counted) continue;
+        requests[i].counted = atomic_load(&requests[i].ended);
+        sim->common.running -= requests[i].counted;
+        if (!requests[i].counted)
+            pthread_sigqueue(sim->threads[i], HALT_SIGNAL, (union sigval){.sival_ptr = &requests[i]});
     }
     bool running = sim->common.running;
     pthread_mutex_unlock(&sim->common.lock);
@@ -120,20 +120,20 @@ static bool signal_threads(mw_sim *sim, order *orders) {
 bool mw_sim_halt(mw_sim *sim, uintptr_t interpreter) {
     mw_abort(&sim->common, "halted");
     unsafe_code unsafe = {.interpreter = interpreter};
-    order *orders = calloc(sim->common.config.threads, sizeof *orders);
+    halt_request *requests = calloc(sim->common.config.threads, sizeof *requests);
     bool running = true;
-    if (orders && dl_iterate_phdr(note_library, &unsafe) == 0) {
-        for (uint32_t i = 0; i < sim->common.config.threads; i++) orders[i].unsafe = &unsafe;
+    if (requests && dl_iterate_phdr(note_library, &unsafe) == 0) {
+        for (uint32_t i = 0; i < sim->common.config.threads; i++) requests[i].unsafe = &unsafe;
         struct sigaction former,
             action = {.sa_sigaction = end_if_safe, .sa_flags = SA_SIGINFO | SA_RESTART};
         sigaction(HALT_SIGNAL, &action, &former);
         int64_t deadline = mw_nanoseconds() + HALT_SECONDS * (int64_t)MW_SECOND;
-        while (running && mw_nanoseconds() < deadline) running = signal_threads(sim, orders);
+        while (running && mw_nanoseconds() < deadline) running = signal_threads(sim, requests);
         sigaction(HALT_SIGNAL, &former, NULL);
         nanosleep(&(struct timespec){0, ANSWER_NANOSECONDS}, NULL); /* for a handler under way */
     }
     if (!running) mw_sim_destroy(sim);
     free(unsafe.ranges.at);
-    free(orders);
+    free(requests);
     return !running;
 }

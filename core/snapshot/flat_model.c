@@ -15,12 +15,12 @@ static void fail(task *self, const char *message) {
         (void)snprintf(self->error, sizeof self->error, "%s", message);
 }
 
-static bool is_leader(const mw_sim *sim) {
+static bool is_rank_0(const mw_sim *sim) {
     return !sim->common.config.network || !sim->common.config.network->rank;
 }
 
 /* Whether no rank has failed so far. */
-static bool all_are_well(task *self) {
+static bool none_failed(task *self) {
     uint64_t failures = atomic_load(&self->failed);
     if (!mw_sim_sum(self->sim, &failures)) fail(self, mw_sim_error(self->sim));
     if (failures) fail(self, "another rank failed");
@@ -101,15 +101,15 @@ mw_status mw_sim_save(mw_sim *sim, const char *folder, char *error, size_t error
         fail(&self, refusal(sim, true));
         return conclude(&self, MW_INVALID, error, error_size);
     }
-    if (is_leader(sim)) {
+    if (is_rank_0(sim)) {
         claim(&self);
         self.parts.token = mw_folder_token();
     }
     if (!mw_sim_sum(sim, &self.parts.token)) fail(&self, mw_sim_error(sim));
-    if (all_are_well(&self)) run_phase(&self, MW_PHASE_IDLE, write_part, &self);
-    if (all_are_well(&self) && is_leader(sim)) commit(&self);
+    if (none_failed(&self)) run_phase(&self, MW_PHASE_IDLE, write_part, &self);
+    if (none_failed(&self) && is_rank_0(sim)) commit(&self);
     if (sim->claimed.folder) mw_folder_tidy(folder);
-    all_are_well(&self);
+    none_failed(&self);
     return conclude(&self, MW_FAILED, error, error_size);
 }
 
@@ -148,10 +148,10 @@ mw_status mw_sim_resume(mw_sim *sim, const char *folder, mw_body *body, void *ar
     if (atomic_load(&self.failed) && !sim->common.cluster)
         return conclude(&self, MW_FAILED, error, error_size);
     run_phase(&self, MW_PHASE_INIT, body, argument);
-    if (!mw_sim_error(sim) && all_are_well(&self)) {
+    if (!mw_sim_error(sim) && none_failed(&self)) {
         mw_sim_take_manifest(sim, &manifest);
         run_phase(&self, MW_PHASE_IDLE, read_parts, &self);
-        all_are_well(&self);
+        none_failed(&self);
     }
     if (atomic_load(&self.failed)) mw_set_error(&sim->common, self.error);
     return conclude(&self, MW_FAILED, error, error_size);

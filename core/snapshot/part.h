@@ -39,7 +39,7 @@ static inline uint32_t mw_job_workers(const mw_common *common) {
     return common->config.threads * (common->config.network ? common->config.network->ranks : 1);
 }
 
-static inline void mw_part_blame(char *error, uint64_t token, uint32_t part, const char *problem) {
+static inline void mw_part_error(char *error, uint64_t token, uint32_t part, const char *problem) {
     (void)snprintf(error, MW_SNAPSHOT_ERROR, MW_PART_NAME ": %s", token, part, problem);
 }
 

@@ -151,17 +151,18 @@ static bool start_part(mw_part_reader *self) {
     uint32_t own_number = mw_job_number(self->worker);
     while (mw_blocks_ok(&self->in) && self->next_number < self->parts->count) {
         uint32_t number = self->next_number++;
-        bool in_turn = number % mw_job_workers(self->worker->common) == own_number;
-        if (self->has_own_part && !in_turn) continue;
+        /* A part without LPs goes to the worker that its number gives. */
+        bool is_assigned = number % mw_job_workers(self->worker->common) == own_number;
+        if (self->has_own_part && !is_assigned) continue;
         mw_share share = open_part(self, number);
         bool may_overlap = self->has_own_part
                                ? number == own_number
                                : share.first <= self->own.last && self->own.first <= share.last;
-        if (!(share.count ? may_overlap : in_turn)) continue;
-        bool is_heir = !share.count || owns(self, share.first);
+        if (!(share.count ? may_overlap : is_assigned)) continue;
+        bool takes_unowned = !share.count || owns(self, share.first);
         get_model(self);
-        get_metrics(self, is_heir);
-        get_progress(self, is_heir);
+        get_metrics(self, takes_unowned);
+        get_progress(self, takes_unowned);
         self->id = 0;
         self->lps_left = share.count;
         self->in_part = true;
@@ -383,7 +384,7 @@ bool mw_part_end_reading(mw_part_reader *self, char *error) {
     mw_blocks_expect(&self->in, !whole || self->worker->pending.cancelled_timers >= 0, "a timer");
     bool ok =
         mw_blocks_expect(&self->in, whole && self->loaded == self->own.count, "a list of LPs");
-    if (!ok) mw_part_blame(error, self->parts->token, self->number, self->in.problem);
+    if (!ok) mw_part_error(error, self->parts->token, self->number, self->in.problem);
     close_part(self);
     free(self->has_extras);
     free(self->events.at);

@@ -146,7 +146,7 @@ uint64_t mw_part_end_writing(mw_part_writer *self, char *error) {
         mw_blocks_fail_in_system(out);
     if (!self->borrowed && out->file >= 0 && close(out->file)) mw_blocks_fail_in_system(out);
     uint64_t size = mw_blocks_ok(out) ? out->offset : 0;
-    if (!size) mw_part_blame(error, self->token, self->number, out->problem);
+    if (!size) mw_part_error(error, self->token, self->number, out->problem);
     free(self);
     return size;
 }

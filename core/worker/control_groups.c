@@ -62,7 +62,7 @@ static const char *below(const char *root, const char *group) {
 }
 
 /* A line is "id parent device root mount-point options [tags] - type source super-options". */
-static void visit_mount(const mw_group_search *search, const groups *own, char *line) {
+static void visit_mount(const mw_cgroup_search *search, const groups *own, char *line) {
     char *tail = strstr(line, " - "), *fields[5];
     if (!tail) return;
     tail += 3;
@@ -87,7 +87,7 @@ static void visit_mount(const mw_group_search *search, const groups *own, char *
     }
 }
 
-void mw_visit_control_groups(const mw_group_search *search) {
+void mw_visit_control_groups(const mw_cgroup_search *search) {
     FILE *mounts = open_under(search->prefix, "/proc/self/mountinfo");
     if (!mounts) return;
     groups own = read_groups(search->prefix, search->controller);
@@ -99,7 +99,7 @@ void mw_visit_control_groups(const mw_group_search *search) {
     (void)fclose(mounts);
 }
 
-size_t mw_read_group_file(const char *folder, const char *name, int64_t numbers[2]) {
+size_t mw_read_cgroup_file(const char *folder, const char *name, int64_t numbers[2]) {
     FILE *file = open_under(folder, name);
     if (!file) return 0;
     char text[64], *at = fgets(text, sizeof text, file), *end = NULL;

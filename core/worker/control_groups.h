@@ -6,16 +6,16 @@
 #include <stddef.h>
 #include <stdint.h>
 
-typedef struct mw_group_search {
+typedef struct mw_cgroup_search {
     const char *prefix;     /* of every path that is read: "" except in tests */
     const char *controller; /* in version 1 */
     /* Takes the folder, with its slash, of the process's group or of an ancestor. */
     void (*visit)(void *argument, const char *folder, bool is_version_2);
     void *argument;
-} mw_group_search;
+} mw_cgroup_search;
 
-void mw_visit_control_groups(const mw_group_search *search);
+void mw_visit_control_groups(const mw_cgroup_search *search);
 /* Returns how many whole numbers the file begins with, up to two. */
-size_t mw_read_group_file(const char *folder, const char *name, int64_t numbers[2]);
+size_t mw_read_cgroup_file(const char *folder, const char *name, int64_t numbers[2]);
 
 #endif

@@ -70,14 +70,14 @@ static void mark_undone(mw_timewarp *self, mw_record *record) {
 }
 
 /* Its events come only through the inbox. */
-static void wait_for_mail(mw_timewarp *self, mw_ready *ready) {
+static void wait_for_inbox(mw_timewarp *self, mw_ready *ready) {
     mw_worker_wait(&self->worker, ready, self);
 }
 
 static mw_step start(mw_worker *worker) {
     static const mw_scheduler_hooks owned[] = {
-        {false, mw_timewarp_next_general, mw_keep_anti, roll_back, mark_undone, wait_for_mail},
-        {false, mw_timewarp_next_default, mw_keep_anti, roll_back, mark_undone, wait_for_mail}};
+        {false, mw_timewarp_next_general, mw_keep_anti, roll_back, mark_undone, wait_for_inbox},
+        {false, mw_timewarp_next_default, mw_keep_anti, roll_back, mark_undone, wait_for_inbox}};
     mw_timewarp_begin(mw_timewarp_of(worker), &owned[worker->pending.is_default]);
     return MW_AGAIN;
 }
