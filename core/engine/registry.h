@@ -4,7 +4,8 @@
 
 #include "core/worker/engine.h"
 
-/* The first engine that the configuration asks for. */
+/* The engine of this name or, if that is NULL, the first that the configuration asks for. The last
+ * in the list if there is no such engine. */
 const mw_engine *mw_engine_choose(const mw_config *config, const char *name);
 
 #endif

@@ -1,5 +1,6 @@
 /* Cuts the text of a network's file into words, and finds their values, so that a reader need not
- * make a string of each. The text has `\n` line ends, and ends at its first zero byte. */
+ * make a string of each. The text has `\n` line ends, and ends at its first zero byte. A scan
+ * serves one thread at a time. */
 #ifndef MW_CORE_GRAPH_SCAN_H
 #define MW_CORE_GRAPH_SCAN_H
 

@@ -2,11 +2,12 @@
 
 #include "core/support/keys.h"
 
-/* The greatest power of two among the numbers of ranks. */
+/* The greatest power of two that does not exceed the number of ranks. */
 static uint32_t paired_ranks(const mw_network *network) {
     return UINT32_C(1) << (31 - __builtin_clz(network->ranks));
 }
 
+/* Whether this rank is beyond that power of two, or takes the value of one that is. */
 static bool is_folded(const mw_network *network) {
     return (network->rank ^ paired_ranks(network)) < network->ranks;
 }

@@ -4,7 +4,8 @@
  * Ranks pair off along one bit of their numbers at each step (recursive doubling), so an all-reduce
  * takes log2(ranks) steps of one packet a rank. A rank beyond the greatest power of two hands its
  * value to one below it, and gets the outcome back. Any rank may start an all-reduce: the others
- * are invited by its packets. No rank can be more than one all-reduce ahead of another. */
+ * are invited by its packets. No rank can be more than one all-reduce ahead of another. One thread
+ * of a rank at a time may use it. */
 #ifndef MW_CORE_GVT_ALL_REDUCE_H
 #define MW_CORE_GVT_ALL_REDUCE_H
 

@@ -4,7 +4,8 @@
  * until a commit drops it. The live records are listed in segments, each with a summary, so that a
  * commit can drop or keep most of them without reading them again. Coasting forward needs the
  * records back to a checkpoint; an LP whose checkpoint is older than the chunk `floor` saves its
- * state again, so an idle LP never holds the log back. */
+ * state again, so an idle LP never holds the log back. Only its worker touches a log, though under
+ * a pool another thread may undo a record in it. */
 #ifndef MW_CORE_HISTORY_LOG_H
 #define MW_CORE_HISTORY_LOG_H
 

@@ -9,7 +9,7 @@
 #pragma GCC visibility push(default)
 /* ffi: begin */
 
-/* ---- Breakpoints: the controlling thread, between phases ---- */
+/* ---- The controlling thread, between phases ---- */
 
 /* The least pending key, which may be a cancelled timer's. False if there is none. */
 bool mw_sim_least_key(mw_sim *sim, mw_key *key);
@@ -61,7 +61,7 @@ bool mw_owns(const mw_context *context, int32_t id);
 /* Writes the earliest `room` of the worker's events for an LP, or for any if `id` is 0, in key
  * order, and returns how many there are in all. Cancelled timers are left out. */
 size_t mw_list_pending(mw_context *context, int32_t id, mw_pending *list, size_t room);
-/* Under Time Warp, how the worker's committed events were spread over its LPs. */
+/* How the worker's committed events were spread over its LPs, if the engine samples them. */
 void mw_worker_load(const mw_context *context, mw_load *load);
 /* Adds the cost of each of the worker's LPs, in time or else in events, to one of `count` sums,
  * which stand for equal ranges of ids. */

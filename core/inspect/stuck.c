@@ -109,7 +109,8 @@ static bool signal_threads(mw_sim *sim, halt_request *requests) {
         requests[i].counted = atomic_load(&requests[i].ended);
         sim->common.running -= requests[i].counted;
         if (!requests[i].counted)
-            pthread_sigqueue(sim->threads[i], HALT_SIGNAL, (union sigval){.sival_ptr = &requests[i]});
+            pthread_sigqueue(sim->threads[i], HALT_SIGNAL,
+                             (union sigval){.sival_ptr = &requests[i]});
     }
     bool running = sim->common.running;
     pthread_mutex_unlock(&sim->common.lock);

@@ -1,5 +1,6 @@
 /* An LP's named random streams. One is made at its first use and never removed: a rollback only
- * winds it back, to its start at the furthest. */
+ * winds it back, to its start at the furthest. Only the worker that is running the LP touches
+ * them. */
 #ifndef MW_CORE_LP_STREAMS_H
 #define MW_CORE_LP_STREAMS_H
 

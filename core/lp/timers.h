@@ -1,4 +1,5 @@
-/* An LP's pending timers. A cancelled timer leaves this set, and its event is skipped when due. */
+/* An LP's pending timers. A cancelled timer leaves this set, and its event is skipped when due.
+ * Only the worker that is running the LP touches them. */
 #ifndef MW_CORE_LP_TIMERS_H
 #define MW_CORE_LP_TIMERS_H
 

@@ -1,4 +1,4 @@
-/* Dividing an undirected graph of LPs among workers. */
+/* Dividing an undirected graph of LPs among workers. Any thread may call these. */
 #ifndef MW_CORE_PARTITION_PARTITION_H
 #define MW_CORE_PARTITION_PARTITION_H
 

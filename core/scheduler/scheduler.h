@@ -1,7 +1,9 @@
 /* The interface of every scheduler.
  *
  * Under all but `owned`, threads draw LPs from a pool. A scheduler only chooses what a thread does
- * in a turn; rollback, commit and GVT are the engine's, so no choice can change a result. */
+ * in a turn; rollback, commit and GVT are the engine's, so no choice can change a result.
+ * The schedulers' files cite sections of Gupta, "Pending Event Set Management in Parallel Discrete
+ * Event Simulation". */
 #ifndef MW_CORE_SCHEDULER_SCHEDULER_H
 #define MW_CORE_SCHEDULER_SCHEDULER_H
 

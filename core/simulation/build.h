@@ -1,4 +1,4 @@
-/* Describing a model, and laying it out. */
+/* Describing a model, and laying it out. Runs on the controlling thread. */
 #ifndef MW_CORE_SIMULATION_BUILD_H
 #define MW_CORE_SIMULATION_BUILD_H
 

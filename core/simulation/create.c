@@ -1,4 +1,4 @@
-/* Creating and destroying a simulation. */
+/* Creating and destroying a simulation. Runs on the controlling thread. */
 #include "core/engine/registry.h"
 #include "core/scheduler/pooled.h"
 #include "core/scheduler/registry.h"

@@ -1,5 +1,5 @@
-/* A simulation as its controlling thread sees it. No worker touches more of it than `common`, and
- * the phase's body. */
+/* A simulation as its controlling thread sees it. No worker touches more of it than `common`,
+ * the phase's body and `allowed_cores`. */
 #ifndef MW_CORE_SIMULATION_SIMULATION_H
 #define MW_CORE_SIMULATION_SIMULATION_H
 
@@ -52,8 +52,8 @@ struct mw_sim {
     bool launched;
     int64_t launched_at;
     pthread_t *threads;
+    uint32_t started;        /* of the threads */
     cpu_set_t allowed_cores; /* cores.h */
-    uint32_t started;        /* of them */
     mw_body *body;
     void *argument;
 

@@ -1,4 +1,4 @@
-/* A sum over the ranks, between phases. */
+/* A sum over the ranks, between phases. Runs on the controlling thread. */
 #ifndef MW_CORE_SIMULATION_SUM_H
 #define MW_CORE_SIMULATION_SUM_H
 

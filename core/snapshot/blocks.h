@@ -2,7 +2,7 @@
  * blocks, each with a checksum that also covers all before it. docs/formats.md has the layout.
  *
  * The first problem sticks. After it a writer writes nothing and a reader gives zeros, so a caller
- * need check only before it acts on what it has read. */
+ * need check only before it acts on what it has read. One thread at a time may use an mw_blocks. */
 #ifndef MW_CORE_SNAPSHOT_BLOCKS_H
 #define MW_CORE_SNAPSHOT_BLOCKS_H
 

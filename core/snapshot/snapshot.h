@@ -63,8 +63,8 @@ typedef struct mw_part_reader mw_part_reader;
 
 /* Starts this worker's part. NULL if memory ran out. */
 mw_part_writer *mw_part_write(mw_context *context, const mw_parts *parts);
-/* Writes on, up to an LP whose state is the model's own, and returns its id. The context shows that
- * LP, and mw_part_put_state must follow. 0 after the last, or after a failure. */
+/* Writes on, up to an LP whose state is the model's own, and returns its id. That is then the
+ * context's `id`, and mw_part_put_state must follow. 0 after the last, or after a failure. */
 int32_t mw_part_next_state(mw_part_writer *self);
 void mw_part_put_state(mw_part_writer *self, const void *bytes, size_t size);
 /* Frees the writer. Returns the part's size once it is on the disk, or 0. */

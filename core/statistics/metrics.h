@@ -1,4 +1,5 @@
-/* Metrics: their names, shared by all workers, and each worker's tallies. */
+/* Metrics: their names, shared by all workers, and each worker's tallies. The names have a lock.
+ * Tallies have none, so the controlling thread reads a worker's only once its thread has ended. */
 #ifndef MW_CORE_STATISTICS_METRICS_H
 #define MW_CORE_STATISTICS_METRICS_H
 

@@ -1,4 +1,4 @@
-/* A growable array of any type, and branch hints. */
+/* A growable array of any type, and hints for the compiler and the cache. */
 #ifndef MW_CORE_SUPPORT_VECTOR_H
 #define MW_CORE_SUPPORT_VECTOR_H
 

@@ -7,8 +7,11 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+/* Spins are in nanoseconds. About one in RETRY_EVERY is long. */
 enum { LEAST_SPIN = 1000, MOST_SPIN = 200000, RETRY_EVERY = 64 };
 
+/* Nanoseconds. A long yield means that another thread wants the core, and lingering then stops for
+ * CROWDED_FOR times as long as the yield took. */
 enum { LINGER = 3000000, LONG_YIELD = 300000, CROWDED_FOR = 30 };
 
 void mw_wakeup_signal(mw_wakeup *wakeup) {

@@ -1,5 +1,5 @@
 /* Lets one thread sleep until another has news for it, at the cost of a load when it is awake.
- * The news must be stored before the ring and read by `ready`, both with sequential consistency. */
+ * The news must be stored before the signal and read by `ready`, both sequentially consistent. */
 #ifndef MW_CORE_SUPPORT_WAKEUP_H
 #define MW_CORE_SUPPORT_WAKEUP_H
 
@@ -14,7 +14,7 @@ typedef struct mw_wakeup {
 typedef bool mw_ready(void *argument);
 
 void mw_wakeup_signal(mw_wakeup *wakeup);
-/* Returns when `ready` holds, or rung, or after `timeout` nanoseconds if that is not negative. */
+/* Returns when `ready` holds, on a signal, or after `timeout` nanoseconds unless it is negative. */
 void mw_wakeup_sleep(mw_wakeup *wakeup, mw_ready *ready, void *argument, int64_t timeout);
 
 /* Spins for news before a sleep, for less long each time that spinning was in vain, so that a

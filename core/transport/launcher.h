@@ -1,4 +1,5 @@
-/* What it takes to start mpirun and to talk to rank 0 through its standard streams. */
+/* What it takes to start mpirun and to talk to rank 0 through its standard streams. A child serves
+ * one thread at a time. */
 #ifndef MW_CORE_TRANSPORT_LAUNCHER_H
 #define MW_CORE_TRANSPORT_LAUNCHER_H
 

@@ -1,5 +1,6 @@
 /* The bytes of packets between ranks. All ranks share one byte order and one version of this
- * format. A reader never looks past the end of its packet, whatever that holds. */
+ * format. A reader never looks past the end of its packet, whatever that holds. A writer or a
+ * reader serves one thread at a time. */
 #ifndef MW_CORE_TRANSPORT_WIRE_H
 #define MW_CORE_TRANSPORT_WIRE_H
 

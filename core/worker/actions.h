@@ -1,4 +1,5 @@
-/* What the kernel itself needs of the actions that handlers take. */
+/* What the kernel itself needs of the actions that handlers take. Only the worker's thread calls
+ * these. */
 #ifndef MW_CORE_WORKER_ACTIONS_H
 #define MW_CORE_WORKER_ACTIONS_H
 

@@ -1,5 +1,5 @@
 /* The `chaos` option: seeded delays, rollbacks and odd choices, which bring out faults in tests.
- * With the option off, none of these does anything. */
+ * With the option off, none of these does anything. Each worker has its own. */
 #ifndef MW_CORE_WORKER_CHAOS_H
 #define MW_CORE_WORKER_CHAOS_H
 

@@ -22,7 +22,7 @@ typedef struct mw_engine {
     size_t worker_size; /* of a struct that begins with mw_worker; the rest starts as zeros */
     size_t lp_size;     /* what it keeps for each LP, beside the mw_lp */
 
-    /* Whether the configuration asks for this engine; NULL if only its name does. */
+    /* Whether the configuration asks for this engine, when none is named. */
     bool (*is_wanted)(const mw_config *config);
     /* Why some setting does not go with it, or NULL. */
     const char *(*refusal)(const mw_config *config);

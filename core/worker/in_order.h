@@ -1,5 +1,5 @@
 /* Handling a worker's events in key order, with no history: what the sequential engine and windows
- * inline. Both stop at `stops.limit`. */
+ * inline. Both stop at `stops.limit`. Only the worker's thread calls these. */
 #ifndef MW_CORE_WORKER_IN_ORDER_H
 #define MW_CORE_WORKER_IN_ORDER_H
 

@@ -2,7 +2,7 @@
  *
  * Near the limit Time Warp keeps few events in hand; over it, a worker takes back all that it has
  * done beyond GVT. If the rank is still over after that, what it needs is committed, and the run
- * fails. */
+ * fails. Each worker checks on its own thread, from the counts that all have published. */
 #ifndef MW_CORE_WORKER_MEMORY_LIMIT_H
 #define MW_CORE_WORKER_MEMORY_LIMIT_H
 

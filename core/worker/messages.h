@@ -1,4 +1,5 @@
-/* Events between workers: posting, receiving, and waiting for them. */
+/* Events between workers: posting, receiving, and waiting for them. During a phase only the
+ * worker's thread calls these. */
 #ifndef MW_CORE_WORKER_MESSAGES_H
 #define MW_CORE_WORKER_MESSAGES_H
 

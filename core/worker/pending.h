@@ -1,4 +1,5 @@
-/* A worker's pending events. If memory runs out, these abort the simulation. */
+/* A worker's pending events. If memory runs out, these abort the simulation. During a phase only
+ * its thread touches them. */
 #ifndef MW_CORE_WORKER_PENDING_H
 #define MW_CORE_WORKER_PENDING_H
 

@@ -22,7 +22,7 @@ const mw_sample *mw_sample_end(mw_worker *worker, int64_t now) {
     *sample = (mw_sample){event->target, event->key.sender,
                           event->key.time - mw_key_send_time(&event->key), (float)took,
                           (float)(worker->stats.processed - sampler->processed)};
-    /* Capped, since being descheduled says nothing about the LP. */
+    /* Capped, since being descheduled says nothing about the LP. The sample keeps the raw time. */
     float counted = fminf(sample->nanoseconds, sampler->usual * MOST_OVER_USUAL + LEAST_CAP);
     sampler->usual += (counted - sampler->usual) / 16;
     worker->common->spent[event->target - 1] += counted * sample->events;

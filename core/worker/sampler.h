@@ -1,4 +1,5 @@
-/* Times an event now and then, which tells what the LPs cost and which of them talk. */
+/* Times an event now and then, which tells what the LPs cost and which of them talk. A worker
+ * samples its own events, and the controlling thread reads the samples between legs. */
 #ifndef MW_CORE_WORKER_SAMPLER_H
 #define MW_CORE_WORKER_SAMPLER_H
 

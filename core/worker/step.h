@@ -1,4 +1,5 @@
-/* Showing a step to the model, and noting what its handler does. Every engine inlines these. */
+/* Showing a step to the model, and noting what its handler does. Every engine inlines these, on
+ * the worker's thread. */
 #ifndef MW_CORE_WORKER_STEP_H
 #define MW_CORE_WORKER_STEP_H
 

@@ -14,7 +14,7 @@ enum { MW_OUTPUT_BATCH = 1 << 18 };
 
 /* What becomes of a handler's actions. */
 typedef enum mw_mode {
-    MW_DIRECT,  /* they are final: the sequential engine, and initialisation */
+    MW_DIRECT,  /* they are final: the sequential engine, windows and initialisation */
     MW_LOGGED,  /* they are noted in the history, for commit or rollback */
     MW_MUTED,   /* they are in the history already: coasting forward */
     MW_PROBING, /* they count only for this result: finishing */

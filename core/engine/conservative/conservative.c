@@ -57,6 +57,7 @@ static mw_step poll(mw_worker *worker) {
     mw_windows *self = mw_windows_of(worker);
     int64_t now = mw_nanoseconds();
     if (worker->sampler.began) return begin_burst(worker, now);
+    /* A burst that a round broke was not timed, so the length then grows only slowly. */
     double factor = !self->burst_began ? 1.02 : now - self->burst_began < BURST_TIME ? 1.25 : 0.8;
     self->burst = mw_clamp(self->burst * factor + 0.5, 1, MOST_BURST);
     if (worker->stats.processed != worker->sampler.first) mw_watch_deadline(worker->common, now);

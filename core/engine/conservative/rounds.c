@@ -57,7 +57,8 @@ static void receive(mw_worker *worker) {
         mw_key_lower(&mw_windows_of(worker)->straggler, &messages->earliest);
 }
 
-/* Waves need no snapshot only because nobody gets ahead in them, and ranks stop to deliver. */
+/* Whether the worker may work on while a round closes. Not without a lookahead: such a leg needs
+ * no snapshot only because no worker gets ahead. Nor on ranks, which stop to deliver. */
 static bool may_overlap(const mw_worker *worker) {
     const mw_common *common = worker->common;
     return common->plan.lookahead > 0 && common->gvt.workers > 1 && !common->cluster &&

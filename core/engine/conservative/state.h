@@ -1,5 +1,6 @@
 /* What a worker keeps of its windows. It is looked at between bursts, never for an event, so it
- * lies in `engine_state` and leaves the worker's struct to Time Warp. */
+ * lies in `engine_state` and leaves the worker's struct to Time Warp. During a phase only its
+ * thread touches it. */
 #ifndef MW_CORE_ENGINE_CONSERVATIVE_STATE_H
 #define MW_CORE_ENGINE_CONSERVATIVE_STATE_H
 

@@ -1,9 +1,9 @@
 /* Anti-messages: making them from undone sends, and removing the events that they cancel.
  *
  * With `cancel_range`, one anti-message stands for all that a rollback takes back from one target,
- * after Rao and Higiro, "Managing Pending Events in Sequential & Parallel Simulations using
- * 3-Tier Heap & 2-Tier-Ladder Queue". The default queue finds an event by its key and would
- * have to scan for a sender, so for it the message lists the keys. */
+ * after Rao and Higiro, "Managing Pending Events in Sequential & Parallel Simulations using 3-Tier
+ * Heap & 2-Tier-Ladder Queue". The default queue finds an event by its key and would have to scan
+ * for a sender, so for it the message lists the keys. Only the worker's thread calls these. */
 #ifndef MW_CORE_ENGINE_TIMEWARP_CANCEL_H
 #define MW_CORE_ENGINE_TIMEWARP_CANCEL_H
 

@@ -4,7 +4,8 @@
  * handles only the events that no straggler is likely to precede: those before the other workers'
  * least time plus the least delay that their events have had. That is a guess, and a rollback still
  * mends it. Caution means waiting, so it ends once the waiting has cost several times what the
- * rollback did. Neither can then cost much more than the other. */
+ * rollback did. Neither can then cost much more than the other. Only the worker's thread calls
+ * these. */
 #ifndef MW_CORE_ENGINE_TIMEWARP_CAUTION_H
 #define MW_CORE_ENGINE_TIMEWARP_CAUTION_H
 

@@ -1,9 +1,9 @@
 /* When each LP's state is saved. Nothing here can change a result.
  *
- * Saving often wastes time, and saving seldom makes a rollback coast far. Each LP's period balances
- * the two, by what its last save cost (Young, "A First Order Approximation to the Optimum
- * Checkpoint Interval"). Coasting needs the log back to the checkpoint, so the span of the log that
- * is kept grows until it forces few saves of large states. */
+ * Frequent saves waste time, and rare ones make a rollback coast far. Each LP's period balances the
+ * two, by what its last save cost (Young, "A First Order Approximation to the Optimum Checkpoint
+ * Interval"). Coasting needs the log back to the checkpoint, so the span of the log that is kept
+ * grows until it forces few saves of large states. Each worker has its own. */
 #ifndef MW_CORE_ENGINE_TIMEWARP_CHECKPOINTS_H
 #define MW_CORE_ENGINE_TIMEWARP_CHECKPOINTS_H
 

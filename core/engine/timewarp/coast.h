@@ -1,6 +1,6 @@
 /* Coasting forward: restoring a checkpoint and replaying events, muted, up to a rollback's point.
  * The rollback has restored all of the LP but the model's state, so the replay has a core of its
- * own, which must end as the record says it did. */
+ * own, which must end as the record says it did. Only the worker's thread calls these. */
 #ifndef MW_CORE_ENGINE_TIMEWARP_COAST_H
 #define MW_CORE_ENGINE_TIMEWARP_COAST_H
 

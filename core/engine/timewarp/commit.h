@@ -1,6 +1,6 @@
 /* Commit and fossil collection. Most segments of the log are dropped or kept whole, by their
  * summaries, since their records have left the cache. Effects never wait once GVT has passed them.
- */
+ * Only the worker's thread calls these. */
 #ifndef MW_CORE_ENGINE_TIMEWARP_COMMIT_H
 #define MW_CORE_ENGINE_TIMEWARP_COMMIT_H
 

@@ -1,5 +1,6 @@
-/* The Time Warp event loop: take an event, record how to undo it, and show it to the model.
- * A straggler is noticed when it comes up, not when it arrives, so arrivals touch no LP. */
+/* The Time Warp event loop: take an event, record how to undo it, and show it to the model. A
+ * straggler is noticed when it comes up, not when it arrives, so arrivals touch no LP. Only the
+ * worker's thread calls these. */
 #ifndef MW_CORE_ENGINE_TIMEWARP_LOOP_H
 #define MW_CORE_ENGINE_TIMEWARP_LOOP_H
 

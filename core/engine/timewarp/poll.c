@@ -66,10 +66,10 @@ static void report(mw_timewarp *self) {
                             .interrupted = atomic_load(&common->interrupt),
                             .second_time = INFINITY};
     if (atomic_load(&common->overdue)) report_pause(self, &report);
-    /* A report that rests on a message must be followed by one that does not. */
+    /* If a sent message lowers this report, another must follow, or GVT could stay at its key. */
     polling->news = mw_key_less(&outbox->least, &report.active);
     mw_key_lower(&report.active, &outbox->least);
-    /* So must one that rests on work which another thread may take without a trace. */
+    /* Likewise if it counts work that another thread may take without telling this one. */
     if (self->scheduler->shares_lps) polling->news |= mw_key_less(&report.active, &report.limit);
     outbox->least = mw_key_after_all();
     polling->reported = report.active;

@@ -1,4 +1,5 @@
-/* What a Time Warp worker does between bursts of events: messages, GVT, throttling and waiting. */
+/* What a Time Warp worker does between bursts of events: messages, GVT, throttling and waiting.
+ * Only the worker's thread calls these. */
 #ifndef MW_CORE_ENGINE_TIMEWARP_POLL_H
 #define MW_CORE_ENGINE_TIMEWARP_POLL_H
 

@@ -1,7 +1,8 @@
 /* Rollback and aggressive cancellation.
  *
  * Channels are FIFO and a worker cancels its own LPs' events before it goes on, so an anti-message
- * always finds its event, and finds it before any second send with the same key. */
+ * always finds its event, and finds it before any second send with the same key. Only the worker's
+ * thread calls these. */
 #ifndef MW_CORE_ENGINE_TIMEWARP_ROLLBACK_H
 #define MW_CORE_ENGINE_TIMEWARP_ROLLBACK_H
 

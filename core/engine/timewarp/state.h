@@ -52,7 +52,7 @@ typedef struct mw_commits {
     uint64_t rolled_back;
 } mw_commits;
 
-/* poll.h. A round state is what gvt.h calls so. */
+/* poll.h. A round state is a value of `round_state` in gvt.h. */
 typedef struct mw_polling {
     uint64_t seen, halted_in, reported_in; /* round states */
     uint64_t reported_at;                  /* the events processed, then */

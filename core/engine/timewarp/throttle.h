@@ -1,7 +1,8 @@
 /* How far a worker may run ahead of GVT, and how often it polls. Nothing here can change a result.
  *
  * Optimism is a budget of events, not a span of time, so that it suits any time scale. The budget
- * shrinks when work is rolled back, and grows when the worker waits without waste. */
+ * shrinks when work is rolled back, and grows when the worker waits without waste. Each worker has
+ * its own. */
 #ifndef MW_CORE_ENGINE_TIMEWARP_THROTTLE_H
 #define MW_CORE_ENGINE_TIMEWARP_THROTTLE_H
 

@@ -1,4 +1,5 @@
-/* What a worker has measured of its own work, from which the throttle and the checkpoints learn. */
+/* What a worker has measured of its own work, from which the throttle and the checkpoints learn.
+ * Each worker has its own. */
 #ifndef MW_CORE_ENGINE_TIMEWARP_TUNING_H
 #define MW_CORE_ENGINE_TIMEWARP_TUNING_H
 
@@ -7,7 +8,7 @@
 
 typedef struct mw_tuning {
     double event_cost; /* nanoseconds, smoothed, without saving or restoring large states */
-    mw_stats epoch;    /* the counts when it began */
+    mw_stats epoch;    /* the counts when the throttle and the checkpoints last adapted */
     mw_checkpoints checkpoints;
 } mw_tuning;
 
