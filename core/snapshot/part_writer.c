@@ -30,7 +30,7 @@ static void put_metrics(mw_blocks *out, const mw_worker *worker) {
     mw_put_varint(out, names->list.count);
     for (size_t i = 0; i < names->list.count; i++) {
         const mw_metric_name *name = &names->list.at[i];
-        const mw_tally *tally = i < tallies->count ? tallies->at[i] : NULL;
+        const mw_tally *tally = mw_tally_at(tallies, i);
         mw_put_sized(out, name->text, strlen(name->text));
         mw_put_varint(out, (uint64_t)name->kind);
         mw_put_varint(out, tally != NULL);
@@ -146,7 +146,7 @@ uint64_t mw_part_end_writing(mw_part_writer *self, char *error) {
         mw_blocks_fail_in_system(out);
     if (!self->borrowed && out->file >= 0 && close(out->file)) mw_blocks_fail_in_system(out);
     uint64_t size = mw_blocks_ok(out) ? out->offset : 0;
-    if (!size) mw_part_blame(error, self->token, self->number, out->problem);
+    if (!size) mw_part_error(error, self->token, self->number, out->problem);
     free(self);
     return size;
 }

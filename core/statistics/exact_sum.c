@@ -1,7 +1,6 @@
 #include "exact_sum.h"
 
 #include <math.h>
-#include <stdbool.h>
 
 void mw_sum_add_product(mw_exact_sum *sum, double a, double b) {
     double high = a * b;
@@ -17,8 +16,20 @@ static void carry(__int128_t *limbs, int count) {
     }
 }
 
+static bool make_positive(__int128_t *limbs, int count) {
+    carry(limbs, count);
+    if (limbs[count - 1] >= 0) return false;
+    for (int i = 0; i < count; i++) limbs[i] = -limbs[i];
+    carry(limbs, count);
+    return true;
+}
+
 void mw_sum_carry(mw_exact_sum *sum) {
     carry(sum->limbs, MW_SUM_LIMBS);
+}
+
+bool mw_sum_make_positive(mw_exact_sum *sum) {
+    return make_positive(sum->limbs, MW_SUM_LIMBS);
 }
 
 void mw_sum_merge(mw_exact_sum *sum, const mw_exact_sum *other) {
@@ -37,12 +48,7 @@ double mw_sum_value(const mw_exact_sum *sum) {
     int count = (end + 4 < MW_SUM_LIMBS ? end + 4 : MW_SUM_LIMBS) - first;
     __int128_t digits[MW_SUM_LIMBS];
     memcpy(digits, sum->limbs + first, (size_t)count * sizeof *digits);
-    carry(digits, count);
-    bool negative = digits[count - 1] < 0;
-    if (negative) {
-        for (int i = 0; i < count; i++) digits[i] = -digits[i];
-        carry(digits, count);
-    }
+    bool negative = make_positive(digits, count);
     int low = count;
     __uint128_t leading = 0;
     while (low && !(leading >> 64)) leading = leading << 32 | (__uint128_t)digits[--low];

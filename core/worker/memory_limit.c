@@ -35,8 +35,7 @@ static const char *describe_limit(const mw_common *common, char text[LIMIT_TEXT]
 
 bool mw_memory_admits_lps(mw_common *common) {
     uint32_t ranks = common->config.network ? common->config.network->ranks : 1;
-    size_t each = common->engine->optimistic ? sizeof(mw_lp) : offsetof(mw_lp, tip.key.origin);
-    each += common->engine->lp_size;
+    size_t each = mw_lp_size(common->engine->optimistic) + common->engine->lp_size;
     if (common->world.lp_count / ranks * each <= common->memory_limit) return true;
     char message[MESSAGE], limit[LIMIT_TEXT];
     (void)snprintf(message, sizeof message, "%u LPs need more than the memory_limit of %s",
@@ -115,6 +114,12 @@ static void count_overrun(mw_worker *worker, const usage *total, double time) {
         give_up(worker, total, time);
 }
 
+/* The worker's stage from MW_WEIGH until the answer. */
+static mw_step fail_unanswered(mw_worker *worker) {
+    mw_abort(worker->common, "MW_WEIGH was not answered with mw_weigh");
+    return mw_worker_done(worker);
+}
+
 mw_step mw_memory_check(mw_worker *worker, double time) {
     mw_memory_use *memory = &worker->memory;
     const mw_common *common = worker->common;
@@ -139,7 +144,8 @@ mw_step mw_memory_check(mw_worker *worker, double time) {
         bytes - (uint64_t)total.history > limit ||
         (memory->pressure && memory->heap - memory->kept > limit / 16 / common->config.threads);
     worker->context.count = memory->collecting;
-    memory->weighing = true;
+    memory->stage = worker->stage;
+    worker->stage = fail_unanswered;
     memory->mode = (int)worker->mode;
     worker->mode = MW_INERT;
     return MW_WEIGH;
@@ -148,11 +154,11 @@ mw_step mw_memory_check(mw_worker *worker, double time) {
 void mw_weigh(mw_context *context, size_t bytes) {
     mw_worker *worker = (mw_worker *)context;
     mw_memory_use *memory = &worker->memory;
-    if (!memory->weighing) return;
+    if (worker->stage != fail_unanswered) return;
+    worker->stage = memory->stage;
     worker->mode = (mw_mode)memory->mode;
     memory->heap = bytes;
     if (memory->collecting || bytes < memory->kept) memory->kept = bytes;
-    memory->weighing = false;
     mw_memory_publish(worker);
 }
 
