@@ -109,11 +109,11 @@ static size_t cancel_range(mw_queue *queue, const mw_range *range, mw_event_visi
     lp *sender = self->lps.records[range->sender];
     if (!sender || !sender->sent.first) return 0;
     bool loses_head = mw_range_holds(range, &sender->sent.first->event);
-    mw_sieve sieve = {*range, removed, argument, 0};
-    mw_list_sift(&self->store, &sender->sent, &sieve);
-    queue->count -= sieve.count;
+    mw_range_filter filter = {*range, removed, argument, 0};
+    mw_list_cancel_range(&self->store, &sender->sent, &filter);
+    queue->count -= filter.count;
     if (loses_head) reschedule(self, sender);
-    return sieve.count;
+    return filter.count;
 }
 
 static void each(const mw_queue *queue, mw_event_visitor *visit, void *argument) {

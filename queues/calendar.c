@@ -190,10 +190,11 @@ static bool cancel(mw_queue *queue, const mw_key *key, uint32_t target, mw_event
 static size_t cancel_range(mw_queue *queue, const mw_range *range, mw_event_visitor *removed,
                            void *argument) {
     calendar *self = (calendar *)queue;
-    mw_sieve sieve = {*range, removed, argument, 0};
-    for (size_t i = 0; i < self->day_count; i++) mw_list_sift(&self->store, &self->days[i], &sieve);
-    queue->count -= sieve.count;
-    return sieve.count;
+    mw_range_filter filter = {*range, removed, argument, 0};
+    for (size_t i = 0; i < self->day_count; i++)
+        mw_list_cancel_range(&self->store, &self->days[i], &filter);
+    queue->count -= filter.count;
+    return filter.count;
 }
 
 const mw_queue_type MW_QUEUE_TYPE(calendar) = {

@@ -1,6 +1,8 @@
 /* The default queue: everything off the fast path. */
 #include "default.h"
 
+#include "parts/range_filter.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -294,44 +296,30 @@ static bool cancel(mw_queue *base, const mw_key *key, uint32_t target, mw_event 
     return found;
 }
 
-typedef struct sieve {
-    const mw_range *range;
-    mw_event_visitor *removed;
-    void *argument;
-    size_t count;
-} sieve;
-
-static bool caught(sieve *sieve, const mw_event *event) {
-    if (!mw_range_holds(sieve->range, event)) return false;
-    sieve->removed(sieve->argument, event);
-    sieve->count++;
-    return true;
-}
-
-static void sift_pile(mw_default *queue, mw_pile *pile, sieve *sieve) {
+static void cancel_range_piled(mw_default *queue, mw_pile *pile, mw_range_filter *filter) {
     for (walk at = walk_of(pile); walk_on(&at);)
         for (mw_event *event = at.end; event-- != at.first;)
-            if (caught(sieve, event)) remove_from(queue, pile, event);
+            if (mw_filter_cancels(filter, event)) remove_from(queue, pile, event);
 }
 
 static size_t cancel_range(mw_queue *base, const mw_range *range, mw_event_visitor *removed,
                            void *argument) {
     mw_default *queue = (mw_default *)base;
-    sieve sieve = {range, removed, argument, 0};
+    mw_range_filter filter = {*range, removed, argument, 0};
     /* A removal may move an unseen event down to `i`, but never past it. */
     for (size_t i = queue->near_count; i--;)
-        while (i < queue->near_count && caught(&sieve, &queue->near[i]))
+        while (i < queue->near_count && mw_filter_cancels(&filter, &queue->near[i]))
             mw_default_remove_near(queue, i);
     mw_sort_item *kept = queue->next;
     for (const mw_sort_item *item = kept; item != queue->end; item++)
-        if (!caught(&sieve, item->event)) *kept++ = *item;
+        if (!mw_filter_cancels(&filter, item->event)) *kept++ = *item;
     queue->end = kept;
-    sift_pile(queue, &queue->late, &sieve);
+    cancel_range_piled(queue, &queue->late, &filter);
     for (mw_pile_rung *rung = queue->rungs; rung != queue->rungs + queue->depth; rung++)
         for (size_t i = (size_t)rung->current; i <= (size_t)rung->last; i++)
-            sift_pile(queue, &rung->piles[i], &sieve);
-    base->count -= sieve.count;
-    return sieve.count;
+            cancel_range_piled(queue, &rung->piles[i], &filter);
+    base->count -= filter.count;
+    return filter.count;
 }
 
 /* ---- The table of operations ---- */

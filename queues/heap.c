@@ -40,10 +40,10 @@ static bool cancel(mw_queue *queue, const mw_key *key, uint32_t target, mw_event
 static size_t cancel_range(mw_queue *queue, const mw_range *range, mw_event_visitor *removed,
                            void *argument) {
     heap *self = (heap *)queue;
-    mw_sieve sieve = {*range, removed, argument, 0};
-    mw_heap_sift(mw_strict(&self->store), &self->events, &sieve);
-    queue->count -= sieve.count;
-    return sieve.count;
+    mw_range_filter filter = {*range, removed, argument, 0};
+    mw_heap_cancel_range(mw_strict(&self->store), &self->events, &filter);
+    queue->count -= filter.count;
+    return filter.count;
 }
 
 static void each(const mw_queue *queue, mw_event_visitor *visit, void *argument) {

@@ -161,18 +161,18 @@ static bool cancel(mw_queue *queue, const mw_key *key, uint32_t target, mw_event
 static size_t cancel_range(mw_queue *queue, const mw_range *range, mw_event_visitor *removed,
                            void *argument) {
     lockfree *self = (lockfree *)queue;
-    mw_sieve sieve = {*range, removed, argument, 0};
-    mw_rungs_sift(&self->rungs, &sieve);
+    mw_range_filter filter = {*range, removed, argument, 0};
+    mw_rungs_cancel_range(&self->rungs, &filter);
     passed chain = {0};
     for (uint32_t number; (number = list_pop(&self->nodes, &self->bottom, NULL));) {
-        if (mw_sieve_catches(&sieve, &node_at(&self->nodes, number)->event))
+        if (mw_filter_cancels(&filter, &node_at(&self->nodes, number)->event))
             arena_give(&self->nodes, number);
         else
             pass(self, &chain, number);
     }
     put_back(self, &chain);
-    queue->count -= sieve.count;
-    return sieve.count;
+    queue->count -= filter.count;
+    return filter.count;
 }
 
 static void each(const mw_queue *queue, mw_event_visitor *visit, void *argument) {

@@ -2,8 +2,8 @@
  * list (Dahl, Chetlur and Wilsey, 3.3). Its neighbours in the first bound the search in the second.
  * The paper does not say which way a search runs; by default both run back from the later end. */
 #include "parts/compare.h"
-#include "parts/events.h"
 #include "parts/options.h"
+#include "parts/range_filter.h"
 
 enum { MAIN, MINI };
 enum { EARLIER, LATER };
@@ -124,13 +124,13 @@ static bool cancel(mw_queue *queue, const mw_key *key, uint32_t target, mw_event
 static size_t cancel_range(mw_queue *queue, const mw_range *range, mw_event_visitor *removed,
                            void *argument) {
     multi_list *self = (multi_list *)queue;
-    mw_sieve sieve = {*range, removed, argument, 0};
+    mw_range_filter filter = {*range, removed, argument, 0};
     node *at = self->minis[range->target].ends[LATER];
     for (node *next; at && at->event.key.time >= range->send_time; at = next) {
         next = at->links[MINI][EARLIER];
-        if (mw_sieve_catches(&sieve, &at->event)) discard(self, at);
+        if (mw_filter_cancels(&filter, &at->event)) discard(self, at);
     }
-    return sieve.count;
+    return filter.count;
 }
 
 static void each(const mw_queue *queue, mw_event_visitor *visit, void *argument) {

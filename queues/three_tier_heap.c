@@ -179,15 +179,15 @@ static size_t cancel_range(mw_queue *queue, const mw_range *range, mw_event_visi
                            void *argument) {
     three_tier_heap *self = (three_tier_heap *)queue;
     lp *owner = self->lps.records[range->target];
-    mw_sieve sieve = {*range, removed, argument, 0};
+    mw_range_filter filter = {*range, removed, argument, 0};
     for (uint32_t index = owner ? owner->count : 0; index-- > 0;) {
         bucket *at = &owner->buckets[index];
         if (at->time < range->send_time) continue;
-        mw_events_sift(&at->events, at->first, &sieve);
+        mw_events_cancel_range(&at->events, at->first, &filter);
         drop_if_empty(self, owner, index);
     }
-    queue->count -= sieve.count;
-    return sieve.count;
+    queue->count -= filter.count;
+    return filter.count;
 }
 
 static void each(const mw_queue *queue, mw_event_visitor *visit, void *argument) {

@@ -142,16 +142,17 @@ static inline bool mw_bottom_cancel(mw_order order, mw_bottom *bottom, const mw_
     return found;
 }
 
-static inline void mw_bottom_sift(mw_order order, mw_bottom *bottom, mw_sieve *sieve) {
-    size_t before = sieve->count;
+static inline void mw_bottom_cancel_range(mw_order order, mw_bottom *bottom,
+                                          mw_range_filter *filter) {
+    size_t before = filter->count;
     if (bottom->kind == MW_BOTTOM_HEAP)
-        mw_heap_sift(order, &bottom->events, sieve);
+        mw_heap_cancel_range(order, &bottom->events, filter);
     else
-        mw_events_sift(&bottom->events, bottom->first, sieve);
-    mw_list_sift(order.store, &bottom->list, sieve);
-    mw_tree_sift(order.store, &bottom->tree, sieve);
+        mw_events_cancel_range(&bottom->events, bottom->first, filter);
+    mw_list_cancel_range(order.store, &bottom->list, filter);
+    mw_tree_cancel_range(order.store, &bottom->tree, filter);
     bottom->tracked = false;
-    bottom->count -= sieve->count - before;
+    bottom->count -= filter->count - before;
 }
 
 static inline void mw_bottom_each(const mw_bottom *bottom, mw_event_visitor *visit,

@@ -80,15 +80,15 @@ static inline bool mw_bucket_cancel(const mw_bucket_style *style, mw_bucket *buc
 }
 
 /* Returns the number of events removed. */
-static inline uint32_t mw_bucket_sift(const mw_bucket_style *style, mw_bucket *bucket,
-                                      mw_sieve *sieve) {
+static inline uint32_t mw_bucket_cancel_range(const mw_bucket_style *style, mw_bucket *bucket,
+                                              mw_range_filter *filter) {
     if (!bucket->events.count) return 0;
-    size_t before = sieve->count;
+    size_t before = filter->count;
     if (style->kind == MW_BUCKET_LIST)
-        mw_list_sift(style->store, &bucket->list, sieve);
+        mw_list_cancel_range(style->store, &bucket->list, filter);
     else
-        mw_events_sift(mw_bucket_array(style, bucket, sieve->range.sender), 0, sieve);
-    uint32_t removed = (uint32_t)(sieve->count - before);
+        mw_events_cancel_range(mw_bucket_array(style, bucket, filter->range.sender), 0, filter);
+    uint32_t removed = (uint32_t)(filter->count - before);
     if (style->kind != MW_BUCKET_VECTOR) bucket->events.count -= removed;
     if (!bucket->events.count) mw_bucket_release(style, bucket);
     return removed;

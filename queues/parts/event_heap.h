@@ -56,10 +56,10 @@ static inline bool mw_heap_cancel(mw_order order, mw_events *heap, const mw_key 
     return true;
 }
 
-static inline void mw_heap_sift(mw_order order, mw_events *heap, mw_sieve *sieve) {
+static inline void mw_heap_cancel_range(mw_order order, mw_events *heap, mw_range_filter *filter) {
     /* A removal may pull an ancestor, not yet seen, down to `i`; it goes no further down. */
     for (size_t i = heap->count; i-- > 0;)
-        while (i < heap->count && mw_sieve_catches(sieve, &heap->items[i]))
+        while (i < heap->count && mw_filter_cancels(filter, &heap->items[i]))
             mw_heap_remove(order, heap, i);
 }
 

@@ -45,11 +45,11 @@ static bool cancel(mw_queue *queue, const mw_key *key, uint32_t target, mw_event
 static size_t cancel_range(mw_queue *queue, const mw_range *range, mw_event_visitor *removed,
                            void *argument) {
     event_ladder *self = (event_ladder *)queue;
-    mw_sieve sieve = {*range, removed, argument, 0};
-    mw_rungs_sift(&self->ladder.rungs, &sieve);
-    mw_bottom_sift(mw_strict(&self->store), &self->ladder.bottom, &sieve);
-    queue->count = self->ladder.count -= sieve.count;
-    return sieve.count;
+    mw_range_filter filter = {*range, removed, argument, 0};
+    mw_rungs_cancel_range(&self->ladder.rungs, &filter);
+    mw_bottom_cancel_range(mw_strict(&self->store), &self->ladder.bottom, &filter);
+    queue->count = self->ladder.count -= filter.count;
+    return filter.count;
 }
 
 static void each(const mw_queue *queue, mw_event_visitor *visit, void *argument) {

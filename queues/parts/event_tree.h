@@ -45,10 +45,10 @@ static inline bool mw_tree_cancel(mw_order order, mw_tree *tree, const mw_key *k
     return false;
 }
 
-static inline void mw_tree_sift(mw_store *store, mw_tree *tree, mw_sieve *sieve) {
+static inline void mw_tree_cancel_range(mw_store *store, mw_tree *tree, mw_range_filter *filter) {
     for (mw_branch *next, *at = tree->first; at; at = next) {
         next = mw_branch_next(at);
-        if (mw_sieve_catches(sieve, mw_branch_event(at))) mw_tree_delete(store, tree, at);
+        if (mw_filter_cancels(filter, mw_branch_event(at))) mw_tree_delete(store, tree, at);
     }
 }
 

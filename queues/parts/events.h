@@ -1,7 +1,8 @@
-/* A growing array of events, and the sieve through which every structure cancels a range. */
+/* A growing array of events. */
 #ifndef MW_QUEUES_PARTS_EVENTS_H
 #define MW_QUEUES_PARTS_EVENTS_H
 
+#include "range_filter.h"
 #include "store.h"
 
 /* All zero when empty. */
@@ -41,26 +42,12 @@ static inline uint32_t mw_events_find(const mw_events *events, uint32_t from, co
     return from;
 }
 
-typedef struct mw_sieve {
-    mw_range range;
-    mw_event_visitor *removed;
-    void *argument;
-    size_t count;
-} mw_sieve;
-
-/* True if the event is in the range; it has then been reported and the caller must remove it. */
-static inline bool mw_sieve_catches(mw_sieve *sieve, const mw_event *event) {
-    if (!mw_range_holds(&sieve->range, event)) return false;
-    sieve->removed(sieve->argument, event);
-    sieve->count++;
-    return true;
-}
-
-/* Sifts the events from index `from` on, keeping their order. */
-static inline void mw_events_sift(mw_events *events, uint32_t from, mw_sieve *sieve) {
+/* Looks at the events from index `from` on, and keeps the order of those that stay. */
+static inline void mw_events_cancel_range(mw_events *events, uint32_t from,
+                                          mw_range_filter *filter) {
     uint32_t kept = from;
     for (uint32_t i = from; i < events->count; i++) {
-        if (mw_sieve_catches(sieve, &events->items[i])) continue;
+        if (mw_filter_cancels(filter, &events->items[i])) continue;
         if (kept != i) events->items[kept] = events->items[i];
         kept++;
     }

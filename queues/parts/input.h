@@ -47,14 +47,14 @@ static inline bool mw_input_cancel(mw_order order, mw_input_kind kind, mw_input 
     return mw_unified_cancel(&input->unified, key, removed);
 }
 
-static inline void mw_input_sift(mw_order order, mw_input_kind kind, mw_input *input,
-                                 mw_sieve *sieve) {
+static inline void mw_input_cancel_range(mw_order order, mw_input_kind kind, mw_input *input,
+                                         mw_range_filter *filter) {
     if (kind == MW_INPUT_HEAP)
-        mw_heap_sift(order, &input->heap, sieve);
+        mw_heap_cancel_range(order, &input->heap, filter);
     else if (kind == MW_INPUT_TREE)
-        mw_tree_sift(order.store, &input->tree, sieve);
+        mw_tree_cancel_range(order.store, &input->tree, filter);
     else
-        mw_unified_sift(&input->unified, sieve);
+        mw_unified_cancel_range(&input->unified, filter);
 }
 
 static inline void mw_input_each(mw_input_kind kind, const mw_input *input, mw_event_visitor *visit,

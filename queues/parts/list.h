@@ -80,10 +80,10 @@ static inline bool mw_list_cancel(mw_store *store, mw_list *list, const mw_key *
     return true;
 }
 
-static inline void mw_list_sift(mw_store *store, mw_list *list, mw_sieve *sieve) {
+static inline void mw_list_cancel_range(mw_store *store, mw_list *list, mw_range_filter *filter) {
     for (mw_node *next, *node = list->first; node; node = next) {
         next = node->next;
-        if (mw_sieve_catches(sieve, &node->event)) mw_list_delete(store, list, node);
+        if (mw_filter_cancels(filter, &node->event)) mw_list_delete(store, list, node);
     }
 }
 

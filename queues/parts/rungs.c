@@ -201,15 +201,15 @@ bool mw_rungs_take(mw_rungs *rungs, mw_events *bottom) {
     }
 }
 
-void mw_rungs_sift(mw_rungs *rungs, mw_sieve *sieve) {
+void mw_rungs_cancel_range(mw_rungs *rungs, mw_range_filter *filter) {
     const mw_bucket_style *style = &rungs->config.style;
-    double sent = sieve->range.send_time; /* nothing arrives before it is sent */
-    mw_bucket_sift(style, &rungs->top, sieve);
+    double sent = filter->range.send_time; /* nothing arrives before it is sent */
+    mw_bucket_cancel_range(style, &rungs->top, filter);
     for (uint32_t level = 0; level < rungs->depth; level++) {
         mw_rung *rung = &rungs->rungs[level];
         uint32_t first = sent < rung->start ? 0 : mw_rung_index(rung, sent);
         for (uint32_t i = first > rung->current ? first : rung->current; i < rung->size; i++)
-            rung->count -= mw_bucket_sift(style, &rung->buckets[i], sieve);
+            rung->count -= mw_bucket_cancel_range(style, &rung->buckets[i], filter);
     }
 }
 

@@ -101,7 +101,7 @@ bool mw_rungs_can_spawn(const mw_rungs *rungs, const mw_span *span, size_t count
 /* Moves all of Bottom's events to a new last rung. */
 void mw_rungs_spawn(mw_rungs *rungs, const mw_span *span, mw_events *bottom);
 
-void mw_rungs_sift(mw_rungs *rungs, mw_sieve *sieve);
+void mw_rungs_cancel_range(mw_rungs *rungs, mw_range_filter *filter);
 void mw_rungs_each(const mw_rungs *rungs, mw_event_visitor *visit, void *argument);
 
 #endif

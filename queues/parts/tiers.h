@@ -114,8 +114,8 @@ static bool tiers_minimum(mw_queue *queue, mw_key *key) {
     return true;
 }
 
-/* Removes one event, or with a sieve a range of them. */
-static inline size_t tiers_remove(mw_queue *queue, uint32_t target, mw_sieve *sieve,
+/* Removes one event, or with a filter a range of them. */
+static inline size_t tiers_remove(mw_queue *queue, uint32_t target, mw_range_filter *filter,
                                   const mw_key *key, mw_event *removed) {
     mw_tiers *tiers = (mw_tiers *)queue;
     mw_order order = tiers_order(queue);
@@ -123,10 +123,10 @@ static inline size_t tiers_remove(mw_queue *queue, uint32_t target, mw_sieve *si
     const mw_event *head = lp ? tiers_head(tiers, lp) : NULL;
     if (!head) return 0;
     mw_key before = head->key;
-    if (sieve) mw_input_sift(mw_whole(order), tiers->input, &lp->input, sieve);
+    if (filter) mw_input_cancel_range(mw_whole(order), tiers->input, &lp->input, filter);
     size_t count =
-        sieve ? sieve->count
-              : mw_input_cancel(mw_whole(order), tiers->input, &lp->input, key, target, removed);
+        filter ? filter->count
+               : mw_input_cancel(mw_whole(order), tiers->input, &lp->input, key, target, removed);
     queue->count -= count;
     head = tiers_head(tiers, lp);
     if (!head || !mw_key_equal(&head->key, &before)) tiers_reschedule(order, lp);
@@ -139,8 +139,8 @@ static bool tiers_cancel(mw_queue *queue, const mw_key *key, uint32_t target, mw
 
 static size_t tiers_cancel_range(mw_queue *queue, const mw_range *range, mw_event_visitor *removed,
                                  void *argument) {
-    return tiers_remove(queue, range->target, &(mw_sieve){*range, removed, argument, 0}, NULL,
-                        NULL);
+    return tiers_remove(queue, range->target, &(mw_range_filter){*range, removed, argument, 0},
+                        NULL, NULL);
 }
 
 static void tiers_each(const mw_queue *queue, mw_event_visitor *visit, void *argument) {

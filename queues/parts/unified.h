@@ -85,10 +85,10 @@ static inline bool mw_unified_cancel(mw_unified *ring, const mw_key *key, mw_eve
     return true;
 }
 
-static inline void mw_unified_sift(mw_unified *ring, mw_sieve *sieve) {
+static inline void mw_unified_cancel_range(mw_unified *ring, mw_range_filter *filter) {
     uint32_t kept = ring->next;
     for (uint32_t at = ring->next; at != ring->end; at++) {
-        if (mw_sieve_catches(sieve, mw_unified_at(ring, at))) continue;
+        if (mw_filter_cancels(filter, mw_unified_at(ring, at))) continue;
         if (kept != at) *mw_unified_at(ring, kept) = *mw_unified_at(ring, at);
         kept++;
     }
