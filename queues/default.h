@@ -62,7 +62,7 @@ static inline mw_pile *mw_default_pile_for(mw_default *queue, const mw_key *key)
 }
 
 /* Returns the page's first slot. */
-static inline mw_event *mw_pile_turn_page(mw_default *queue, mw_event *top, mw_event *page) {
+static inline mw_event *mw_pile_add_page(mw_default *queue, mw_event *top, mw_event *page) {
     *(char **)page = top ? (char *)top - MW_PAGE_BYTES : NULL;
     __builtin_prefetch(queue->pages.spare, 1);
     return page + 1;
@@ -80,7 +80,7 @@ static inline mw_event *mw_pile_grow(mw_default *queue, mw_pile *pile) {
     if (__builtin_expect((uintptr_t)slot % MW_PAGE_BYTES == 0, 0)) {
         mw_event *page = mw_block_take(&queue->pages);
         if (!page) return NULL;
-        slot = mw_pile_turn_page(queue, slot, page);
+        slot = mw_pile_add_page(queue, slot, page);
     }
     return mw_pile_claim(pile, slot);
 }
@@ -113,7 +113,7 @@ static inline mw_event *mw_default_reserve_usual(mw_default *queue, double time)
     mw_event *slot = pile->top;
     if (__builtin_expect((uintptr_t)slot % MW_PAGE_BYTES == 0, 0)) {
         if (!queue->pages.spare) return NULL;
-        slot = mw_pile_turn_page(queue, slot, mw_block_take(&queue->pages));
+        slot = mw_pile_add_page(queue, slot, mw_block_take(&queue->pages));
     }
     queue->base.count++;
     return mw_pile_claim(pile, slot);

@@ -91,7 +91,7 @@ static void put_back(lockfree *self, const passed *chain) {
 
 /* Takes off the first node that is not after `least`; 0 if other threads have taken all such. A
  * crowd that the ladder could not split goes back in order, or each search would be as long. */
-static uint32_t dig(lockfree *self, const mw_key *least) {
+static uint32_t take_least(lockfree *self, const mw_key *least) {
     mw_order order = mw_strict(&self->store);
     passed chain = {0};
     uint32_t number;
@@ -126,7 +126,7 @@ static const mw_event *peek(mw_queue *queue) {
     lockfree *self = (lockfree *)queue;
     mw_key least;
     if (!find_minimum(self, &least)) return NULL;
-    if (self->wants_least) link_node(self, dig(self, &least));
+    if (self->wants_least) link_node(self, take_least(self, &least));
     self->wants_least = false;
     return &node_at(&self->nodes, (uint32_t)atomic_load(&self->bottom))->event;
 }
@@ -245,7 +245,8 @@ bool mw_lockfree_poll(mw_queue *queue, const mw_key *limit, mw_event *event) {
 bool mw_lockfree_take(mw_queue *queue, const mw_key *limit, mw_event *event) {
     lockfree *self = (lockfree *)queue;
     for (mw_key least; find_minimum(self, &least) && mw_key_less(&least, limit);)
-        if (mw_lockfree_poll(queue, limit, event) || hand_over(self, dig(self, &least), event))
+        if (mw_lockfree_poll(queue, limit, event) ||
+            hand_over(self, take_least(self, &least), event))
             return true;
     return false;
 }

@@ -66,7 +66,7 @@ static void unlink_page(page *own) {
     own->link = NULL;
 }
 
-MW_OUTLINE static page *turn_page(heap *self, size_class *class, size_t size) {
+MW_OUTLINE static page *switch_page(heap *self, size_class *class, size_t size) {
     page *next = class->with_room;
     if (next) {
         unlink_page(next);
@@ -107,7 +107,7 @@ MW_INLINE void *allocate(heap *self, size_t size) {
     size_class *class = &self->classes[class_of(size)];
     page *own = class->current;
     if (MW_UNLIKELY(!own->free && own->untouched == own->end)) {
-        own = turn_page(self, class, block_size(size));
+        own = switch_page(self, class, block_size(size));
         if (!own) return NULL;
     }
     own->used++;

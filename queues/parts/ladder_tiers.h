@@ -24,25 +24,25 @@ typedef struct ladder_tiers {
     mw_ladder ladder;
 } ladder_tiers;
 
-/* The payload of an entry. */
-typedef struct ladder_ticket {
+/* An entry is an event with the key of an LP's head, and this as its payload. */
+typedef struct entry_payload {
     ladder_lp *owner;
     uint64_t stamp;
-} ladder_ticket;
+} entry_payload;
 
 /* NULL if the entry is stale. */
 static inline mw_lp_tier *entry_owner(const mw_event *entry) {
-    ladder_ticket ticket;
-    memcpy(&ticket, entry->payload.bytes, sizeof ticket);
-    return ticket.stamp == ticket.owner->stamp ? &ticket.owner->lp : NULL;
+    entry_payload payload;
+    memcpy(&payload, entry->payload.bytes, sizeof payload);
+    return payload.stamp == payload.owner->stamp ? &payload.owner->lp : NULL;
 }
 
 static MW_OUT_OF_LINE void add_entry(mw_order order, ladder_lp *owner) {
     ladder_tiers *self = (ladder_tiers *)order.store;
     const mw_event *head = tiers_head(&self->tiers, &owner->lp);
     mw_event entry = {.key = head->key, .target = head->target};
-    ladder_ticket ticket = {owner, owner->stamp};
-    memcpy(entry.payload.bytes, &ticket, sizeof ticket);
+    entry_payload payload = {owner, owner->stamp};
+    memcpy(entry.payload.bytes, &payload, sizeof payload);
     owner->key = head->key;
     owner->id = head->target;
     mw_ladder_push(order, &self->ladder, &entry);

@@ -4,7 +4,7 @@
 #include <float.h>
 
 /* A rung is sparse with this many buckets to an event. Scattering prefetches this far ahead. */
-enum { SPARSE = 4, LOOKAHEAD = 8 };
+enum { SPARSE = 4, PREFETCH_LEAD = 8 };
 
 void mw_span_visit(void *span, const mw_event *event) {
     mw_span_add(span, event->key.time);
@@ -77,9 +77,9 @@ static inline mw_bucket *bucket_for(const mw_rung *rung, const mw_event *event) 
 static bool scatter_array(const mw_bucket_style *style, mw_events *from, mw_rung *rung) {
     for (; from->count; from->count--, rung->count++) {
         const mw_event *event = &from->items[from->count - 1];
-        if (from->count > 2 * LOOKAHEAD) {
-            __builtin_prefetch(bucket_for(rung, event - (ptrdiff_t)2 * LOOKAHEAD));
-            const mw_events *soon = &bucket_for(rung, event - LOOKAHEAD)->events;
+        if (from->count > 2 * PREFETCH_LEAD) {
+            __builtin_prefetch(bucket_for(rung, event - (ptrdiff_t)2 * PREFETCH_LEAD));
+            const mw_events *soon = &bucket_for(rung, event - PREFETCH_LEAD)->events;
             if (soon->count < soon->capacity) __builtin_prefetch(&soon->items[soon->count], 1);
         }
         if (!mw_bucket_add(style, bucket_for(rung, event), event)) return false;
