@@ -9,6 +9,7 @@
 #include "objects/prefetch.h"
 #include "objects/traversal.h"
 #include "pow.h"
+#include "signals.h"
 #include "system.h"
 
 #include <dlfcn.h>
@@ -35,6 +36,7 @@ int luaopen_moonwarp_bindings_native(lua_State *L) {
     native_open_host(L);
     native_open_keys(L);
     native_open_prefetch(L);
+    native_open_signals(L);
     native_open_system(L);
     native_open_traversal(L);
     return 1;
