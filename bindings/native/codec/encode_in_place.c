@@ -1,5 +1,7 @@
 #include "encode_in_place.h"
 
+#include "bindings/native/support/address_hash.h"
+
 #include <stdlib.h>
 
 /* How many bodies ahead a table, and then its contents, are prefetched. */
@@ -7,13 +9,13 @@ enum { TABLE_LEAD = 8, CONTENT_LEAD = 4 };
 
 /* The word of the filter that has the value's bit, and that bit. */
 MW_INLINE uint64_t *filter_word(in_place *self, raw_value value, uint64_t *bit) {
-    uint64_t hash = value * 0x9e3779b97f4a7c15U >> 40;
+    uint64_t hash = value * HASH_MULTIPLIER >> 40;
     *bit = UINT64_C(1) << hash % 64;
     return &self->filter[hash / 64 % FILTER_WORDS];
 }
 
 MW_INLINE numbered_constant *slot_for(const in_place *self, raw_value value) {
-    for (uint64_t at = value * 0x9e3779b97f4a7c15U >> 32;; at++) {
+    for (uint64_t at = value * HASH_MULTIPLIER >> 32;; at++) {
         numbered_constant *slot = &self->index[at & self->index_mask];
         if (!slot->value || slot->value == value) return slot;
     }

@@ -1,5 +1,7 @@
 #include "writer.h"
 
+#include "bindings/native/support/address_hash.h"
+
 #include <stdlib.h>
 
 /* So many tables are searched in their list. */
@@ -16,7 +18,7 @@ bool writer_grow(writer *out, size_t size) {
 /* Tables that were made together lie together, and so do their slots. */
 static seen_table *slot_for(const writer *out, const void *table) {
     uint64_t address = (uintptr_t)table;
-    for (uint64_t at = (address >> 6) + ((address >> 12) * 0x9e3779b97f4a7c15U >> 32);; at++) {
+    for (uint64_t at = (address >> 6) + ((address >> 12) * HASH_MULTIPLIER >> 32);; at++) {
         seen_table *slot = &out->seen[at & (out->seen_capacity - 1)];
         if (slot->stamp != out->stamp || slot->table == table) return slot;
     }

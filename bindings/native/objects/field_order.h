@@ -4,6 +4,7 @@
 #ifndef MW_BINDINGS_OBJECTS_FIELD_ORDER_H
 #define MW_BINDINGS_OBJECTS_FIELD_ORDER_H
 
+#include "bindings/native/support/address_hash.h"
 #include "key_order.h"
 
 enum { RECORD_NODES = 16, LAYOUT_BITS = 8 };
@@ -29,7 +30,7 @@ MW_INLINE field_order *field_order_of(field_orders *orders, const raw_table *tab
         *count += !raw_is_nil(node->value);
         hash = hash * 9 + node->key;
     }
-    return &orders->by_layout[hash * 0x9e3779b97f4a7c15U >> (64 - LAYOUT_BITS)];
+    return &orders->by_layout[hash * HASH_MULTIPLIER >> (64 - LAYOUT_BITS)];
 }
 
 /* Whether it is the order of all the `count` fields. */

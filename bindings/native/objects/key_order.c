@@ -1,5 +1,7 @@
 #include "key_order.h"
 
+#include "bindings/native/support/address_hash.h"
+
 #include <stdlib.h>
 
 /* So many keys are sorted by insertion, and a table with no more nodes gets no hint. */
@@ -79,7 +81,7 @@ static void merge_sort(ordered_key *keys, size_t count, ordered_key *spare) {
 static order_hint *hint_for(key_sorter *sorter, const raw_table *table) {
     if (!sorter->hints) sorter->hints = calloc(1 << HINT_BITS, sizeof *sorter->hints);
     if (!sorter->hints) return NULL;
-    order_hint *hint = &sorter->hints[(uintptr_t)table * 0x9e3779b97f4a7c15U >> (64 - HINT_BITS)];
+    order_hint *hint = &sorter->hints[(uintptr_t)table * HASH_MULTIPLIER >> (64 - HINT_BITS)];
     if (hint->table != table) hint->keys.count = 0;
     hint->table = table;
     return hint;

@@ -1,5 +1,6 @@
 #include "key_sets.h"
 
+#include "bindings/native/support/address_hash.h"
 #include "bindings/native/support/admission.h"
 #include "core/support/vector.h"
 
@@ -52,7 +53,7 @@ int32_t key_sets_find(key_sets *sets, const raw_table *table) {
     if (MW_UNLIKELY(!sets->buckets))
         sets->buckets = calloc(1 << BUCKET_BITS, sizeof *sets->buckets);
     if (!sets->buckets) return 0;
-    hash *= 0x9e3779b97f4a7c15U;
+    hash *= HASH_MULTIPLIER;
     key_set_bucket *bucket = &sets->buckets[hash >> (64 - BUCKET_BITS)];
     for (const key_set *set = bucket->first; set; set = set->next)
         if (has_keys(table, set)) return set->number;

@@ -1,5 +1,6 @@
 #include "traversal.h"
 
+#include "bindings/native/support/address_hash.h"
 #include "bindings/native/support/userdata.h"
 #include "key_order.h"
 #include "key_sets.h"
@@ -80,7 +81,7 @@ static bool holds_true_key(const raw_table *table, uint32_t slot) {
 bool mw_lua_has_true_key(mw_lua_traverser *traverser) {
     const raw_table *table = argument(traverser, 1);
     uint32_t *cursor =
-        &traverser->cursors[(uintptr_t)table * 0x9e3779b97f4a7c15U >> (64 - CURSOR_BITS)];
+        &traverser->cursors[(uintptr_t)table * HASH_MULTIPLIER >> (64 - CURSOR_BITS)];
     uint32_t slots = table->array_size + table->last_node + 1;
     uint32_t up = *cursor < slots ? *cursor : 0, down = up;
     while (up < slots || down) {
