@@ -1,3 +1,5 @@
+# Builds the kernel library and, from subfolders, the Lua bindings and the MPI plug-in. The rules for
+# installing and testing are in .cmake/.
 cmake_minimum_required(VERSION 3.20)
 project(moonwarp VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "Parallel discrete-event simulator scripted in Lua")

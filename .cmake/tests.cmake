@@ -1,5 +1,5 @@
 # Registers every C test and every spec with CTest, and builds the benchmarks and the C examples.
-# A test is named after its file (tests/queues/heap_test.c is queues_heap_test) and has the file's
+# A test is named after its file (tests/queues/tree_test.c is queues_tree_test) and has the file's
 # path as its label, by which tests/run chooses.
 
 function(name_after source result)

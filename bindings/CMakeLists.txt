@@ -1,3 +1,5 @@
+# Builds the native Lua module, with the FFI declarations and the bytecode that it embeds, and the
+# `moonwarp` executable. The Lua sources are linked into the build tree.
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LUAJIT REQUIRED IMPORTED_TARGET luajit)
 

@@ -1,3 +1,4 @@
+/* Maps aligned pages from the system, and cuts a pool's blocks from them. */
 #include "block_pool.h"
 
 #include <stdint.h>

@@ -99,8 +99,7 @@ void mw_default_remove_near(mw_default *queue, size_t index) {
     near[index] = *last;
 }
 
-/* ---- Making the next bucket due. Each step keeps every event reachable if memory runs out. ----
- */
+/* ---- Making the next bucket due. No step loses an event if memory runs out. ---- */
 
 /* The heap has outgrown the sorted bucket, so the bucket was too wide: start over with both. */
 static bool unsort(mw_default *queue) {

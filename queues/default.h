@@ -16,7 +16,8 @@
 
 enum { MW_PAGE_BYTES = 1024, MW_MAX_RUNGS = 16, MW_NEAR_LIMIT = 32 };
 
-/* A stack of pages. A page's first slot holds the address of the page below it. */
+/* A pile is one unsorted bucket, stored as a stack of pages. A page's first slot holds the address
+ * of the page below it. */
 typedef struct mw_pile {
     mw_event *top; /* the next free slot; on a page boundary if there is none */
     size_t count;

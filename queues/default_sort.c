@@ -1,3 +1,5 @@
+/* A radix sort on one word of the key at a time, from its highest bits that differ. Short runs
+ * are finished by insertion. */
 #include "default_sort.h"
 
 enum { SHORT_RUN = 12, KEY_WORDS = 3 };

@@ -89,8 +89,9 @@ static void put_back(lockfree *self, const passed *chain) {
     }
 }
 
-/* Takes off the first node that is not after `least`; 0 if other threads have taken all such. A
- * crowd that the ladder could not split goes back in order, or each search would be as long. */
+/* Takes off the first node that is not after `least`; 0 if other threads have taken all such. If
+ * it had to pass many, as in a bucket that the ladder could not split, they go back sorted, so that
+ * the next search is short. */
 static uint32_t take_least(lockfree *self, const mw_key *least) {
     mw_order order = mw_strict(&self->store);
     passed chain = {0};

@@ -8,7 +8,7 @@
 
 #include "queue.h"
 
-/* False for any other queue, and for one that counts its comparisons. */
+/* False for any other queue, and for one that has `locked=true` or counts its comparisons. */
 bool mw_is_lockfree(const mw_queue *queue);
 
 /* Adds an event to Bottom. False if that is not where it belongs, or it needs memory. */

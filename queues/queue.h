@@ -73,7 +73,8 @@ struct mw_queue_type {
     void (*each)(const mw_queue *queue, mw_event_visitor *visit, void *argument);
     /* Bytes held, in constant time. */
     size_t (*memory)(const mw_queue *queue);
-    /* No event before `gvt` will be pushed again. NULL unless the queue keeps popped events. */
+    /* No event before `gvt` will be pushed again. NULL unless the queue keeps popped events or, as
+     * `loct` does, adapts to GVT. */
     void (*collect)(mw_queue *queue, const mw_key *gvt);
 
     /* Schedules one head event per LP, and so takes every `input_queue` and `compare`. */

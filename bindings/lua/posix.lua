@@ -1,5 +1,5 @@
--- Child processes that answer requests, and the few system calls that go with them
--- (Linux). Call `fork` only while this process runs no simulation threads.
+-- Linux system calls that Lua lacks: for cores, files and the environment, and for child processes
+-- that answer requests. Call `fork` only while this process runs no simulation threads.
 
 local bit = require "bit"
 local ffi = require "ffi"

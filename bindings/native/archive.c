@@ -1,6 +1,6 @@
-/* Moonwarp's Lua modules as bytecode, since parsing them would be a third of start-up. The files
- * still rule: bytecode is used only if the file that `require` finds is the very text that it was
- * made from. See precompile.lua for the format. */
+/* Moonwarp's Lua modules as bytecode, since parsing them would be a third of start-up. An edited
+ * file still takes effect: bytecode is used only if the file that `require` finds is the very text
+ * that it was made from. See precompile.lua for the format. */
 #include "archive.h"
 
 #include <lauxlib.h>
@@ -15,6 +15,7 @@ __asm__(".pushsection .rodata\n"
         ".popsection");
 __attribute__((visibility("hidden"))) extern const char archive_start[], archive_end[];
 
+/* Of the bytecode, before the place of its chunk name. */
 enum { HEADER_BYTES = 5 };
 
 typedef struct text {

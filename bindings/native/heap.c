@@ -1,3 +1,5 @@
+/* A page is aligned to its size and begins with its header, so a block's address gives its page.
+ * Lua says how large each block is. */
 #include "heap.h"
 
 #include "core/support/vector.h"
@@ -8,9 +10,7 @@
 #include <string.h>
 
 enum { PAGE_BYTES = 1 << 15 };
-/* Sizes go up in steps of 16 bytes, and from FINE_LIMIT in steps of 128. Larger blocks are
- * malloc's.
- */
+/* Sizes go up in fine steps, then in coarse ones. Blocks above LARGEST come from malloc. */
 enum { FINE_STEP = 16, FINE_LIMIT = 512, COARSE_STEP = 128, LARGEST = 3072 };
 enum { CLASSES = FINE_LIMIT / FINE_STEP + (LARGEST - FINE_LIMIT) / COARSE_STEP };
 
@@ -122,6 +122,8 @@ MW_INLINE void *allocate(heap *self, size_t size) {
     return block;
 }
 
+/* After a release in a page that is not current: hands the block to its class if the page is
+ * packed, else gives back a page that is empty, or lists one that has room again. */
 MW_OUTLINE static void refile(heap *self, page *own, size_t size) {
     if (own->is_packed) {
         page *loose = &self->classes[class_of(size)].loose;

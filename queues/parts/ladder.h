@@ -48,8 +48,9 @@ static inline void mw_ladder_init(mw_store *store, mw_ladder *ladder, mw_ladder_
     ladder->split_above = config.splits ? config.rungs.threshold : SIZE_MAX;
 }
 
-/* A Bottom that came, or has to stay, too large must double before it is looked at again. Otherwise
- * each straggler would send a crowd of simultaneous events up the ladder and down to be sorted. */
+/* Sets the size above which Bottom becomes a rung. A Bottom that is over the threshold already must
+ * double first. Otherwise, with many simultaneous events, each straggler would move them all to a
+ * rung, only for them to come back and be sorted again. */
 static inline void mw_ladder_set_split(mw_ladder *ladder) {
     size_t count = ladder->bottom.count, threshold = ladder->rungs.config.threshold;
     if (ladder->split_above != SIZE_MAX)

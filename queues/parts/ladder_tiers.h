@@ -60,8 +60,8 @@ static MW_OUT_OF_LINE void drop_stale_entries(mw_order order) {
 }
 
 /* Simultaneous entries cannot be spread over buckets, and a search among them for each event would
- * be quadratic. So an entry is always left if only a tie was decided anew, or if its LP was run out
- * of turn because it had the least key. */
+ * be quadratic. So an entry is always left if the LP's new head has the same time, or if the LP was
+ * run ahead of Bottom's first because it had the least key. */
 static MW_OUT_OF_LINE void retire_entry(mw_order order, ladder_lp *owner, const mw_key *head) {
     ladder_tiers *self = (ladder_tiers *)order.store;
     if (self->lazy || &owner->lp == self->tiers.next || (head && head->time == owner->key.time)) {

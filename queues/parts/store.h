@@ -1,5 +1,7 @@
 /* The base of a queue and all of its memory. Small blocks are cut from slabs and recycled by size;
- * destroying the store frees every block, so no structure needs a destructor of its own. */
+ * destroying the store frees every block, so no structure needs a destructor of its own.
+ *
+ * A store, and every part built on one, belongs like its queue to one thread at a time. */
 #ifndef MW_QUEUES_PARTS_STORE_H
 #define MW_QUEUES_PARTS_STORE_H
 

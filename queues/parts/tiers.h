@@ -29,7 +29,7 @@ typedef struct mw_tiers {
     mw_ties ties;
 } mw_tiers;
 
-/* The LP's head event now has this key; NULL if it has none left. It had another, or none. */
+/* The LP's head event now has this key; NULL if it has none left. Called only on a change. */
 static inline void schedule_set(mw_order order, mw_lp_tier *lp, const mw_key *key);
 /* The LP to run next, of at least one. NULL if memory ran out. */
 static inline mw_lp_tier *schedule_first(mw_order order);

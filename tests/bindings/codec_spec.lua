@@ -1,3 +1,4 @@
+-- The codec gives back the values that it was given, and refuses damaged bytes.
 require "moonwarp"
 local native = require "moonwarp_bindings.native"
 

@@ -1,3 +1,4 @@
+-- The SQLite binding at its edges: reused statements, empty blobs and failed transactions.
 require "moonwarp" -- which makes the bindings findable
 local sqlite = require "moonwarp_bindings.sqlite"
 

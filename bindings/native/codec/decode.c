@@ -1,3 +1,5 @@
+/* A table is made empty when it is first met, and filled after all the values, so nothing
+ * recurses. Every read is checked, since the bytes may be damaged. */
 #include "decode.h"
 
 #include "format.h"
@@ -108,6 +110,7 @@ static void fill_table(decoder *in, size_t position) {
     lua_setmetatable(L, -2);
     for (int i = 1; push_value(in); i++) lua_rawseti(L, -2, i);
     while (push_value(in)) {
+        /* A key may be neither nil nor NaN, which differs from itself. */
         require(in, !lua_isnil(L, -1) && lua_rawequal(L, -1, -1) && push_value(in));
         lua_rawset(L, -3);
     }

@@ -1,3 +1,5 @@
+/* Writes the values, and then the body of each table met, which may add more tables to the list.
+ * A `put_` function returns false for a value that cannot be encoded, and raises without memory. */
 #include "encode.h"
 
 #include <lauxlib.h>

@@ -1,3 +1,5 @@
+/* Takes the same steps as encode.c, on LuaJIT's own memory. It never calls Lua's API, so it may be
+ * called through the FFI, and no table can change or be collected while it runs. */
 #include "encode_in_place.h"
 
 #include "bindings/native/support/address_hash.h"

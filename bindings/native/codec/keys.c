@@ -1,3 +1,4 @@
+/* Sorts keys through Lua's C API, for the encoder and for `pairs` and `next`. */
 #include "keys.h"
 
 #include "bindings/native/support/userdata.h"

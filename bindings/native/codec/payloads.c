@@ -1,3 +1,4 @@
+/* Joins a codec to the kernel's sends and events. Nothing here may call Lua's API. */
 #include "payloads.h"
 
 #include "encode_in_place.h"

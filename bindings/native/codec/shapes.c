@@ -1,3 +1,5 @@
+/* A payload is first matched against the latest shape of its event. Only if that fails is it
+ * parsed into a template, and looked up by that. */
 #include "shapes.h"
 
 #include "core/support/hash.h"

@@ -1,5 +1,6 @@
 /* Numbers the short strings that recur in payloads, so that a decoder can take each from a list
- * instead of making it again. A number is for good, and there are only so many. */
+ * instead of making it again. Such a string is a "word". It keeps its number as long as the
+ * codec lasts, and there are at most WORD_BUCKETS of them. */
 #ifndef MW_BINDINGS_CODEC_WORDS_H
 #define MW_BINDINGS_CODEC_WORDS_H
 

@@ -1,3 +1,4 @@
+/* Grows the buffer, and remembers the tables met, so that each is written once. */
 #include "writer.h"
 
 #include "bindings/native/support/address_hash.h"

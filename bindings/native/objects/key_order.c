@@ -1,3 +1,5 @@
+/* Each key gets a 64-bit rank, which settles most comparisons without reading a string. A large
+ * table starts from the order that it had last time, so only its new keys are sorted. */
 #include "key_order.h"
 
 #include "bindings/native/support/address_hash.h"

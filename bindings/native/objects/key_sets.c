@@ -1,3 +1,5 @@
+/* A hash table of the sets, each stored as the keys of a table's nodes. So the same keys in other
+ * nodes are another set. */
 #include "key_sets.h"
 
 #include "bindings/native/support/address_hash.h"

@@ -1,6 +1,6 @@
 /* Numbers the sets of keys that recur in small tables, such as the fields of a record, so that
  * their order need be found only once. A set is known by the addresses of its strings, so whoever
- * gets a new number must keep those strings for good. There are only so many numbers. */
+ * gets a new number must keep those strings alive. Once the numbers run out, new sets get none. */
 #ifndef MW_BINDINGS_OBJECTS_KEY_SETS_H
 #define MW_BINDINGS_OBJECTS_KEY_SETS_H
 

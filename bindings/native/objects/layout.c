@@ -1,3 +1,4 @@
+/* Checks the layout at run time, since LuaJIT does not promise it. */
 #include "layout.h"
 
 #include <lauxlib.h>

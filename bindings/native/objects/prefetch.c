@@ -1,3 +1,5 @@
+/* Works on several upcoming events at once, so that each stage reads what the stage before it
+ * fetched at an earlier call. It changes nothing. */
 #include "prefetch.h"
 
 #include "core/inspect/inspect.h"

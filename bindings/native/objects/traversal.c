@@ -1,3 +1,4 @@
+/* Counts and lists a table's keys in place. A traverser belongs to one Lua state. */
 #include "traversal.h"
 
 #include "bindings/native/support/address_hash.h"
