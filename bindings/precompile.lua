@@ -5,11 +5,14 @@
 local output, root = ...
 local archive = assert(io.open(output, "wb"))
 
+---@param text string
 local function put(text)
   local size = require("ffi").new("uint32_t[1]", #text)
   assert(archive:write(require("ffi").string(size, 4), text))
 end
 
+---@param name string of the module
+---@param path string
 local function add(name, path)
   local file = assert(io.open(path, "rb"))
   local source = file:read "*a"

@@ -12,9 +12,11 @@ local channel = {
 ---@field rank integer from 0
 ---@field size integer
 ---@field network ffi.cdata* mw_network *
+---@field private packet ffi.cdata* scratch space for `receive`
 local Channel = {}
 Channel.__index = Channel
 
+---@param problem ffi.cdata*|string|nil a message to raise; a null pointer is none
 local function check(problem)
   if problem ~= nil then error(ffi.string(problem), 0) end
 end

@@ -28,31 +28,49 @@ local command_type, prompt_type =
   ffi.typeof "unsigned char (*)(void *, int)", ffi.typeof "const char *(*)(void *)"
 
 ---@class mw.Editor
+---@field private library ffi.namespace*
+---@field private editor ffi.cdata*
+---@field private history ffi.cdata*
+---@field private callbacks ffi.cdata*[]
+---@field private path? string of the history file
+---@field private prompt string
+---@field private cancelled boolean whether Ctrl-C ended the line
 local Editor = {}
 Editor.__index = Editor
 
 --- Gives text to insert at the cursor, or else text to show below the line.
 ---@alias mw.Completer fun(before_cursor: string): string?, string?
 
+--- Calls libedit's `history`.
 ---@private
+---@param operation integer one of `H`
+---@return integer status
 function Editor:remember(operation, ...)
   return self.library.mw_history(self.history, ffi.new "mw_el_event", operation, ...)
 end
 
 --- A callback, which lasts until `close`.
 ---@private
+---@param ctype ffi.ctype*
+---@param body function
+---@return ffi.cdata*
 function Editor:callback(ctype, body)
   table.insert(self.callbacks, ffi.cast(ctype, body))
   return self.callbacks[#self.callbacks]
 end
 
 ---@private
+---@param key string
+---@param name string
+---@param command fun(): integer returns one of `CC`
 function Editor:bind(key, name, command)
   self.library.el_set(self.editor, EL.ADDFN, name, name, self:callback(command_type, command))
   self.library.el_set(self.editor, EL.BIND, key, name, nil)
 end
 
 ---@private
+---@param completer mw.Completer
+---@return integer outcome one of `CC`
 function Editor:complete(completer)
   local line = self.library.el_line(self.editor)
   local ok, insertion, listing =
@@ -67,6 +85,7 @@ function Editor:complete(completer)
 end
 
 --- Debian numbers the library 2. Its own sources, and so most other systems, number it 0.
+---@return ffi.namespace*?
 local function load_library()
   for _, name in ipairs { "libedit.so.2", "libedit.so.0" } do
     local found, library = pcall(ffi.load, name)

@@ -47,6 +47,10 @@ local function create()
 end
 
 --- Calls the handlers for one block's events. `pieces` is the text that is being kept, if any is.
+---@param events ffi.cdata* mw_xml_events
+---@param handlers mw.XmlHandlers
+---@param pieces? string[]
+---@return string[]? pieces for the next block
 local function replay(events, handlers, pieces)
   local attributes, name = {}, nil
   for i = 0, events.count - 1 do

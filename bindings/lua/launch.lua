@@ -9,6 +9,8 @@ local launch = { INDEPENDENT = "MOONWARP_INDEPENDENT" }
 local setting = os.getenv(launch.INDEPENDENT) or ""
 local independent = setting ~= "" and setting ~= "0"
 
+---@param name string of an environment variable
+---@return number?
 local function number(name) return tonumber(os.getenv(name) or "") end
 
 --- The number of ranks, if a launcher started this process in a way that MPI may understand.
