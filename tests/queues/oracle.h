@@ -1,5 +1,6 @@
 /* A queue under test beside a sorted list. Each operation goes to both, and their answers must
- * agree. The list has its own comparison, so it shares no code with the queues. */
+ * agree. The list has its own comparison and its own test of a range, so that a fault in those of
+ * the queues cannot hide itself. */
 #ifndef MW_TESTS_QUEUES_ORACLE_H
 #define MW_TESTS_QUEUES_ORACLE_H
 
@@ -32,6 +33,14 @@ static inline int oracle_order(const mw_event *a, const mw_event *b) {
 static inline bool same_event(const mw_event *a, const mw_event *b) {
     return oracle_order(a, b) == 0 && a->name == b->name && a->size == b->size &&
            a->flags == b->flags && memcmp(a->payload.bytes, b->payload.bytes, 32) == 0;
+}
+
+static inline bool oracle_in_range(const mw_range *range, const mw_event *event) {
+    const mw_key *key = &event->key;
+    uint64_t sent = key->origin < MW_ZERO_DELAY ? key->origin : mw_time_bits(key->time);
+    uint64_t from = mw_time_bits(range->send_time);
+    return key->sender == range->sender && event->target == range->target &&
+           (sent > from || (sent == from && key->sequence >= range->sequence));
 }
 
 static inline oracle *oracle_create(mw_queue *queue) {
@@ -151,7 +160,7 @@ static inline void oracle_cancel(oracle *self, mw_event event) {
 
 static inline void oracle_on_removed(void *argument, const mw_event *event) {
     oracle *self = argument;
-    CHECK(mw_range_holds(self->range, event));
+    CHECK(oracle_in_range(self->range, event));
     oracle_forget(self, oracle_index(self, event));
 }
 
@@ -161,7 +170,7 @@ static inline void oracle_cancel_range(oracle *self, const mw_range *range) {
     size_t removed = self->queue->type->cancel_range(self->queue, range, oracle_on_removed, self);
     self->range = NULL;
     CHECK(removed == before - self->count && self->queue->count == self->count);
-    for (size_t i = 0; i < self->count; i++) CHECK(!mw_range_holds(range, oracle_at(self, i)));
+    for (size_t i = 0; i < self->count; i++) CHECK(!oracle_in_range(range, oracle_at(self, i)));
 }
 
 static inline void oracle_on_shown(void *argument, const mw_event *event) {

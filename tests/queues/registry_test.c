@@ -35,7 +35,6 @@ static void check_listed_options(const mw_queue_type *type) {
 }
 
 static void test_listing(void) {
-    check_option_refused("ladder", "removal=lazy", "heads=true");
     CHECK(strcmp(mw_queue_type_at(0)->name, "default") == 0);
     const mw_queue_type *type;
     for (size_t i = 0; (type = mw_queue_type_at(i)); i++) {
@@ -58,6 +57,7 @@ static void test_options(void) {
     check_option_refused("ladder", "rungs=65", "an integer from 1 to 64");
     check_option_refused("ladder", "threshold=-1", "an integer from 1");
     check_option_refused("ladder", "bottom=set", "choose from vector, list, heap, tree");
+    check_option_refused("ladder", "removal=lazy", "heads=true");
     check_option_refused("heap", "count_comparisons=1", "choose from false, true");
     check_option_refused("2t-ladder", "sub_buckets=3", "a power of two from 1 to 4096");
     check_option_refused("loct", "bucket_width=0", "must be a number");
