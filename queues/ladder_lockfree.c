@@ -89,9 +89,10 @@ static void put_back(lockfree *self, const passed *chain) {
     }
 }
 
-/* Takes off the first node that is not after `least`; 0 if other threads have taken all such. A
- * crowd that the ladder could not split goes back in order, or each search would be as long. */
-static uint32_t dig(lockfree *self, const mw_key *least) {
+/* Takes off the first node that is not after `least`; 0 if other threads have taken all such. If
+ * it had to pass many, as in a bucket that the ladder could not split, they go back sorted, so that
+ * the next search is short. */
+static uint32_t take_least(lockfree *self, const mw_key *least) {
     mw_order order = mw_strict(&self->store);
     passed chain = {0};
     uint32_t number;
@@ -126,7 +127,7 @@ static const mw_event *peek(mw_queue *queue) {
     lockfree *self = (lockfree *)queue;
     mw_key least;
     if (!find_minimum(self, &least)) return NULL;
-    if (self->wants_least) link_node(self, dig(self, &least));
+    if (self->wants_least) link_node(self, take_least(self, &least));
     self->wants_least = false;
     return &node_at(&self->nodes, (uint32_t)atomic_load(&self->bottom))->event;
 }
@@ -161,18 +162,18 @@ static bool cancel(mw_queue *queue, const mw_key *key, uint32_t target, mw_event
 static size_t cancel_range(mw_queue *queue, const mw_range *range, mw_event_visitor *removed,
                            void *argument) {
     lockfree *self = (lockfree *)queue;
-    mw_sieve sieve = {*range, removed, argument, 0};
-    mw_rungs_sift(&self->rungs, &sieve);
+    mw_range_filter filter = {*range, removed, argument, 0};
+    mw_rungs_cancel_range(&self->rungs, &filter);
     passed chain = {0};
     for (uint32_t number; (number = list_pop(&self->nodes, &self->bottom, NULL));) {
-        if (mw_sieve_catches(&sieve, &node_at(&self->nodes, number)->event))
+        if (mw_filter_cancels(&filter, &node_at(&self->nodes, number)->event))
             arena_give(&self->nodes, number);
         else
             pass(self, &chain, number);
     }
     put_back(self, &chain);
-    queue->count -= sieve.count;
-    return sieve.count;
+    queue->count -= filter.count;
+    return filter.count;
 }
 
 static void each(const mw_queue *queue, mw_event_visitor *visit, void *argument) {
@@ -245,7 +246,8 @@ bool mw_lockfree_poll(mw_queue *queue, const mw_key *limit, mw_event *event) {
 bool mw_lockfree_take(mw_queue *queue, const mw_key *limit, mw_event *event) {
     lockfree *self = (lockfree *)queue;
     for (mw_key least; find_minimum(self, &least) && mw_key_less(&least, limit);)
-        if (mw_lockfree_poll(queue, limit, event) || hand_over(self, dig(self, &least), event))
+        if (mw_lockfree_poll(queue, limit, event) ||
+            hand_over(self, take_least(self, &least), event))
             return true;
     return false;
 }

@@ -4,7 +4,7 @@
 #include <float.h>
 
 /* A rung is sparse with this many buckets to an event. Scattering prefetches this far ahead. */
-enum { SPARSE = 4, LOOKAHEAD = 8 };
+enum { SPARSE = 4, PREFETCH_LEAD = 8 };
 
 void mw_span_visit(void *span, const mw_event *event) {
     mw_span_add(span, event->key.time);
@@ -77,9 +77,9 @@ static inline mw_bucket *bucket_for(const mw_rung *rung, const mw_event *event) 
 static bool scatter_array(const mw_bucket_style *style, mw_events *from, mw_rung *rung) {
     for (; from->count; from->count--, rung->count++) {
         const mw_event *event = &from->items[from->count - 1];
-        if (from->count > 2 * LOOKAHEAD) {
-            __builtin_prefetch(bucket_for(rung, event - (ptrdiff_t)2 * LOOKAHEAD));
-            const mw_events *soon = &bucket_for(rung, event - LOOKAHEAD)->events;
+        if (from->count > 2 * PREFETCH_LEAD) {
+            __builtin_prefetch(bucket_for(rung, event - (ptrdiff_t)2 * PREFETCH_LEAD));
+            const mw_events *soon = &bucket_for(rung, event - PREFETCH_LEAD)->events;
             if (soon->count < soon->capacity) __builtin_prefetch(&soon->items[soon->count], 1);
         }
         if (!mw_bucket_add(style, bucket_for(rung, event), event)) return false;
@@ -201,15 +201,15 @@ bool mw_rungs_take(mw_rungs *rungs, mw_events *bottom) {
     }
 }
 
-void mw_rungs_sift(mw_rungs *rungs, mw_sieve *sieve) {
+void mw_rungs_cancel_range(mw_rungs *rungs, mw_range_filter *filter) {
     const mw_bucket_style *style = &rungs->config.style;
-    double sent = sieve->range.send_time; /* nothing arrives before it is sent */
-    mw_bucket_sift(style, &rungs->top, sieve);
+    double sent = filter->range.send_time; /* nothing arrives before it is sent */
+    mw_bucket_cancel_range(style, &rungs->top, filter);
     for (uint32_t level = 0; level < rungs->depth; level++) {
         mw_rung *rung = &rungs->rungs[level];
         uint32_t first = sent < rung->start ? 0 : mw_rung_index(rung, sent);
         for (uint32_t i = first > rung->current ? first : rung->current; i < rung->size; i++)
-            rung->count -= mw_bucket_sift(style, &rung->buckets[i], sieve);
+            rung->count -= mw_bucket_cancel_range(style, &rung->buckets[i], filter);
     }
 }
 

@@ -1,4 +1,7 @@
+/* Grows the buffer, and remembers the tables met, so that each is written once. */
 #include "writer.h"
+
+#include "bindings/native/support/address_hash.h"
 
 #include <stdlib.h>
 
@@ -16,7 +19,7 @@ bool writer_grow(writer *out, size_t size) {
 /* Tables that were made together lie together, and so do their slots. */
 static seen_table *slot_for(const writer *out, const void *table) {
     uint64_t address = (uintptr_t)table;
-    for (uint64_t at = (address >> 6) + ((address >> 12) * 0x9e3779b97f4a7c15U >> 32);; at++) {
+    for (uint64_t at = (address >> 6) + ((address >> 12) * HASH_MULTIPLIER >> 32);; at++) {
         seen_table *slot = &out->seen[at & (out->seen_capacity - 1)];
         if (slot->stamp != out->stamp || slot->table == table) return slot;
     }

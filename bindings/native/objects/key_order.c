@@ -1,4 +1,8 @@
+/* Each key gets a 64-bit rank, which settles most comparisons without reading a string. A large
+ * table starts from the order that it had last time, so only its new keys are sorted. */
 #include "key_order.h"
+
+#include "bindings/native/support/address_hash.h"
 
 #include <stdlib.h>
 
@@ -79,7 +83,7 @@ static void merge_sort(ordered_key *keys, size_t count, ordered_key *spare) {
 static order_hint *hint_for(key_sorter *sorter, const raw_table *table) {
     if (!sorter->hints) sorter->hints = calloc(1 << HINT_BITS, sizeof *sorter->hints);
     if (!sorter->hints) return NULL;
-    order_hint *hint = &sorter->hints[(uintptr_t)table * 0x9e3779b97f4a7c15U >> (64 - HINT_BITS)];
+    order_hint *hint = &sorter->hints[(uintptr_t)table * HASH_MULTIPLIER >> (64 - HINT_BITS)];
     if (hint->table != table) hint->keys.count = 0;
     hint->table = table;
     return hint;
