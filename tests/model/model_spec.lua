@@ -73,6 +73,24 @@ describe("a model", function()
     assert.matches("model_spec.lua:%d+: .*in setup", answers.of(mw.model { setup = setup }).error)
   end)
 
+  it("may have globals named load and next", function()
+    local path = shell.write(
+      "model.lua",
+      [[local mw = require "moonwarp"
+      load, next = 3, 4
+      return mw.model { setup = function(world)
+        local rows = mw.read_csv(world:path "in.csv", { n = "number" }, { comments = true })
+        local total = load * next * require("late").factor * rows[1].n
+        world:add("node", 1, { on = {}, init = function(_, state) state.total = total end })
+      end }]]
+    )
+    shell.write_to(path:match "^.*/" .. "late.lua", "return { factor = 5 }")
+    shell.write_to(path:match "^.*/" .. "in.csv", "n\n2\n")
+    local sim = mw.simulation(path)
+    assert.are.equal(120, sim:state(1).total)
+    sim:close()
+  end)
+
   it("is a program, with the user's rights", function()
     local path = shell.scratch "made"
     mw.run(mw.model { setup = function() os.execute("echo made > " .. path) end })

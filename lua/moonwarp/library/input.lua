@@ -5,6 +5,8 @@ local params = require "moonwarp.model.params"
 local text = require "moonwarp.util.text"
 local values = require "moonwarp.util.values"
 
+local next = require("moonwarp.util.standard").next
+
 local input = {}
 
 local TYPES = { string = true, number = true, time = true }

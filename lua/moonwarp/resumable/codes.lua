@@ -3,6 +3,8 @@
 local bytecode = require "moonwarp.resumable.bytecode"
 local util = require "jit.util"
 
+local next = require("moonwarp.util.standard").next
+
 local codes = {}
 
 ---@type table<any, mw.Code> by prototype, a copy's too

@@ -6,6 +6,8 @@ local sites = require "moonwarp.resumable.sites"
 local statements = require "moonwarp.resumable.statements"
 local util = require "jit.util"
 
+local next = require("moonwarp.util.standard").next
+
 ---@class mw.Lowered
 ---@field sites table<integer, mw.Site> by instruction
 ---@field code? mw.Code the twin's, unless the function makes no call

@@ -198,7 +198,7 @@ local function new_table(step, instruction, code, pc)
     fields[i] = template[i] == nil and "$nil" or literal(template[i])
   end
   local highest = 0
-  for key, value in next, template do
+  for key, value in pairs(template) do
     if type(key) ~= "number" or not fields[key] then
       keys[#keys + 1], is_list = ("[%s] = %s"):format(literal(key), literal(value)), false
     else

@@ -3,6 +3,8 @@
 local number = require "moonwarp.util.number"
 local tables = require "moonwarp.util.tables"
 
+local next = require("moonwarp.util.standard").next
+
 local json = {}
 
 local ESCAPES = { ['"'] = '\\"', ["\\"] = "\\\\", ["\n"] = "\\n", ["\r"] = "\\r", ["\t"] = "\\t" }

@@ -2,6 +2,8 @@
 --- give equal text in every process.
 local number = require "moonwarp.util.number"
 
+local next = require("moonwarp.util.standard").next
+
 ---@class mw.PrettyLimits
 ---@field items number of one table
 ---@field depth number

@@ -4,6 +4,8 @@ local errors = require "moonwarp.util.errors"
 local number = require "moonwarp.util.number"
 local tables = require "moonwarp.util.tables"
 
+local next = require("moonwarp.util.standard").next
+
 local rules = {}
 
 ---@class mw.Rule

@@ -1,5 +1,7 @@
 -- Small operations on tables.
 
+local next = require("moonwarp.util.standard").next
+
 local tables = {}
 
 --- A shallow copy of the arguments, the later ones winning. Nil arguments are skipped.

@@ -38,8 +38,7 @@ local runtime = {
   lps = 0,
   seed = 0,
   emits = false,
-  --- Lua's own, for modules that load after the sandbox has replaced it.
-  next = next,
+  next = require("moonwarp.util.standard").next,
 }
 
 ---@param address number

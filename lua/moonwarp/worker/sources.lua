@@ -22,7 +22,7 @@ local function search(name)
   kept[name] = kept[name] or read(name)
   local source = kept[name]
   if not source then return nil end
-  local chunk, problem = load(source.text, "@" .. source.path)
+  local chunk, problem = loadstring(source.text, "@" .. source.path)
   return chunk or error(problem, 0)
 end
 

@@ -4,6 +4,7 @@ local F = require "moonwarp.worker.process.fields"
 local resumable = require "moonwarp.resumable"
 local user_code = require "moonwarp.util.user_code"
 
+local next = require("moonwarp.worker.runtime").next
 local FRAME, ON = F.FRAME, F.ON
 local HEADER = 3
 
