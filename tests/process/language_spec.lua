@@ -1,5 +1,6 @@
 -- Plain Lua in a process: what the random programs do not reach, and what is refused.
 local answers = require "tests.support.answers"
+local check = require "tests.bundled.check"
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"
 local support = require "tests.process.support"
@@ -31,6 +32,38 @@ describe("a process", function()
       say(lp, lp:uniform(7, idle(lp) or 7), math.floor(idle(lp) or 1.5), ("x"):rep(idle(lp) or 2))
     end)
     assert.are.equal("0 a 1; 0 b 2; 0 x; 0 y; 0 p 1; 0 q 2; 0 7 1 xx", told)
+  end)
+
+  -- A set of keys that recurs, even the empty one, gets an iterator of its own.
+  it("waits in loops over pairs, however often their keys have been seen", function()
+    local model = mw.model {
+      end_time = 300.5,
+      setup = function(world)
+        for _ = 1, 100 do
+          pairs {}
+        end
+        world:add("node", 2, {
+          process = function(lp)
+            while true do
+              for _, delays in ipairs { { a = 1, b = 2 }, { 3 } } do
+                for key, delay in pairs(delays) do
+                  lp:wait(delay)
+                  lp:count("after " .. key)
+                end
+              end
+            end
+          end,
+        })
+      end,
+    }
+    local expected = { ["after a"] = 100, ["after b"] = 100, ["after 1"] = 100 }
+    assert.are.same(expected, mw.run(model).metrics)
+    check.one_answer(model)
+    for _, time in ipairs { 200.5, 202.5 } do
+      local folder = shell.scratch "snapshot"
+      mw.run(model, { end_time = time, save = folder })
+      assert.are.same(expected, mw.run(model, { end_time = 300.5, resume = folder }).metrics)
+    end
   end)
 
   it("keeps its locals' identity with the state, which shows nothing of it", function()

@@ -72,28 +72,42 @@ local function step(walk, ...)
   return key, value
 end
 
---- By the number of a set of strings, an iterator for any table with just those keys. It needs no
---- walk of its own, and keeps the strings alive, as their number requires.
+--- The iterator that `pairs` returns with a walk.
+order.step = step
+
+--- The keys of each iterator from `iterator_over`. A process that waits in its loop saves those.
+---@type table<function, string[]>
+order.iterator_keys = setmetatable({}, { __mode = "k" })
+
+--- An iterator for any table with just these keys. It needs no walk.
+---@param keys string[] in order
+---@return fun(t: table, key?: string): string?, any
+function order.iterator_over(keys)
+  local first, after = keys[1] or false, {}
+  for i, key in ipairs(keys) do
+    after[key] = keys[i + 1] or false
+  end
+  local function iterate(t, key, ...)
+    if key == nil then
+      key = first
+    else
+      key = after[key]
+    end
+    if not key then return nil end
+    local value = rawget(t, key)
+    if value == nil then return iterate(t, key) end
+    return key, value
+  end
+  order.iterator_keys[iterate] = keys
+  return iterate
+end
+
+--- By the number of a set of strings, its iterator. That keeps the strings alive, as their number
+--- requires.
 local iterators = setmetatable({ [0] = false }, {
   __index = function(known, number)
-    local keys, after = order.keys(arguments[1]), {}
-    for i, key in ipairs(keys) do
-      after[key] = keys[i + 1] or false
-    end
-    local first = keys[1] or false
-    local function iterate(t, key, ...)
-      if key == nil then
-        key = first
-      else
-        key = after[key]
-      end
-      if not key then return nil end
-      local value = rawget(t, key)
-      if value == nil then return iterate(t, key) end
-      return key, value
-    end
-    known[number] = iterate
-    return iterate
+    known[number] = order.iterator_over((order.keys(arguments[1])))
+    return known[number]
   end,
 })
 

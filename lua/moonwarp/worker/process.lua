@@ -70,7 +70,7 @@ local function register()
   add("cell", codes.cell)
   add("gmatch", gmatch)
   add("ipairs step", (ipairs {}))
-  add("pairs step", (order.pairs {}))
+  add("pairs step", order.step)
   for name in next, draws.distributions do
     assert(runtime.methods[name]) -- which makes it
   end

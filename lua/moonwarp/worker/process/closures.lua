@@ -3,12 +3,14 @@
 ---
 ---   { owner = a function of setup's, path = "2/3 1/1", cells = { [upvalue's name] = cell } }
 ---   { module = "moonwarp.…", keys = { field, … } } for one of Moonwarp's own
+---   { iterates = { key, … } } for the iterator that `pairs` has made for a set of keys
 ---
 --- The path leads from the owner to the closure's code: the second of its three functions, and the
 --- only one in that. A cell is `{ value }`, shared as the variable is, or else `{ owner, name }`
 --- for an upvalue of setup's.
 local bytecode = require "moonwarp.resumable.bytecode"
 local codes = require "moonwarp.resumable.codes"
+local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
 local user_code = require "moonwarp.util.user_code"
 local util = require "jit.util"
@@ -92,6 +94,7 @@ end
 ---@param cells table those of the descriptions so far
 ---@return table?
 function Closure.describe(f, cells)
+  if order.iterator_keys[f] then return { iterates = order.iterator_keys[f] } end
   if not origins then survey() end
   local origin = origins[codes.original(f) or false]
   if not origin then
@@ -201,6 +204,7 @@ end
 local lineages = {}
 
 local function revive(description, variables)
+  if description.iterates then return order.iterator_over(description.iterates) end
   if description.module then
     local value = require(description.module)
     for _, key in ipairs(description.keys) do
