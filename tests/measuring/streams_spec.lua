@@ -112,6 +112,7 @@ describe("a named stream", function()
     for message, init in pairs {
       ["lp:stream needs a name, not 3"] = function(lp) lp:stream(3) end,
       ["use stream:uniform(...), with a colon"] = function(lp) lp:stream("a").uniform(0, 1) end,
+      ["stream:weighted needs a list"] = function(lp) lp:stream("a"):weighted { 0 } end,
       ["stream:poisson(1e+16) needs a mean from 0 to 2^52"] = function(lp)
         lp:stream("a"):poisson(1e16)
       end,

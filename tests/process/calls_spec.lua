@@ -307,6 +307,9 @@ describe("a mistake", function()
     ["did you mean 'timeout'"] = function(lp) mw.signal():wait(lp, { timout = 1 }) end,
     ["the timeout must be"] = function(lp) mw.store(lp, "s"):get(lp, { timeout = -1 }) end,
     ["priority must be"] = function(lp) mw.resource(lp, "r"):acquire(lp, { priority = "x" }) end,
+    ["resource:request_with needs an event's name"] = function(lp)
+      mw.resource(lp, "r"):request_with(lp, {}, print)
+    end,
     ["use store:put(lp, ...)"] = function(lp) mw.store(lp, "s"):put "item" end,
     ["a metric's name first"] = function(lp) return lp:count(3) end,
     ["signal was made in setup"] = function(lp) shared:wait(lp) end,

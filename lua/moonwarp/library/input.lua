@@ -32,8 +32,10 @@ local function check_options(where, options, of_table)
   rules.check(where, options, allowed)
 end
 
-local function read(path, encoding)
-  if type(path) ~= "string" then error("expected a file's path, not " .. errors.show(path), 3) end
+local function read(where, path, encoding)
+  if type(path) ~= "string" then
+    error(where .. " needs a file's path, not " .. errors.show(path), 3)
+  end
   local content, problem = text.read(path, encoding ~= nil)
   if not content then error(problem, 0) end
   return encoding and require("moonwarp.util.utf8").repair(content) or content
@@ -45,9 +47,9 @@ end
 ---@return string
 function input.read_text(path, options)
   -- A number here is what `gsub` returns after a path.
-  if options == nil or type(options) == "number" then return (read(path)) end
+  if options == nil or type(options) == "number" then return (read("mw.read_text", path)) end
   check_options("mw.read_text", options)
-  return (read(path, options.encoding))
+  return (read("mw.read_text", path, options.encoding))
 end
 
 ---@class mw.CsvColumn
@@ -188,8 +190,8 @@ function input.read_csv(path, columns, options)
   if options ~= nil then check_options("mw.read_csv", options, true) end
   options = options or {}
   local wanted = describe(columns)
-  local reader =
-    require("moonwarp.library.csv_reader").new(path, read(path, options.encoding), options.comments)
+  local content = read("mw.read_csv", path, options.encoding)
+  local reader = require("moonwarp.library.csv_reader").new(path, content, options.comments)
   local places = find_places(reader, wanted, options.header)
   local rows, lines = reader:rows(function(cells, record)
     local row = {}

@@ -107,8 +107,9 @@ local weights, capacity = weights_type(16), 16
 --- An index from 1, drawn in proportion to a list of weights.
 ---@param stream ffi.cdata*
 ---@param list number[]
+---@param owner string what to call the object in an error
 ---@return integer
-function draws.weighted(stream, list)
+function draws.weighted(stream, list, owner)
   local count = (type(list) == "table" or type(list) == "cdata") and #list or 0
   if count > capacity then
     weights, capacity = weights_type(count * 2), count * 2
@@ -119,7 +120,8 @@ function draws.weighted(stream, list)
   end
   local index = C.mw_random_weighted(stream, weights, count)
   if index == index then return index + 1 end
-  error("lp:weighted needs a list of finite weights of at least 0, not all 0, with a finite sum", 0)
+  local needs = "a list of finite weights of at least 0, not all 0, with a finite sum"
+  error(("%s:weighted needs %s"):format(owner, needs), 0)
 end
 
 return draws

@@ -103,7 +103,7 @@ end
 ---@return integer
 function LP:weighted(weights)
   if not rawequal(self, lp) then misused "weighted" end
-  return (draws.weighted(context.random, weights))
+  return (draws.weighted(context.random, weights, "lp"))
 end
 
 --- A random stream of this LP's own, whose values depend only on the seed, the LP and the name.

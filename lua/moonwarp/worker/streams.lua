@@ -37,7 +37,9 @@ function Stream:random(m, n) return (draws.random_from(random_of(self, "random")
 --- An index from 1, drawn in proportion to the weights.
 ---@param weights number[]
 ---@return integer
-function Stream:weighted(weights) return (draws.weighted(random_of(self, "weighted"), weights)) end
+function Stream:weighted(weights)
+  return (draws.weighted(random_of(self, "weighted"), weights, "stream"))
+end
 
 setmetatable(Stream, {
   __index = function(_, name)

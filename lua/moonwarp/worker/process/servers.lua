@@ -183,6 +183,12 @@ local function leave(self, lp, entry)
 end
 scheduler.leave[Servers] = leave
 
+local function check_event(event, usage)
+  if type(event) ~= "string" then
+    error(usage .. " needs an event's name, not " .. show(event), 0)
+  end
+end
+
 --- As `request`, with a `priority`, and perhaps to `preempt` a process.
 ---@param lp mw.LP
 ---@param options? { priority?: number, preempt?: boolean }
@@ -192,9 +198,7 @@ function Servers:request_with(lp, options, event, ...)
   check(self, lp, "resource:request_with")
   timeout_of(options, "resource:request_with", REQUEST_OPTIONS)
   local priority, preempts = urgency(options, "resource:request_with")
-  if type(event) ~= "string" then
-    error("resource:request needs an event's name, not " .. show(event), 0)
-  end
+  check_event(event, "resource:request_with")
   self.tickets = self.tickets + 1
   if take(self, lp, priority, preempts) then
     lp:send(lp.id, 0, event, ...)
@@ -210,6 +214,7 @@ end
 ---@return integer ticket
 function Servers:request(lp, event, ...)
   check(self, lp, "resource:request")
+  check_event(event, "resource:request")
   return (self:request_with(lp, nil, event, ...))
 end
 
