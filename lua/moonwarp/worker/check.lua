@@ -1,13 +1,13 @@
 --- A worker's side of `moonwarp check`: the ordinary phases, with every step written down and, if
 --- asked, undone and taken again.
 local compiler = require "moonwarp.worker.compiler"
-local constants = require "moonwarp.worker.constants"
 local ffi = require "ffi"
 local guards = require "moonwarp.worker.guards"
 local keys = require "moonwarp.protocol.keys"
 local loop = require "moonwarp.worker.loop"
 local instrumented = require "moonwarp.worker.instrumented"
 local hidden_state = require "moonwarp.worker.hidden_state"
+local obstacles = require "moonwarp.worker.obstacles"
 local recorder = require "moonwarp.worker.recorder"
 local runtime = require "moonwarp.worker.runtime"
 local streams = require "moonwarp.worker.streams"
@@ -55,7 +55,7 @@ end
 local function take_twice(name, handler, flat, lp, state, ...)
   local stream = ffi.string(context.random, STREAM_SIZE)
   local saved = flat and ffi.string(state, flat.size) or codec.encode(true, state)
-  if not saved then error(constants.find_obstacle(state, "state", true), 0) end
+  if not saved then error(obstacles.in_state(state), 0) end
   local named = {}
   streams.watch(
     function(used, random) named[used] = named[used] or ffi.string(random, STREAM_SIZE) end

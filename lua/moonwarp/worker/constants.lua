@@ -1,7 +1,6 @@
 --- Numbers the functions and tables that exist when setup ends, so that states and payloads can
 --- refer to them. The walk is in a fixed order, so every worker gives the same numbers.
 local user_code = require "moonwarp.util.user_code"
-local errors = require "moonwarp.util.errors"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
 
@@ -17,6 +16,8 @@ local plain = { ["nil"] = true, boolean = true, number = true, string = true }
 local libraries = { "math", "string", "table", "bit", "coroutine", "os", "io" }
 
 --- The plain keys under which a table holds objects, in order.
+---@param t table
+---@return (string|number|boolean)[]
 local function object_keys(t)
   local keys = {}
   for key, value in next, t do
@@ -24,6 +25,7 @@ local function object_keys(t)
   end
   return (order.keys(keys))
 end
+constants.object_keys = object_keys
 
 local function has_object_key(t)
   for key in next, t do
@@ -136,52 +138,6 @@ function constants.register(roots, lp, labels, unnumbered)
   if topology then add_root(require "moonwarp.topology.routes", "routes") end
   walk()
   runtime.codec.index_constants()
-end
-
-local function search(root, name, seen, as_state)
-  local queue, problems, pretty = {}, {}, require "moonwarp.util.pretty"
-  local function visit(value, path)
-    local kind, number = type(value), numbers[value]
-    if plain[kind] or seen[value] or number and (kind ~= "table" or number < 0) then return end
-    if kind == "table" then
-      seen[value], queue[#queue + 1] = #path > 200 and "..." .. path:sub(-150) or path, value
-    else
-      local what = kind == "function" and "a function made after setup" or errors.show(value)
-      problems[#problems + 1] = ("%s is %s, which cannot be %s"):format(
-        path,
-        what,
-        as_state and "saved" or "sent"
-      )
-    end
-  end
-  visit(root, name)
-  for _, t in ipairs(queue) do
-    local path, meta = seen[t], getmetatable(t)
-    if meta and not numbers[meta] then visit(meta, "the metatable of " .. path) end
-    for _, key in ipairs(object_keys(t)) do
-      visit(rawget(t, key), pretty.path(path, key))
-    end
-    for key, value in next, t do
-      if not plain[type(key)] and not as_state then
-        problems[#problems + 1] = path .. " has a key that is not a number, a string or a boolean"
-      elseif not plain[type(key)] then
-        visit(key, "a key of " .. path)
-        visit(value, path .. "[" .. errors.show(key) .. "]")
-      end
-    end
-    if problems[1] then break end
-  end
-  return problems[1]
-end
-
---- Says where in a value that the codec refused the trouble is; nil if there is none.
----@param root any
----@param name string what to call the value
----@param as_state boolean
----@return string?
-function constants.find_obstacle(root, name, as_state)
-  if as_state and runtime.processes then return runtime.processes.find_obstacle(root, search) end
-  return search(root, name, {}, as_state)
 end
 
 return constants

@@ -1,10 +1,10 @@
 --- Changes made from outside the model, between phases. One that is refused changes nothing, and
 --- the reply is then `{ problem = message }`.
 local user_code = require "moonwarp.util.user_code"
-local constants = require "moonwarp.worker.constants"
 local ffi = require "ffi"
 local inspect = require "moonwarp.worker.inspect"
 local lp = require "moonwarp.worker.lp"
+local obstacles = require "moonwarp.worker.obstacles"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
 local transfer = require "moonwarp.protocol.transfer"
@@ -46,7 +46,7 @@ local function edit(state, flat, changes)
   else
     assign(state, changes, flat)
   end
-  local obstacle = not flat and constants.find_obstacle(state, "state", true)
+  local obstacle = not flat and obstacles.in_state(state)
   if obstacle then error(obstacle, 0) end
 end
 
@@ -57,7 +57,7 @@ function intervene.set(request)
   local id = request.id
   local state, flat = inspect.find_state(request)
   local saved = flat and ffi.string(state, flat.size) or codec.encode(true, state)
-  if not saved then return { problem = constants.find_obstacle(state, "state", true) } end
+  if not saved then return { problem = obstacles.in_state(state) } end
   -- The stream in focus is that of whichever LP this worker ran last, and must not be drawn from.
   C.mw_random_seed(stream, runtime.seed, FIRST_STREAM + request.sequence)
   context.random, context.id = stream, id

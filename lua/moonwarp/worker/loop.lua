@@ -1,12 +1,12 @@
 --- The worker's loops. Lua asks the kernel for each step and calls the handler itself, so the JIT
 --- compiles the loop, the handler and its calls to the kernel into one trace.
 local user_code = require "moonwarp.util.user_code"
-local constants = require "moonwarp.worker.constants"
 local deep_copy = require "moonwarp.worker.deep_copy"
 local dispatch = require "moonwarp.worker.dispatch"
 local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local lp = require "moonwarp.worker.lp"
+local obstacles = require "moonwarp.worker.obstacles"
 local payloads = require "moonwarp.worker.payloads"
 local runtime = require "moonwarp.worker.runtime"
 local aliasing = require "moonwarp.worker.aliasing"
@@ -24,7 +24,7 @@ local loop = {}
 
 local MOST_RESERVED = 2 ^ 22
 
-local function refuse_state(state) error(constants.find_obstacle(state, "state", true), 0) end
+local function refuse_state(state) error(obstacles.in_state(state), 0) end
 
 -- In place of a count of values: the payload must be decoded, or the step is not an event.
 local ENCODED, SAVE, RESTORE, WEIGH, DONE = -1, -2, -3, -4, -5

@@ -1,8 +1,8 @@
 --- Sends and receives the values of events. Up to four numbers travel inside an event as they are.
 --- Anything else is encoded, without leaving compiled code if that can be done: see
 --- bindings/native/codec/payloads.h.
-local constants = require "moonwarp.worker.constants"
 local ffi = require "ffi"
+local obstacles = require "moonwarp.worker.obstacles"
 local runtime = require "moonwarp.worker.runtime"
 
 local C = require("moonwarp_bindings.kernel").C
@@ -57,7 +57,7 @@ end
 
 local function refuse_payload(method, ...)
   for i = 1, select("#", ...) do
-    local problem = constants.find_obstacle((select(i, ...)), "value " .. i, false)
+    local problem = obstacles.in_payload((select(i, ...)), "value " .. i)
     if problem then error(("lp:%s: %s"):format(method, problem), 0) end
   end
 end

@@ -4,7 +4,7 @@
 --- takes over the number of the old one that was reached by the same fields and upvalues, and the
 --- states are saved before that and restored after it.
 local user_code = require "moonwarp.util.user_code"
-local constants = require "moonwarp.worker.constants"
+local obstacles = require "moonwarp.worker.obstacles"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
 local setup = require "moonwarp.worker.setup"
@@ -121,7 +121,7 @@ function reload.reload(request)
   local saved, old_roots, old_groups = {}, roots(), {}
   for id, state in next, states do
     saved[id] = codec.encode(true, state)
-    if not saved[id] then return { problem = constants.find_obstacle(state, "state", true) } end
+    if not saved[id] then return { problem = obstacles.in_state(state) } end
   end
   for i = #groups, 1, -1 do
     old_groups[i], groups[i] = groups[i], nil

@@ -1,11 +1,11 @@
 --- A worker's side of snapshots. The kernel writes and reads its part, and this adds the LPs'
 --- tables. A request that fails replies `{ problem = message }`.
-local constants = require "moonwarp.worker.constants"
 local ffi = require "ffi"
 local inputs = require "moonwarp.worker.saving.inputs"
 local kernel = require "moonwarp_bindings.kernel"
 local names = require "moonwarp.worker.saving.names"
 local native = require "moonwarp_bindings.native"
+local obstacles = require "moonwarp.worker.obstacles"
 local outside = require "moonwarp.worker.saving.outside"
 local runtime = require "moonwarp.worker.runtime"
 
@@ -102,9 +102,7 @@ local function put_states(writer, changed)
     local id = C.mw_part_next_state(writer)
     if id == 0 then return end
     local bytes = codec.encode(true, states[id])
-    if not bytes then
-      error(("LP %d: %s"):format(id, constants.find_obstacle(states[id], "state", true)), 0)
-    end
+    if not bytes then error(("LP %d: %s"):format(id, obstacles.in_state(states[id])), 0) end
     if has_changes then names.each_in(bytes, claim) end
     C.mw_part_put_state(writer, bytes, #bytes)
   end
