@@ -1,12 +1,7 @@
 local ffi = require "ffi"
 local queue = require("moonwarp").queue
+local refuses = require("tests.bundled.check").refuses
 local C = require("moonwarp_bindings.kernel").C
-
-local function refuses(text, action, ...)
-  local ok, message = pcall(action, ...)
-  assert.is_false(ok)
-  assert.matches(text, message, 1, true)
-end
 
 --- Pushes values with many ties, cancels every fifth, and returns the rest in order.
 local function fill(q, lps)

@@ -51,12 +51,7 @@ end
 
 local function contents(object)
   if type(object) == "table" then return object end
-  local upvalues = {}
-  for i = 1, type(object) == "function" and getinfo(object, "u").nups or 0 do
-    local name, value = debug.getupvalue(object, i)
-    upvalues[name] = value
-  end
-  return upvalues
+  return type(object) == "function" and user_code.upvalues_of(object) or {}
 end
 
 local function line_of(object)

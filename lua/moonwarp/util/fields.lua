@@ -137,11 +137,9 @@ function fields.heading(name) return (name:lower():gsub("[%s_-]+", "_")) end
 ---@param literal? boolean whether there are no comments
 ---@return boolean
 function fields.is_blank(line, literal)
-  if literal then return line:find '^[%s,;"]*$' ~= nil or line:find "^sep=.$" ~= nil end
-  return line:find '^[%s,;"]*$' ~= nil
-    or line:find "^%s*[#%%]" ~= nil and not is_error(line)
-    or line:find "^%s*//" ~= nil
-    or line:find "^sep=.$" ~= nil -- Excel's hint
+  if line:find '^[%s,;"]*$' or line:find "^sep=.$" then return true end -- or is Excel's hint
+  if literal then return false end
+  return line:find "^%s*[#%%]" ~= nil and not is_error(line) or line:find "^%s*//" ~= nil
 end
 
 --- Part of a line or field, quoted for a message.

@@ -22,11 +22,31 @@ function user_code.user_upvalues(f)
   return (info.what == "C" or user_code.is_internal(info.source)) and 0 or info.nups
 end
 
-local function place(frame, line)
-  return (frame.source:match "^@(.*)" or frame.short_src) .. ":" .. line .. ": "
+--- The values of those upvalues, by name.
+---@param f function
+---@return table<string, any>
+function user_code.upvalues_of(f)
+  local values = {}
+  for i = 1, user_code.user_upvalues(f) do
+    local name, value = debug.getupvalue(f, i)
+    values[name] = value
+  end
+  return values
 end
 
---- The start of a message about a line: `place(debug.getinfo(f, "S"), line)`.
+--- A line of a function's source, as "file:line".
+---@param info table from `debug.getinfo`, with "S"
+---@param line integer
+---@return string
+function user_code.location(info, line)
+  return (info.source:match "^@(.*)" or info.short_src) .. ":" .. line
+end
+
+--- The start of a message about that line.
+---@param info table
+---@param line integer
+---@return string
+local function place(info, line) return user_code.location(info, line) .. ": " end
 user_code.place = place
 
 local function text_of(problem)

@@ -3,7 +3,6 @@
 local compiler = require "moonwarp.worker.compiler"
 local ffi = require "ffi"
 local guards = require "moonwarp.worker.guards"
-local keys = require "moonwarp.protocol.keys"
 local loop = require "moonwarp.worker.loop"
 local instrumented = require "moonwarp.worker.instrumented"
 local hidden_state = require "moonwarp.worker.hidden_state"
@@ -93,7 +92,7 @@ local effort, events = 0, 0
 local function end_if_spent()
   events = events + 1
   if effort < mode.effort or not tostring(events):find "^%d0*$" then return end
-  C.mw_end_before(context, keys.open(keys.after(keys.of(C.mw_event_key(context)))))
+  loop.end_after_event()
 end
 
 local function wrap_handler(_, handler, group, name)

@@ -3,6 +3,7 @@
 local user_code = require "moonwarp.util.user_code"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
+local util = require "jit.util"
 
 local next, type, getmetatable = next, type, debug.getmetatable
 local numbers, list = runtime.constant_numbers, runtime.constants
@@ -138,6 +139,19 @@ function constants.register(roots, lp, labels, unnumbered)
   if topology then add_root(require "moonwarp.topology.routes", "routes") end
   walk()
   runtime.codec.index_constants()
+end
+
+--- One closure of each piece of the model's code.
+---@return function[]
+function constants.users_functions()
+  local functions, seen = {}, {}
+  for _, value in ipairs(list) do
+    local info = type(value) == "function" and util.funcinfo(value)
+    if info and info.proto and not seen[info.proto] and not user_code.is_internal(info.source) then
+      functions[#functions + 1], seen[info.proto] = value, true
+    end
+  end
+  return functions
 end
 
 return constants

@@ -2,7 +2,6 @@
 --- delay between LPs. An event depends on its LP's previous event and on the event that sent it.
 --- Its *depth* is the number of events in the longest chain that ends with it.
 local guards = require "moonwarp.worker.guards"
-local keys = require "moonwarp.protocol.keys"
 local loop = require "moonwarp.worker.loop"
 local new_table = require "table.new"
 local runtime = require "moonwarp.worker.runtime"
@@ -56,18 +55,14 @@ local function take_sender_depth(number)
   return depth
 end
 
-local function kind_of(id)
-  for _, group in ipairs(runtime.groups) do
-    if id < group.first + group.count then return group.kind end
-  end
-end
+local function kind_of(id) return runtime.group_of(id).kind end
 
 local function calling_line()
   for level = 2, math.huge do
     local frame = debug.getinfo(level, "Sl")
     if not frame then return nil end
     if frame.currentline > 0 and not user_code.is_internal(frame.source) then
-      return (user_code.place(frame, frame.currentline):gsub(": $", ""))
+      return user_code.location(frame, frame.currentline)
     end
   end
 end
@@ -124,10 +119,9 @@ function critical_path.run(request)
     return function()
       local count, handler, state, a, b, c, d = fetch()
       if not kinds[count] then
-        local key = C.mw_event_key(context)
-        note_event(key)
+        note_event(C.mw_event_key(context))
         left = left - 1
-        if left == 0 then C.mw_end_before(context, keys.open(keys.after(keys.of(key)))) end
+        if left == 0 then loop.end_after_event() end
       end
       return count, handler, state, a, b, c, d
     end

@@ -1,8 +1,8 @@
 --- Finds out, when setup has ended, whether a model can come to stop, or to use processes or the
 --- objects that go with them. Their event and their classes need numbers before the run, and no
 --- other model should pay for them. A wrong yes costs a little time, and changes no answer.
+local constants = require "moonwarp.worker.constants"
 local runtime = require "moonwarp.worker.runtime"
-local user_code = require "moonwarp.util.user_code"
 local util = require "jit.util"
 
 local band, rshift = bit.band, bit.rshift
@@ -53,10 +53,8 @@ end
 
 local function model_mentions(words)
   local seen = {}
-  for _, value in ipairs(runtime.constants) do
-    local info = type(value) == "function" and util.funcinfo(value)
-    local is_users = info and info.proto and not user_code.is_internal(info.source)
-    if is_users and mentions(info.proto, words, seen) then return true end
+  for _, f in ipairs(constants.users_functions()) do
+    if mentions(util.funcinfo(f).proto, words, seen) then return true end
   end
   return false
 end

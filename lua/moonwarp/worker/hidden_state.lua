@@ -4,6 +4,7 @@
 local user_code = require "moonwarp.util.user_code"
 local aliasing = require "moonwarp.worker.aliasing"
 local order = require "moonwarp.worker.order"
+local reachable = require "moonwarp.worker.reachable"
 local runtime = require "moonwarp.worker.runtime"
 local user_modules = require "moonwarp.protocol.user_modules"
 
@@ -76,17 +77,12 @@ end
 ---@param most? number tables to look at
 ---@return integer tables
 function hidden_state.claim(id, state, most)
-  local pending, seen = { state }, { [state] = true }
-  for i, t in ipairs(pending) do
-    if i > (most or i) then break end
+  local tables = reachable(state, most)
+  for i = 1, math.min(#tables, most or #tables) do
+    local t = tables[i]
     if numbers[t] then owners[t] = (owners[t] or id) == id and id or SHARED end
-    for _, value in next, t do
-      if type(value) == "table" and not seen[value] and (numbers[value] or 0) >= 0 then
-        seen[value], pending[#pending + 1] = true, value
-      end
-    end
   end
-  return #pending
+  return #tables
 end
 
 local function same(a, b) return rawequal(a, b) or a ~= a and b ~= b end

@@ -3,7 +3,6 @@ local ffi = require "ffi"
 local keys = require "moonwarp.protocol.keys"
 local runtime = require "moonwarp.worker.runtime"
 local transfer = require "moonwarp.protocol.transfer"
-local status = require "moonwarp.worker.status"
 
 local C = require("moonwarp_bindings.kernel").C
 local context = runtime.context
@@ -14,7 +13,7 @@ local inspect = {}
 ---@param request { id: integer, flat: number } `flat` is the address of flat state
 ---@return table|ffi.cdata* state, mw.FlatType? flat
 function inspect.find_state(request)
-  local flat = status.group_of(request.id).flat
+  local flat = runtime.group_of(request.id).flat
   if not flat then return runtime.states[request.id] end
   return ffi.cast(flat.reference, ffi.cast("void *", request.flat)), flat
 end
@@ -55,7 +54,7 @@ function inspect.pending(request)
       key = keys.of(event.key),
       time = event.key.time,
       lp = event.id,
-      kind = status.group_of(event.id).kind,
+      kind = runtime.group_of(event.id).kind,
       name = runtime.event_names[event.event + 1],
       sender = event.key.sender,
       timer = event.timer,

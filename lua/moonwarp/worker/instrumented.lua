@@ -38,9 +38,7 @@ end
 local function counted(request, handler)
   return function(...)
     request.limit = request.limit - 1
-    if request.limit == 0 then
-      C.mw_end_before(context, keys.open(keys.after(keys.of(C.mw_event_key(context)))))
-    end
+    if request.limit == 0 then loop.end_after_event() end
     return handler(...)
   end
 end

@@ -229,6 +229,12 @@ function loop.run(request)
   end
 end
 
+--- Ends the run phase after the event in focus.
+function loop.end_after_event()
+  local keys = require "moonwarp.protocol.keys"
+  C.mw_end_before(context, keys.open(keys.after(keys.of(C.mw_event_key(context)))))
+end
+
 ---@param request { final: boolean } whether the simulation will be closed next
 function loop.finish(request)
   aliasing.survey()

@@ -16,15 +16,6 @@ local numbers = runtime.constant_numbers
 
 local reload = {}
 
-local function upvalues_of(f)
-  local values = {}
-  for i = 1, user_code.user_upvalues(f) do
-    local name, value = debug.getupvalue(f, i)
-    values[name] = value
-  end
-  return values
-end
-
 local function named_fields(t)
   local keys = {}
   for key in next, t do
@@ -52,7 +43,7 @@ local function inherit_numbers(old_roots, new_roots)
     local old, new = both[1], both[2]
     numbers[new], runtime.constants[math.abs(numbers[old])] = numbers[old], new
     if type(old) == "function" then
-      pair_fields(upvalues_of(old), upvalues_of(new))
+      pair_fields(user_code.upvalues_of(old), user_code.upvalues_of(new))
     else
       pair(debug.getmetatable(old), debug.getmetatable(new))
       pair_fields(old, new)

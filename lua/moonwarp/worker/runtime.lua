@@ -48,4 +48,14 @@ function runtime.attach(address)
   runtime.codec = native.codec(runtime.constant_numbers, runtime.constants, address)
 end
 
+--- The group of the LP with this id.
+---@param id integer
+---@return mw.WorkerGroup
+function runtime.group_of(id)
+  for _, group in ipairs(runtime.groups) do
+    if id < group.first + group.count then return group end
+  end
+  error("there is no LP " .. id)
+end
+
 return runtime

@@ -20,16 +20,6 @@ function status.check(code)
   if code ~= 0 then error(messages[code] or "the kernel refused with status " .. code, 0) end
 end
 
---- The group of the LP with this id.
----@param id integer
----@return mw.WorkerGroup
-function status.group_of(id)
-  for _, group in ipairs(runtime.groups) do
-    if id < group.first + group.count then return group end
-  end
-  error("there is no LP " .. id)
-end
-
 local function send_problem(code, to, delay, name)
   if type(to) ~= "number" or to % 1 ~= 0 or to < 1 or to > runtime.lps then
     return ("the destination must be an LP id from 1 to %d, not %s"):format(runtime.lps, show(to))
@@ -37,7 +27,7 @@ local function send_problem(code, to, delay, name)
   if type(delay) ~= "number" or delay ~= delay or delay < 0 then
     return "the delay must be a number of at least 0, not " .. show(delay)
   end
-  local group = status.group_of(to)
+  local group = runtime.group_of(to)
   local handlers = group.spec.on or {}
   if
     type(name) ~= "string"

@@ -1,11 +1,11 @@
 --- For `moonwarp check`: notices sends that are legal, but may not do what someone used to SimPy
 --- expects of them.
 local call_site = require "moonwarp.worker.call_site"
+local reachable = require "moonwarp.worker.reachable"
 local runtime = require "moonwarp.worker.runtime"
 local user_code = require "moonwarp.util.user_code"
 
 local context, methods, numbers = runtime.context, runtime.methods, runtime.constant_numbers
-local next = runtime.next
 
 local surprises = {}
 
@@ -21,31 +21,19 @@ local FIRST_LOOKS, SAMPLING = 20, 37
 --- By "file:line": the advice, and the number of sends.
 local found, sends = {}, {}
 
---- The tables that a list's values reach, without modules and metatables.
-local function tables_in(list)
-  local pending, seen = { list }, {}
-  for _, t in ipairs(pending) do
-    for _, value in next, t do
-      if type(value) == "table" and not seen[value] and (numbers[value] or 0) >= 0 then
-        seen[value], pending[#pending + 1] = true, value
-      end
-    end
-  end
-  return seen
-end
-
 local function advise(place, advice)
   if found[place] and found[place]:find(advice, 1, true) then return end
   found[place] = found[place] and found[place] .. "\n    and " .. advice or advice
 end
 
 local function look_at_payload(place, to, ...)
-  local sent = tables_in { ... }
-  local own = next(sent) and to == context.id and tables_in { runtime.states[context.id] } or {}
-  for t in next, sent do
+  local sent = reachable { ... }
+  if #sent == 1 then return end
+  local _, own = reachable { to == context.id and runtime.states[context.id] }
+  for _, t in ipairs(sent) do
     if numbers[t] then advise(place, MARKER) end
   end
-  for t in next, sent do
+  for _, t in ipairs(sent) do
     if own[t] and not numbers[t] then advise(place, OWN_COPY) end
   end
 end

@@ -3,25 +3,12 @@ local codes = require "moonwarp.resumable.codes"
 local constants = require "moonwarp.worker.constants"
 local lp = require "moonwarp.worker.lp"
 local runtime = require "moonwarp.worker.runtime"
-local user_code = require "moonwarp.util.user_code"
 local user_modules = require "moonwarp.protocol.user_modules"
 local util = require "jit.util"
 
 local survey = {}
 
 jit.off(true, true)
-
---- One closure of each piece of the model's code.
-local function users_functions()
-  local list, seen = {}, {}
-  for _, value in ipairs(runtime.constants) do
-    local info = type(value) == "function" and util.funcinfo(value)
-    if info and info.proto and not seen[info.proto] and not user_code.is_internal(info.source) then
-      list[#list + 1], seen[info.proto] = value, true
-    end
-  end
-  return list
-end
 
 --- Whether the model has a word for ending a delay early. After a wrong no, such a delay's event
 --- still comes, and does nothing.
@@ -31,7 +18,7 @@ function survey.may_interrupt()
     local is_users = type(value) == "table" and runtime.constant_numbers[value] > 0
     if is_users and rawget(value, "preempt") then return true end
   end
-  for _, f in ipairs(users_functions()) do
+  for _, f in ipairs(constants.users_functions()) do
     local bytes = string.dump(f, true)
     if bytes:find("interrupt", 1, true) or bytes:find("preempt", 1, true) then return true end
   end
@@ -61,7 +48,7 @@ function survey.require_early()
       search(child)
     end
   end
-  for _, f in ipairs(users_functions()) do
+  for _, f in ipairs(constants.users_functions()) do
     if string.dump(f, true):find("require", 1, true) then search(codes.of(f)) end
   end
   if not found then return end

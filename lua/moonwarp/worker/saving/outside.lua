@@ -81,7 +81,7 @@ function outside.describe(number)
   local object = runtime.constants[number]
   if type(object) == "function" then
     local info = debug.getinfo(object, "S")
-    return "an upvalue of the function at " .. user_code.place(info, info.linedefined):sub(1, -3)
+    return "an upvalue of the function at " .. user_code.location(info, info.linedefined)
   end
   local key = runtime.origins.keys[object]
   return type(key) == "string" and ("the table '%s'"):format(key) or "a table"
