@@ -1,4 +1,5 @@
--- Three models and their twins in SimPy, on the same variates, must do the same at the same times.
+-- Three models, written here and in SimPy and given the same variates, must do the same at the same
+-- times.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"
@@ -17,9 +18,9 @@ end
 
 local function say(lp, ...) print(("%.17g %s"):format(lp.now, table.concat({ ... }, " "))) end
 
-local twins = {}
+local models = {}
 
-function twins.bank(lp, state)
+function models.bank(lp, state)
   local tellers = mw.resource(lp, "teller", 2)
   local function customer(_, i)
     if not tellers:acquire(lp, { timeout = draw(state, 5) }) then return say(lp, i, "left") end
@@ -33,7 +34,7 @@ function twins.bank(lp, state)
   end
 end
 
-function twins.shop(lp, state)
+function models.shop(lp, state)
   local mechanics = mw.resource(lp, "mechanic", 2)
   local function job(_, i, left)
     while left do
@@ -51,7 +52,7 @@ function twins.shop(lp, state)
   end
 end
 
-function twins.depot(lp, state)
+function models.depot(lp, state)
   local orders, tank = mw.store(lp, "orders", 3), mw.container(lp, "tank", 100, 50)
   local function pump(_, name)
     while true do
@@ -79,9 +80,10 @@ end
 
 describe("SimPy", function()
   local path = shell.write("variates", table.concat(texts))
-  for name, process in pairs(twins) do
+  for name, process in pairs(models) do
     it("agrees on the " .. name, function()
-      local theirs = shell.run(("/usr/bin/python3 tests/process/twins.py %s %s"):format(name, path))
+      local command = "/usr/bin/python3 tests/process/simpy_models.py %s %s"
+      local theirs = shell.run(command:format(name, path))
       assert.are.equal(0, theirs.status, theirs.err)
       assert.is_true(#theirs.out > 10000)
       assert.are.equal(theirs.out, answers.of(answers.model(1, { process = process })).printed)

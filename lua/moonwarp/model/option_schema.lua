@@ -46,9 +46,9 @@
 ---@field argument? string what the command line calls its value; nil if it has no flag
 ---@field default? any
 ---@field also? table<string, true> other Lua types that it takes
----@field automatic? boolean whether it takes "auto", which but for `threads` is the default
+---@field automatic? boolean whether it takes "auto", which is the default except for `threads`
 ---@field flag? boolean whether the command line has it without a value
----@field snapshots? boolean whether it is one of snapshots, which only a single run can take
+---@field snapshots? boolean whether it concerns snapshots, and so suits only a single run
 ---@field repeatable? boolean
 ---@field timewarp? boolean whether it needs Time Warp
 ---@field list_choices? fun(): string[] for choices that a registry holds

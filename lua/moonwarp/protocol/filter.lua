@@ -66,7 +66,13 @@ function filter.compile(what, selection, shape)
   return compiled
 end
 
+--- Whether an event matches.
 ---@param f mw.Filter
+---@param time number
+---@param lp integer
+---@param kind string
+---@param name string
+---@param sender integer
 ---@return boolean?
 function filter.accepts(f, time, lp, kind, name, sender)
   return time >= (f.from or 0)

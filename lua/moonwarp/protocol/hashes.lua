@@ -1,4 +1,5 @@
---- The hashes by which a snapshot knows texts and files again.
+--- The hashes by which a resumed run tells whether a source or an input file has changed. Snapshots
+--- store them, so they must stay the same in every release.
 local C = require("moonwarp_bindings.kernel").C
 
 local hashes = {}
@@ -9,7 +10,7 @@ local BLOCK = 2 ^ 20
 ---@return string
 function hashes.of(text) return bit.tohex(C.mw_snapshot_hash(text, #text), 16) end
 
---- Nil for what is no regular file, and for the system's own, which change by themselves.
+--- Nil for anything but a regular file, and for the system's files, which change by themselves.
 ---@param path string
 ---@param open? function in place of `io.open`
 ---@return string?

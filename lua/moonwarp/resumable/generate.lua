@@ -39,7 +39,7 @@ function Writer:load_cell(slot)
   if self.captured[slot] then self:line("if $c%d then $r%d = $c%d() end", slot, slot, slot) end
 end
 
---- LuaJIT counts a loop only at a `goto` that is in the block of its label. The first turn after a
+--- LuaJIT counts a loop only at a `goto` that is in the block of its label. The first pass after a
 --- wait is kept from counting, so that a loop which always waits is compiled into the event loop's
 --- trace rather than one of its own.
 function Writer:go_to(pc)

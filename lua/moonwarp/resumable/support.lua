@@ -1,4 +1,4 @@
---- What the generated code calls.
+--- The functions that twins call as they run: for lists of values, numeric loops and closures.
 local codes = require "moonwarp.resumable.codes"
 local util = require "jit.util"
 
@@ -34,6 +34,11 @@ end
 function support.pack(...) return { n = select("#", ...), ... } end
 
 --- Ends a table's constructor with what `take` returned, from the index `at`.
+---@param list table
+---@param at integer
+---@param count integer
+---@param first any
+---@param all? table
 function support.append(list, at, count, first, all)
   if count > 0 then list[at] = first end
   for i = 2, count do
@@ -48,12 +53,18 @@ local function bound(value, what)
 end
 
 --- The three values of a numeric `for`, as numbers.
+---@param first any
+---@param limit any
+---@param step any
 ---@return number, number, number
 function support.bounds(first, limit, step)
   return bound(first, "initial value"), bound(limit, "limit"), (bound(step, "step"))
 end
 
 --- Whether a numeric `for` has ended.
+---@param index number
+---@param limit number
+---@param step number
 ---@return boolean
 function support.beyond(index, limit, step)
   local goes_on

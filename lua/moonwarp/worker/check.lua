@@ -18,10 +18,10 @@ local context, codec, groups, states =
 
 ---@class mw.CheckMode
 ---@field interpreted? boolean
----@field plain? boolean nothing is written down, and the JIT is listened to
+---@field plain? boolean nothing is written down, but what the JIT cannot compile is noted
 ---@field scan? boolean look for changes outside the states
 ---@field effort? integer Lua instructions after which the run is to end
----@field forget? integer[] undo and replay each event, and undo those changes before every step
+---@field forget? integer[] undo and replay each event, and put these constants back at each step
 
 local check = {}
 
@@ -50,7 +50,8 @@ local function take_step(name, handler, first, lp, state, ...)
   return event
 end
 
---- Saves and restores as Time Warp does, so that what does not survive that shows too.
+--- Takes a step, undoes it and takes it again. The state is saved and restored as under Time Warp,
+--- so anything that a checkpoint loses shows as a difference too.
 local function take_twice(name, handler, flat, lp, state, ...)
   local stream = ffi.string(context.random, STREAM_SIZE)
   local saved = flat and ffi.string(state, flat.size) or codec.encode(true, state)

@@ -1,4 +1,5 @@
---- For `moonwarp check`: listens to the JIT, to learn the model's lines that it cannot compile.
+--- For `moonwarp check` and `--timing`: listens to the JIT, to learn which of the model's lines it
+--- cannot compile.
 local user_code = require "moonwarp.util.user_code"
 local util = require "jit.util"
 

@@ -1,6 +1,6 @@
---- What handlers can change that is in no LP's state, and so is neither rolled back nor shared
---- between workers. That is the upvalues and tables that setup left. `moonwarp check` looks at them
---- often, and a parallel run when it ends.
+--- Notices when `init` or a handler changes an upvalue or a table that setup left, and can put it
+--- back. Unless an LP's state holds it, such a change is neither rolled back nor seen by other
+--- workers. `moonwarp check` looks often, and a parallel run when it ends.
 local user_code = require "moonwarp.util.user_code"
 local aliasing = require "moonwarp.worker.aliasing"
 local order = require "moonwarp.worker.order"
@@ -12,10 +12,11 @@ local next, numbers, constants = runtime.next, runtime.constant_numbers, runtime
 
 local hidden_state = {}
 
+--- The owner of a table that the states of several LPs have held.
 local SHARED = 0
---- A run copies so many values at most, and keeps a checksum of any further table.
+--- A run copies at most this many values, and keeps a checksum of any further table.
 local MOST_COPIED = 20000
---- And one that may go back so many, since it can put back only what it has copied.
+--- The same for a run that may return to its fallback, which can put back only what it has copied.
 local MOST_COPIED_TO_GO_BACK = 500000
 
 --- By constant: a table's fields, or a function's upvalues, as setup left them.
@@ -98,6 +99,7 @@ local function find_change(object, was)
   end
 end
 
+--- Looks for changes in the constants that were copied. One that has changed stays marked.
 function hidden_state.scan()
   for number, was in next, pristine do
     if changed[number] == nil then changed[number] = find_change(constants[number], was) end
@@ -148,7 +150,7 @@ end
 
 local function is_owned(number) return (owners[constants[number]] or SHARED) ~= SHARED end
 
---- The numbers of the constants that handlers have changed, and what to call those changes.
+--- The numbers of the constants that have changed, and what to call those changes.
 ---@return { numbers: integer[], names: string[] }
 function hidden_state.changes()
   local found, names, all_names = {}, {}, name_changes()
@@ -243,8 +245,8 @@ function hidden_state.forget(list)
 end
 
 --- For a snapshot in memory, which has only the constants that are in states. Returns a function
---- that puts the others back as they are now, and calls `restore_states`. That returns false if a
---- table which was too large to copy has changed, and `restore_states` has not refilled it.
+--- that puts the others back as they are now, and then calls `restore_states`. It returns false if
+--- a table that was too large to copy has changed, and `restore_states` has not refilled it.
 ---@return fun(restore_states: fun()): boolean
 function hidden_state.keep()
   hidden_state.scan()

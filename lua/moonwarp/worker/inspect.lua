@@ -1,4 +1,5 @@
---- Looks at LPs between phases. A worker answers for its own.
+--- Answers the host's questions between phases: about the states, pending events and load of this
+--- worker's LPs.
 local ffi = require "ffi"
 local keys = require "moonwarp.protocol.keys"
 local runtime = require "moonwarp.worker.runtime"

@@ -1,5 +1,5 @@
 --- A run phase that ends at a key or after a number of events, or that records its events. It wraps
---- the handlers and runs the ordinary loop, which so pays nothing for any of this.
+--- the handlers and runs the ordinary loop, so other runs pay nothing for any of this.
 local filter = require "moonwarp.protocol.filter"
 local keys = require "moonwarp.protocol.keys"
 local loop = require "moonwarp.worker.loop"

@@ -20,7 +20,8 @@ local function check_sends(methods)
   end
 end
 
--- The check goes in once, since others wrap it. A recorder puts back the methods that it found.
+-- `lp.send` is wrapped once, as this module loads, since other modules may wrap it in turn. The
+-- recorder puts back the methods that it saved when it loaded, so those need the check too.
 local recorder = package.loaded["moonwarp.worker.recorder"]
 if recorder then check_sends(recorder.real) end
 check_sends(runtime.methods)

@@ -63,6 +63,9 @@ local function refuse_payload(method, ...)
 end
 
 --- `lp:send` for any values, through the C API.
+---@param to integer
+---@param delay number
+---@param name string
 ---@param count integer
 function payloads.send_many(to, delay, name, count, ...)
   local event = is_address(to, delay) and event_numbers[name]
@@ -71,6 +74,9 @@ function payloads.send_many(to, delay, name, count, ...)
 end
 
 --- `lp:send` with the first four values.
+---@param to integer
+---@param delay number
+---@param name string
 ---@param count integer
 function payloads.send_few(to, delay, name, count, a, b, c, d)
   local event, code = event_numbers[name], nil
@@ -97,6 +103,8 @@ local function checked_timer(timer, delay, name)
 end
 
 --- `lp:after` for any values, through the C API.
+---@param delay number
+---@param name string
 ---@param count integer
 ---@return number
 function payloads.after_many(delay, name, count, ...)
@@ -106,6 +114,8 @@ function payloads.after_many(delay, name, count, ...)
 end
 
 --- `lp:after` with the first four values.
+---@param delay number
+---@param name string
 ---@param count integer
 ---@return number
 function payloads.after_few(delay, name, count, a, b, c, d)

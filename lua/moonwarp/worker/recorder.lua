@@ -69,6 +69,8 @@ function recorder.reset() actions = nil end
 ---@param name string the event's
 ---@param handler function
 ---@param first? mw.Event an earlier call for this step: no action is then taken a second time
+---@param lp mw.LP
+---@param state table|ffi.cdata*
 ---@return mw.Event
 function recorder.call(name, handler, first, lp, state, ...)
   local group, key = runtime.groups[context.group + 1], C.mw_event_key(context)

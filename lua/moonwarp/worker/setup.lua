@@ -1,4 +1,5 @@
---- Runs a model's `setup` in this worker, and offers it the world.
+--- Runs a model's `setup` in this worker, gives it the `world` object, and describes to the host
+--- the groups that it has added.
 local user_code = require "moonwarp.util.user_code"
 local constants = require "moonwarp.worker.constants"
 local errors = require "moonwarp.util.errors"

@@ -50,6 +50,9 @@ end
 --- Raises for a send that was refused, by the kernel with `code` or before it got there.
 ---@param method string
 ---@param code? integer
+---@param to any
+---@param delay any
+---@param name any
 function status.refuse_send(method, code, to, delay, name)
   error(("lp:%s: %s"):format(method, send_problem(code, to, delay, name)), 0)
 end

@@ -134,8 +134,8 @@ local function replace(t, substitute)
   end
 end
 
---- Calls `use(packed)` while every function under `root` that can be described is, and returns its
---- result.
+--- Replaces each function under `root` by its description, if it has one, calls `use(packed)`, and
+--- puts the functions back. Returns the result of `use`.
 ---@param root table
 ---@param use fun(packed: table): any
 ---@return any

@@ -6,7 +6,7 @@ local user_code = require "moonwarp.util.user_code"
 
 local next = require("moonwarp.worker.runtime").next
 local FRAME, ON = F.FRAME, F.ON
-local HEADER = 3
+local HEADER = 3 -- a frame's function, place and inner frame
 
 local frames = {}
 

@@ -1,5 +1,5 @@
---- The names of the metrics of a resource, store or container, by its own name. They are kept here,
---- out of the state that is saved.
+--- The names of the metrics of a resource, store or container, by its own name, so that no event
+--- has to build them.
 local SUFFIXES = { "wait", "line", "utilization", "level", "put_wait", "put_line" }
 
 ---@type table<string, table<string, string>>

@@ -1,5 +1,5 @@
---- A process's life, from `lp:spawn` to its end, and what others can do with it. Its metatable is
---- this module.
+--- Starts, runs and ends a process, and has the methods by which others join or interrupt it. A
+--- process is a list, laid out as fields.lua says, whose metatable is this module.
 local F = require "moonwarp.worker.process.fields"
 local Watch = require "moonwarp.worker.process.watch"
 local resumable = require "moonwarp.resumable"

@@ -3,8 +3,8 @@
 --- Each time that a process runs is one event of its LP, whose payload is the process's id. So the
 --- kernel's order is the order of processes, and at most one event is pending for each. The events
 --- go through `lp`, where `moonwarp check` and the prompt can see them. Processes that are spawned
---- in a row start in one event, since a million events at one instant take more memory than they
---- do.
+--- in a row start in one event, since an event for each would take more memory than the processes
+--- themselves.
 local F = require "moonwarp.worker.process.fields"
 local errors = require "moonwarp.util.errors"
 local resumable = require "moonwarp.resumable"
@@ -99,7 +99,9 @@ function scheduler.enlist(lp, roster, process)
 end
 
 --- Raises unless `lp` is the LP and `self` has this metatable.
+---@param self any
 ---@param class table
+---@param lp any
 ---@param usage string such as "store:get"
 function scheduler.check_call(self, class, lp, usage)
   if getmetatable(self) ~= class or type(lp) ~= "cdata" then
@@ -179,7 +181,8 @@ local function refuse_wait(usage)
   error(message:format(usage), 0)
 end
 
---- Call when a call has to wait. Raises if it cannot; returns a cause if its wait is over already.
+--- Call before a process is suspended. Raises if it cannot be. Returns true and a cause if the wait
+--- is over before it starts, by a timeout of 0 or an interrupt that came earlier.
 ---@param refuses boolean the first argument of the wait's body
 ---@param usage string
 ---@param timeout? number
@@ -195,7 +198,8 @@ function scheduler.is_cut_short(refuses, usage, timeout)
   return true, notice.cause
 end
 
---- Returns what a wait's body does, once the running process is in the line of `on`.
+--- Suspends the running process, which is in the line of `on` already, for `delay` at most. The
+--- body of a wait must return this function's results.
 ---@param lp mw.LP
 ---@param on table|"sleeping"
 ---@param delay number

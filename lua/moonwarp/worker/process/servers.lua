@@ -41,6 +41,7 @@ local function enqueue(self, ticket, priority, since, event, count, values)
   insert(self.queue, request)
 end
 
+--- Moves the requests from the ring of a plain resource, where each takes four items, into a line.
 local function upgrade(self)
   local ring, front, length, room = self.line, self.front, self.length, self.room
   self.line, self.front, self.length, self.room = nil, nil, nil, nil
@@ -66,7 +67,7 @@ local function check(self, lp, usage)
   check_call(self, Servers, lp, usage)
 end
 
---- After a cut, the work in hand counts as all the servers there are.
+--- After `set_servers` has taken some away, more may be busy than there are. Utilisation is then 1.
 local function report_use(self, lp)
   local busy = self.busy
   lp:level(
@@ -274,7 +275,7 @@ function Servers:release(lp)
   end
 end
 
---- Changes the number of servers. After a cut, work in hand finishes.
+--- Changes the number of servers. If there are now fewer, work in hand still finishes.
 ---@param lp mw.LP
 ---@param servers integer from 0 to `math.huge`
 function Servers:set_servers(lp, servers)

@@ -1,4 +1,5 @@
---- Something that processes wait for, and that a process or a handler fires. It has no memory.
+--- Something that processes wait for, and that a process or a handler fires. Firing wakes only
+--- those that wait at that time.
 local Watch = require "moonwarp.worker.process.watch"
 local scheduler = require "moonwarp.worker.process.scheduler"
 

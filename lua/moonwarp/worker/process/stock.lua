@@ -22,6 +22,8 @@ local stock = {}
 
 --- Raises unless a constructor has the LP and a name.
 ---@param usage string
+---@param lp any
+---@param name any
 function stock.check_start(usage, lp, name)
   if type(lp) ~= "cdata" then
     error(("%s needs the LP first, as %s(lp, name, capacity)"):format(usage, usage), 0)
@@ -78,10 +80,14 @@ local function served(self, lp, line, wait)
 end
 stock.served = served
 
---- Has the running process wait in a line, and returns what the wait's body does.
+--- Has the running process wait in a line. The body of the wait must return the results.
+---@param refuses boolean see `scheduler.is_cut_short`
 ---@param self mw.Stock
+---@param lp mw.LP
 ---@param line mw.Line
 ---@param asked any not nil
+---@param usage string
+---@param timeout number
 function stock.wait(refuses, self, lp, line, asked, usage, timeout)
   local is_over, cause = is_cut_short(refuses, usage, timeout)
   if is_over then return nil, cause end
@@ -108,6 +114,7 @@ stock.leave = leave
 ---@param self mw.Stock
 ---@param lp mw.LP
 ---@param process mw.Process
+---@param result any
 function stock.grant(self, lp, process, result)
   wake(lp, process, "ready", result)
   served(self, lp, process[ORDER], lp.now - process[SINCE])

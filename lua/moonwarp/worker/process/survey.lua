@@ -10,8 +10,8 @@ local survey = {}
 
 jit.off(true, true)
 
---- Whether the model has a word for ending a delay early. After a wrong no, such a delay's event
---- still comes, and does nothing.
+--- Whether the model mentions interrupts or pre-emption, which can end a delay early. If one
+--- comes although this said no, the delay's event still arrives, and does nothing.
 ---@return boolean
 function survey.may_interrupt()
   for _, value in ipairs(runtime.constants) do

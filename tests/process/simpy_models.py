@@ -1,4 +1,4 @@
-"""The SimPy twins of the models in simpy_spec.lua. Usage: twins.py NAME VARIATES"""
+"""The models of simpy_spec.lua, in SimPy. Usage: simpy_models.py NAME VARIATES"""
 import sys
 
 import simpy
