@@ -98,10 +98,10 @@ describe("percentiles", function()
     local command = shell.moonwarp
       .. " run packets routers=12 --end-time 40 --percentiles 1,50,99.9 --json"
     local function metrics(more)
-      local run_as_root = "env OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 "
-      return require("dkjson").decode(shell.run(run_as_root .. command .. more).out).metrics
+      return require("dkjson").decode(shell.run(command .. more).out).metrics
     end
     assert.are.equal(expected[1]["p99.9"], metrics("").latency["p99.9"])
+    if not require("tests.ranks.support").has_mpi then return pending "MPI is not built" end
     assert.are.same(metrics "", metrics " --ranks 2 --engine timewarp")
   end)
 end)
