@@ -1,13 +1,12 @@
 --- A worker's side of `moonwarp check`: the ordinary phases, with every step written down and, if
 --- asked, undone and taken again.
 local compiler = require "moonwarp.worker.compiler"
-local constants = require "moonwarp.worker.constants"
 local ffi = require "ffi"
 local guards = require "moonwarp.worker.guards"
-local keys = require "moonwarp.protocol.keys"
 local loop = require "moonwarp.worker.loop"
 local instrumented = require "moonwarp.worker.instrumented"
 local hidden_state = require "moonwarp.worker.hidden_state"
+local obstacles = require "moonwarp.worker.obstacles"
 local recorder = require "moonwarp.worker.recorder"
 local runtime = require "moonwarp.worker.runtime"
 local streams = require "moonwarp.worker.streams"
@@ -19,10 +18,10 @@ local context, codec, groups, states =
 
 ---@class mw.CheckMode
 ---@field interpreted? boolean
----@field plain? boolean nothing is written down, and the JIT is listened to
+---@field plain? boolean nothing is written down, but what the JIT cannot compile is noted
 ---@field scan? boolean look for changes outside the states
 ---@field effort? integer Lua instructions after which the run is to end
----@field forget? integer[] undo and replay each event, and undo those changes before every step
+---@field forget? integer[] undo and replay each event, and put these constants back at each step
 
 local check = {}
 
@@ -51,11 +50,12 @@ local function take_step(name, handler, first, lp, state, ...)
   return event
 end
 
---- Saves and restores as Time Warp does, so that what does not survive that shows too.
+--- Takes a step, undoes it and takes it again. The state is saved and restored as under Time Warp,
+--- so anything that a checkpoint loses shows as a difference too.
 local function take_twice(name, handler, flat, lp, state, ...)
   local stream = ffi.string(context.random, STREAM_SIZE)
   local saved = flat and ffi.string(state, flat.size) or codec.encode(true, state)
-  if not saved then error(constants.find_obstacle(state, "state", true), 0) end
+  if not saved then error(obstacles.in_state(state), 0) end
   local named = {}
   streams.watch(
     function(used, random) named[used] = named[used] or ffi.string(random, STREAM_SIZE) end
@@ -93,7 +93,7 @@ local effort, events = 0, 0
 local function end_if_spent()
   events = events + 1
   if effort < mode.effort or not tostring(events):find "^%d0*$" then return end
-  C.mw_end_before(context, keys.open(keys.after(keys.of(C.mw_event_key(context)))))
+  loop.end_after_event()
 end
 
 local function wrap_handler(_, handler, group, name)

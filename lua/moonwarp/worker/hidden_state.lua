@@ -1,9 +1,10 @@
---- What handlers can change that is in no LP's state, and so is neither rolled back nor shared
---- between workers. That is the upvalues and tables that setup left. `moonwarp check` looks at them
---- often, and a parallel run when it ends.
+--- Notices when `init` or a handler changes an upvalue or a table that setup left, and can put it
+--- back. Unless an LP's state holds it, such a change is neither rolled back nor seen by other
+--- workers. `moonwarp check` looks often, and a parallel run when it ends.
 local user_code = require "moonwarp.util.user_code"
 local aliasing = require "moonwarp.worker.aliasing"
 local order = require "moonwarp.worker.order"
+local reachable = require "moonwarp.worker.reachable"
 local runtime = require "moonwarp.worker.runtime"
 local user_modules = require "moonwarp.protocol.user_modules"
 
@@ -11,10 +12,11 @@ local next, numbers, constants = runtime.next, runtime.constant_numbers, runtime
 
 local hidden_state = {}
 
+--- The owner of a table that the states of several LPs have held.
 local SHARED = 0
---- A run copies so many values at most, and keeps a checksum of any further table.
+--- A run copies at most this many values, and keeps a checksum of any further table.
 local MOST_COPIED = 20000
---- And one that may go back so many, since it can put back only what it has copied.
+--- The same for a run that may return to its fallback, which can put back only what it has copied.
 local MOST_COPIED_TO_GO_BACK = 500000
 
 --- By constant: a table's fields, or a function's upvalues, as setup left them.
@@ -76,17 +78,12 @@ end
 ---@param most? number tables to look at
 ---@return integer tables
 function hidden_state.claim(id, state, most)
-  local pending, seen = { state }, { [state] = true }
-  for i, t in ipairs(pending) do
-    if i > (most or i) then break end
+  local tables = reachable(state, most)
+  for i = 1, math.min(#tables, most or #tables) do
+    local t = tables[i]
     if numbers[t] then owners[t] = (owners[t] or id) == id and id or SHARED end
-    for _, value in next, t do
-      if type(value) == "table" and not seen[value] and (numbers[value] or 0) >= 0 then
-        seen[value], pending[#pending + 1] = true, value
-      end
-    end
   end
-  return #pending
+  return #tables
 end
 
 local function same(a, b) return rawequal(a, b) or a ~= a and b ~= b end
@@ -102,6 +99,7 @@ local function find_change(object, was)
   end
 end
 
+--- Looks for changes in the constants that were copied. One that has changed stays marked.
 function hidden_state.scan()
   for number, was in next, pristine do
     if changed[number] == nil then changed[number] = find_change(constants[number], was) end
@@ -152,7 +150,7 @@ end
 
 local function is_owned(number) return (owners[constants[number]] or SHARED) ~= SHARED end
 
---- The numbers of the constants that handlers have changed, and what to call those changes.
+--- The numbers of the constants that have changed, and what to call those changes.
 ---@return { numbers: integer[], names: string[] }
 function hidden_state.changes()
   local found, names, all_names = {}, {}, name_changes()
@@ -247,8 +245,8 @@ function hidden_state.forget(list)
 end
 
 --- For a snapshot in memory, which has only the constants that are in states. Returns a function
---- that puts the others back as they are now, and calls `restore_states`. That returns false if a
---- table which was too large to copy has changed, and `restore_states` has not refilled it.
+--- that puts the others back as they are now, and then calls `restore_states`. It returns false if
+--- a table that was too large to copy has changed, and `restore_states` has not refilled it.
 ---@return fun(restore_states: fun()): boolean
 function hidden_state.keep()
   hidden_state.scan()

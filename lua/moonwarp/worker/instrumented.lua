@@ -1,5 +1,5 @@
 --- A run phase that ends at a key or after a number of events, or that records its events. It wraps
---- the handlers and runs the ordinary loop, which so pays nothing for any of this.
+--- the handlers and runs the ordinary loop, so other runs pay nothing for any of this.
 local filter = require "moonwarp.protocol.filter"
 local keys = require "moonwarp.protocol.keys"
 local loop = require "moonwarp.worker.loop"
@@ -38,9 +38,7 @@ end
 local function counted(request, handler)
   return function(...)
     request.limit = request.limit - 1
-    if request.limit == 0 then
-      C.mw_end_before(context, keys.open(keys.after(keys.of(C.mw_event_key(context)))))
-    end
+    if request.limit == 0 then loop.end_after_event() end
     return handler(...)
   end
 end

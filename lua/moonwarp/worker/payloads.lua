@@ -1,8 +1,8 @@
 --- Sends and receives the values of events. Up to four numbers travel inside an event as they are.
 --- Anything else is encoded, without leaving compiled code if that can be done: see
 --- bindings/native/codec/payloads.h.
-local constants = require "moonwarp.worker.constants"
 local ffi = require "ffi"
+local obstacles = require "moonwarp.worker.obstacles"
 local runtime = require "moonwarp.worker.runtime"
 
 local C = require("moonwarp_bindings.kernel").C
@@ -57,12 +57,15 @@ end
 
 local function refuse_payload(method, ...)
   for i = 1, select("#", ...) do
-    local problem = constants.find_obstacle((select(i, ...)), "value " .. i, false)
+    local problem = obstacles.in_payload((select(i, ...)), "value " .. i)
     if problem then error(("lp:%s: %s"):format(method, problem), 0) end
   end
 end
 
 --- `lp:send` for any values, through the C API.
+---@param to integer
+---@param delay number
+---@param name string
 ---@param count integer
 function payloads.send_many(to, delay, name, count, ...)
   local event = is_address(to, delay) and event_numbers[name]
@@ -71,6 +74,9 @@ function payloads.send_many(to, delay, name, count, ...)
 end
 
 --- `lp:send` with the first four values.
+---@param to integer
+---@param delay number
+---@param name string
 ---@param count integer
 function payloads.send_few(to, delay, name, count, a, b, c, d)
   local event, code = event_numbers[name], nil
@@ -97,6 +103,8 @@ local function checked_timer(timer, delay, name)
 end
 
 --- `lp:after` for any values, through the C API.
+---@param delay number
+---@param name string
 ---@param count integer
 ---@return number
 function payloads.after_many(delay, name, count, ...)
@@ -106,6 +114,8 @@ function payloads.after_many(delay, name, count, ...)
 end
 
 --- `lp:after` with the first four values.
+---@param delay number
+---@param name string
 ---@param count integer
 ---@return number
 function payloads.after_few(delay, name, count, a, b, c, d)

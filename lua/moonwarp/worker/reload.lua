@@ -4,7 +4,7 @@
 --- takes over the number of the old one that was reached by the same fields and upvalues, and the
 --- states are saved before that and restored after it.
 local user_code = require "moonwarp.util.user_code"
-local constants = require "moonwarp.worker.constants"
+local obstacles = require "moonwarp.worker.obstacles"
 local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
 local setup = require "moonwarp.worker.setup"
@@ -15,15 +15,6 @@ local next, codec, groups, states = runtime.next, runtime.codec, runtime.groups,
 local numbers = runtime.constant_numbers
 
 local reload = {}
-
-local function upvalues_of(f)
-  local values = {}
-  for i = 1, user_code.user_upvalues(f) do
-    local name, value = debug.getupvalue(f, i)
-    values[name] = value
-  end
-  return values
-end
 
 local function named_fields(t)
   local keys = {}
@@ -52,7 +43,7 @@ local function inherit_numbers(old_roots, new_roots)
     local old, new = both[1], both[2]
     numbers[new], runtime.constants[math.abs(numbers[old])] = numbers[old], new
     if type(old) == "function" then
-      pair_fields(upvalues_of(old), upvalues_of(new))
+      pair_fields(user_code.upvalues_of(old), user_code.upvalues_of(new))
     else
       pair(debug.getmetatable(old), debug.getmetatable(new))
       pair_fields(old, new)
@@ -121,7 +112,7 @@ function reload.reload(request)
   local saved, old_roots, old_groups = {}, roots(), {}
   for id, state in next, states do
     saved[id] = codec.encode(true, state)
-    if not saved[id] then return { problem = constants.find_obstacle(state, "state", true) } end
+    if not saved[id] then return { problem = obstacles.in_state(state) } end
   end
   for i = #groups, 1, -1 do
     old_groups[i], groups[i] = groups[i], nil

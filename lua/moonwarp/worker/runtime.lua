@@ -38,8 +38,7 @@ local runtime = {
   lps = 0,
   seed = 0,
   emits = false,
-  --- Lua's own, for modules that load after the sandbox has replaced it.
-  next = next,
+  next = require("moonwarp.util.standard").next,
 }
 
 ---@param address number
@@ -47,6 +46,16 @@ function runtime.attach(address)
   if runtime.context then return end
   runtime.context = ffi.cast("mw_context *", address)
   runtime.codec = native.codec(runtime.constant_numbers, runtime.constants, address)
+end
+
+--- The group of the LP with this id.
+---@param id integer
+---@return mw.WorkerGroup
+function runtime.group_of(id)
+  for _, group in ipairs(runtime.groups) do
+    if id < group.first + group.count then return group end
+  end
+  error("there is no LP " .. id)
 end
 
 return runtime

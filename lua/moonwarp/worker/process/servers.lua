@@ -41,6 +41,7 @@ local function enqueue(self, ticket, priority, since, event, count, values)
   insert(self.queue, request)
 end
 
+--- Moves the requests from the ring of a plain resource, where each takes four items, into a line.
 local function upgrade(self)
   local ring, front, length, room = self.line, self.front, self.length, self.room
   self.line, self.front, self.length, self.room = nil, nil, nil, nil
@@ -66,7 +67,7 @@ local function check(self, lp, usage)
   check_call(self, Servers, lp, usage)
 end
 
---- After a cut, the work in hand counts as all the servers there are.
+--- After `set_servers` has taken some away, more may be busy than there are. Utilisation is then 1.
 local function report_use(self, lp)
   local busy = self.busy
   lp:level(
@@ -183,6 +184,12 @@ local function leave(self, lp, entry)
 end
 scheduler.leave[Servers] = leave
 
+local function check_event(event, usage)
+  if type(event) ~= "string" then
+    error(usage .. " needs an event's name, not " .. show(event), 0)
+  end
+end
+
 --- As `request`, with a `priority`, and perhaps to `preempt` a process.
 ---@param lp mw.LP
 ---@param options? { priority?: number, preempt?: boolean }
@@ -192,9 +199,7 @@ function Servers:request_with(lp, options, event, ...)
   check(self, lp, "resource:request_with")
   timeout_of(options, "resource:request_with", REQUEST_OPTIONS)
   local priority, preempts = urgency(options, "resource:request_with")
-  if type(event) ~= "string" then
-    error("resource:request needs an event's name, not " .. show(event), 0)
-  end
+  check_event(event, "resource:request_with")
   self.tickets = self.tickets + 1
   if take(self, lp, priority, preempts) then
     lp:send(lp.id, 0, event, ...)
@@ -210,6 +215,7 @@ end
 ---@return integer ticket
 function Servers:request(lp, event, ...)
   check(self, lp, "resource:request")
+  check_event(event, "resource:request")
   return (self:request_with(lp, nil, event, ...))
 end
 
@@ -269,7 +275,7 @@ function Servers:release(lp)
   end
 end
 
---- Changes the number of servers. After a cut, work in hand finishes.
+--- Changes the number of servers. If there are now fewer, work in hand still finishes.
 ---@param lp mw.LP
 ---@param servers integer from 0 to `math.huge`
 function Servers:set_servers(lp, servers)
