@@ -6,6 +6,7 @@ local errors = require "moonwarp.util.errors"
 local journal = require "moonwarp.simulation.journal"
 local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
+local routing = require "moonwarp.simulation.routing"
 local tables = require "moonwarp.util.tables"
 
 ---@class mw.Reference: mw.Stage the first run: where it ended, and what it did
@@ -88,7 +89,7 @@ function trial.reference(model, options, events, effort)
 end
 
 local function step_of(record, printed)
-  return record and tables.merge(Instance.decode(record), { printed = printed or "" })
+  return record and tables.merge(routing.decode(record), { printed = printed or "" })
 end
 
 local function compare_results(outcome, expected, found)

@@ -31,12 +31,20 @@ local result = {}
 
 local result_type, summary_type = ffi.typeof "mw_result", ffi.typeof "mw_summary"
 
-local reasons = {
+--- Why a run ended, by the kernel's number.
+---@type table<integer, string>
+result.REASONS = {
   [C.MW_END_TIME] = "end_time",
   [C.MW_DRAINED] = "drained",
   [C.MW_STOPPED] = "stopped",
   [C.MW_INTERRUPTED] = "interrupted",
 }
+
+--- The kernel's number for one of those.
+---@param reason string
+---@return integer
+function result.reason_number(reason) return C["MW_" .. reason:upper()] end
+
 local counts = {
   "processed",
   "rolled_back",
@@ -108,7 +116,7 @@ function result.progress(sim, seconds)
   C.mw_sim_result(sim, raw)
   local progress = {
     time = raw.time,
-    reason = reasons[raw.reason],
+    reason = result.REASONS[raw.reason],
     events = tonumber(raw.events),
     pending = tonumber(raw.pending),
     stats = stats_of(raw),

@@ -240,10 +240,16 @@ function Workers:ask(id, request)
   return self:call(request)[request.worker + 1]
 end
 
+--- Sets the time, and the reason for which the latest run ended. Ranks do not offer this.
+---@param clock { time: number, reason: string }
+function Workers:set_clock(clock)
+  C.mw_sim_set_clock(self.sim, clock.time, result.reason_number(clock.reason))
+end
+
 --- Call before the workers read a snapshot.
 ---@param clock mw.Clock
 function Workers:take_clock(clock)
-  local reason = C["MW_" .. clock.reason:upper()]
+  local reason = result.reason_number(clock.reason)
   local manifest = { time = clock.time, reason = reason, events = clock.events }
   C.mw_sim_take_manifest(self.sim, ffi.new("mw_manifest", manifest))
 end

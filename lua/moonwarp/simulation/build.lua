@@ -58,8 +58,8 @@ local function assign(workers, options, shape, method)
   return ffi.string(owners, ffi.sizeof(owners)), quality
 end
 
---- Blocks of ids cost nothing to find, and stay unless they cut this share of the edges, and a
---- partitioner cuts at most this share of what they do.
+--- The default partition, blocks of ids, costs nothing to find. A partitioner is tried only if the
+--- blocks cut over `MUCH_CUT` of the edges, and used only if it cuts at most `BETTER_CUT` as many.
 local MUCH_CUT, BETTER_CUT = 0.06, 0.75
 
 local function assign_by_topology(workers, options, shape)
@@ -89,9 +89,9 @@ end
 ---@param model mw.Model
 ---@param options mw.Options resolved
 ---@param packed? string from an earlier shape, to build the model just as it was then
----@param sample fun(packed: string, traffic: ffi.cdata*, events: integer) makes a short run
+---@param count_traffic fun(packed: string, traffic: ffi.cdata*, events: integer) in a short run
 ---@return mw.Shape
-function build.model(workers, model, options, packed, sample)
+function build.model(workers, model, options, packed, count_traffic)
   packed = packed or pack(model, { setup = model.setup, params = options.params })
   local shape = build.common_shape(workers:set_up {
     module = "setup",
@@ -117,7 +117,7 @@ function build.model(workers, model, options, packed, sample)
   end
   local described = { events = shape.events, groups = shape.groups }
   if options.scheduler == "bag" then
-    local function count(traffic, events) sample(packed, traffic, events) end
+    local function count(traffic, events) count_traffic(packed, traffic, events) end
     local find = require("moonwarp.partition.communities").find
     described.communities = with_groups(workers, options, shape, find, options.profile, count)
   end

@@ -1,17 +1,16 @@
---- One execution of a model: its workers, its phases, and where their output goes. It only goes
---- forward, and is of no more use once a phase has failed.
+--- One execution of a model: its workers and its phases. It only goes forward, and is of no more use
+--- once a phase has failed. Only the host's Lua state touches it, on rank 0 if there are ranks.
 local Workers = require "moonwarp.host.workers"
 local File = require "moonwarp.output.file"
 local Output = require "moonwarp.output"
 local Watchdog = require "moonwarp.simulation.watchdog"
 local build = require "moonwarp.simulation.build"
-local channels = require "moonwarp.protocol.channels"
+local completion = require "moonwarp.simulation.completion"
 local engines = require "moonwarp.simulation.engines"
 local errors = require "moonwarp.util.errors"
-local ffi = require "ffi"
-local histograms = require "moonwarp.host.histograms"
 local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
+local routing = require "moonwarp.simulation.routing"
 local tables = require "moonwarp.util.tables"
 
 local C = require("moonwarp_bindings.kernel").C
@@ -31,31 +30,35 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field workers mw.Workers
 ---@field shape mw.Shape
 ---@field options mw.Options
----@field output mw.Output
----@field setup_seconds number spent in `setup` and `init`
+---@field hooks mw.Hooks
 ---@field has_ranks boolean
----@field replaying? boolean text has been shown before, so only files are written
----@field muted? boolean all output is dropped, and no file is started
----@field repeating? boolean all output is dropped, since a leg has shown it already
+---@field seconds number spent in run phases
+---@field setup_seconds number spent in `setup` and `init`
 ---@field legs? mw.Legs if the engine runs in legs
----@field saver? mw.Saver
----@field subject? mw.Subject for the saver
----@field recent? mw.Recent
----@field change? table for those: that of the stage which is being run
----@field pause_at? number when a run phase is to end for a snapshot, by `native.seconds`
----@field paused? boolean a recording ended the run between two phases, unknown to the kernel
----@field halted? boolean `interrupt` has been called in this run
+---@field recording? mw.Recording what a report will show
+---@field goal? number the end time of a run that the recording makes in several phases
+---@field output mw.Output
+---@field trace? mw.File
+---@field muted? boolean all output is dropped, and no file is started
+---@field replaying? boolean it repeats a journal, so it writes files but shows and saves nothing
 ---@field on_event? fun(bytes: string) takes the record of each event that was asked for
 ---@field on_row? fun(stream: string, time: number, id: integer, row: table) in place of the files
----@field recording? mw.Recording what a report will show
----@field goal? number the end of a run that is being made in several phases
+---@field final_rows? table[] from the latest `finish`, kept back since a later one may replace them
+---@field saver? mw.Saver
+---@field recent? mw.Recent
+---@field subject? mw.Subject what a snapshot is to say of the model
+---@field change? table the one that began the journal's present stage, which a snapshot notes
+---@field pause_at? number when a run phase is to end for a snapshot, by `native.seconds`
+---@field halted? boolean `interrupt` has been called, so the run must not go on after a pause
 ---@field failed_at? string the key of the event that failed, or that did not return
+---@field watches_hidden_state? boolean the workers note what changes outside the LPs' states
+---@field private ended_early? boolean the recording broke off between phases, unknown to the kernel
+---@field private instrumented? boolean some run phase has needed the workers' instrumented loop
+---@field private finished? boolean `finish` has run since the LPs last changed
 local Instance = {}
 Instance.__index = Instance
 
 local step_names = { [C.MW_PHASE_INIT] = "init", [C.MW_PHASE_FINISH] = "finish" }
-
-Instance.decode = native.codec({}, {}).decode
 
 --- Checks the options and the files, and starts nothing yet.
 ---@param options mw.Options resolved
@@ -122,38 +125,14 @@ function Instance:show(text)
   File.borrow(io.stdout, "to standard output"):write(text)
 end
 
---- Writes the model's text.
----@param text string
-function Instance:print(text)
-  if self.muted then return end
-  if self.replaying and type(self.options.log) ~= "string" or text == "" then return end
-  if self.hooks.before_print then self.hooks.before_print(text) end
-  self.output:print(text)
-end
-
----@private
-function Instance:take_output(output)
-  if self.muted or self.repeating then return end
-  local bytes = ffi.string(output.bytes, output.size)
-  if output.channel == channels.TEXT then
-    self:print(bytes)
-  elseif output.channel == channels.RECORDS then
-    if self.trace then
-      self.trace:write(require("moonwarp.simulation.events").trace_line(self.decode(bytes)))
-    end
-    if self.on_event then self.on_event(bytes) end
-  else
-    local stream, row, rank = self.decode(bytes)
-    if rank then self.recording:add_row(stream, output.time, output.id, row, rank) end
-    if rank and not self.options.output then return end
-    if self.on_row then
-      self.on_row(stream, output.time, output.id, row)
-    elseif self.final_rows then
-      table.insert(self.final_rows, { stream, output.time, output.id, row })
-    else
-      self.output:emit(stream, output.time, output.id, row)
-    end
-  end
+--- Calls `work(...)` with all output dropped.
+---@param work function
+function Instance:mute_during(work, ...)
+  local was_muted = self.muted
+  self.muted = true
+  local ok, problem = pcall(work, ...)
+  self.muted = was_muted
+  if not ok then error(problem, 0) end
 end
 
 function Instance:flush()
@@ -166,7 +145,7 @@ end
 function Instance:supervise(phase, on_tick, work, ...)
   local workers = self.workers
   local watchdog = not self.has_ranks and Watchdog.new(workers, self.shape, step_names[phase])
-  workers.on_output = function(output) self:take_output(output) end
+  workers.on_output = function(output) routing.take(self, output) end
   workers.on_tick = function()
     self:flush()
     local warning = watchdog and watchdog:tick()
@@ -236,15 +215,14 @@ end
 ---@param request table
 ---@return any reply
 function Instance:ask(id, request)
-  local ask = self.workers.ask
   if self.legs then self.legs:note_request(request) end
-  return self:supervise(nil, nil, ask, id, request)
+  return self:supervise(nil, nil, self.workers.ask, id, request)
 end
 
 --- Counts the first events of a sequential run. If the model fails, the counts so far will do, and
 --- the real run reports it.
 ---@private
-function Instance:sample(model, packed, traffic, events)
+function Instance:count_traffic(model, packed, traffic, events)
   local silent = Instance.silent(self.options, self.hooks, traffic)
   local ok, problem = pcall(function()
     silent:build(model, packed)
@@ -259,9 +237,9 @@ end
 ---@param model mw.Model
 ---@param packed? string from an earlier shape, to take the model as it was then
 function Instance:build(model, packed)
-  local function sample(...) self:sample(model, ...) end
+  local function count_traffic(...) self:count_traffic(model, ...) end
   local started = native.seconds()
-  self.shape = self:supervise(nil, nil, build.model, model, self.options, packed, sample)
+  self.shape = self:supervise(nil, nil, build.model, model, self.options, packed, count_traffic)
   self.setup_seconds = native.seconds() - started
   if engines.runs_legs(self.options.engine) then
     self.legs = require("moonwarp.simulation.legs").new(self)
@@ -270,7 +248,7 @@ function Instance:build(model, packed)
   if self.muted then return end
   self.output:start()
   if self.trace then self.trace:start(require("moonwarp.simulation.events").TRACE_HEADING) end
-  self:print(self.shape.printed)
+  routing.print(self, self.shape.printed)
 end
 
 --- Call before init, and after each reload.
@@ -301,13 +279,13 @@ function Instance:run(time, request)
   self:discard_result()
   request, self.halted = request or {}, false
   if self.trace then request.record = {} end
-  -- A worker that has run one instrumented phase must be told that the next is plain.
+  -- Every field but `reach_end` needs the instrumented loop. That loop then stays in use, since a
+  -- worker that has run it must be told that a later phase is plain.
   local reach_end = request.reach_end or self.options.until_end and time == self.options.end_time
   request.reach_end = nil
   self.instrumented = self.instrumented or next(request) ~= nil
-  request.reach_end = reach_end
-  request.module, request.action =
-    request.module or self.instrumented and "instrumented" or "loop", "run"
+  request.module = request.module or self.instrumented and "instrumented" or "loop"
+  request.action, request.reach_end = "run", reach_end
   if self.saver or self.recent then
     return require "moonwarp.snapshot.pauses"(self, request, time)
   end
@@ -317,20 +295,18 @@ end
 --- One run phase, which a recording splits into several.
 ---@param request mw.RunRequest
 ---@param time number
----@return boolean? paused between two of those, for `pause_at`, `interrupt` or Ctrl-C
 function Instance:run_phase(request, time)
-  self.paused = false
+  self.ended_early = false
   if self.recording then
-    self.paused = self.recording:run(request, time)
+    self.ended_early = self.recording:run(request, time)
   else
     self:call(request, C.MW_PHASE_RUN, time)
   end
-  return self.paused
 end
 
 ---@private
 function Instance:with_reason(read)
-  return self.paused and tables.merge(read, { reason = "interrupted" }) or read
+  return self.ended_early and tables.merge(read, { reason = "interrupted" }) or read
 end
 
 --- Call when the LPs may have changed, so that `finish` is run again.
@@ -351,8 +327,8 @@ function Instance:progress() return self:with_reason(self.workers:progress(self.
 --- Gives the instance the time and reason of a stage's end.
 ---@param stage mw.Stage
 function Instance:set_clock(stage)
-  self.paused = false
-  C.mw_sim_set_clock(self.workers.sim, stage.time, C["MW_" .. stage.reason:upper()])
+  self.ended_early = false
+  self.workers:set_clock(stage)
 end
 
 --- The least pending key, if there is one and there are no ranks.
@@ -362,16 +338,12 @@ function Instance:next_key()
   return not self.has_ranks and C.mw_sim_least_key(self.workers.sim, key) and keys.of(key) or nil
 end
 
-local function add_load(stats, loads)
-  local total, worker, lp = 0, loads[1], loads[1]
-  for _, load in ipairs(loads) do
-    total = total + load.total
-    if load.least_delay < (stats.lookahead or math.huge) then stats.lookahead = load.least_delay end
-    worker, lp = load.total > worker.total and load or worker, load.most > lp.most and load or lp
-  end
-  if total == 0 then return end
-  stats.workers, stats.busiest_worker_share = #loads, worker.total / total
-  stats.busiest_lp, stats.busiest_lp_share = lp.busiest, lp.most / total
+--- The key before which every event has been handled, after a run phase that was to go to `bound`.
+---@param bound string
+---@return string
+function Instance:reached(bound)
+  local least = self:next_key()
+  return least and keys.less(least, bound) and least or bound
 end
 
 --- Warns once if handlers have changed something that is in no LP's state.
@@ -392,32 +364,11 @@ function Instance:result(final, module)
   if not self.finished then
     if self.watches_hidden_state then self:warn_of_hidden_state() end
     if self.recording then self.recording:conclude() end
-    -- The rows that `finish` emits are written at the close, when they are known to be the last.
     self.final_rows = not final and {} or nil
     self:call({ module = module or "loop", action = "finish", final = final }, C.MW_PHASE_FINISH)
     self.finished = true
   end
-  local read, quality =
-    self:with_reason(self.workers:result(self.seconds)), self.shape.quality or {}
-  histograms.attach(read.metrics)
-  read.seed, read.networks = self.options.seed, self.shape.networks
-  read.stats.setup_seconds = self.setup_seconds
-  if self.saver then
-    read.stats.saves, read.stats.save_seconds = self.saver.count, self.saver.seconds
-  end
-  if self.shape.has_processes and read.reason == "drained" then
-    read.waiting = require("moonwarp.simulation.processes").waiting(self)
-  end
-  if self.hooks.timing then
-    read.timing = require "moonwarp.host.timing"(self:call { module = "timing", action = "report" })
-  end
-  read.stats.edge_cut, read.stats.balance = quality.edge_cut, quality.balance
-  read.stats.engine = self.options.engine or "sequential"
-  if self.legs then self.legs:add_stats(read.stats) end
-  if self.options.threads > 1 or self.has_ranks then
-    add_load(read.stats, self:call { module = "inspect", action = "load" })
-  end
-  return read
+  return completion.complete(self:with_reason(self.workers:result(self.seconds)), self)
 end
 
 --- Frees everything, and never raises.

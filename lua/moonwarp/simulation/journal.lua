@@ -6,6 +6,7 @@ local kernel = require "moonwarp_bindings.kernel"
 local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
 local parts = require "moonwarp.snapshot.parts"
+local routing = require "moonwarp.simulation.routing"
 local tables = require "moonwarp.util.tables"
 
 ---@class mw.Stage a change, and then the events that were handled before the next one
@@ -28,7 +29,7 @@ local function describe_reload(instance, replies)
   local shape = build.common_shape(replies)
   instance.workers:set_handlers(shape, #instance.shape.events)
   shape.quality, instance.shape = instance.shape.quality, shape
-  instance:print(shape.printed)
+  routing.print(instance, shape.printed)
 end
 
 local function loaded_sources(instance)
@@ -259,8 +260,8 @@ end
 ---@param stage mw.Stage
 ---@param bound string of its latest run phase
 function journal.note_end(instance, stage, bound)
-  local now, least = instance:progress(), instance:next_key()
-  stage.bound = least and keys.less(least, bound) and least or bound
+  local now = instance:progress()
+  stage.bound = instance:reached(bound)
   stage.time, stage.reason, stage.events = now.time, now.reason, now.events
 end
 

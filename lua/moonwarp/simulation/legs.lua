@@ -85,19 +85,17 @@ local NO_WAY_BACK = "the run stopped at time %s, within a window, and has no sna
 --- The windows that got there once may not do so again, but Time Warp must.
 ---@private
 function Legs:redo(request, time, bound, first)
-  local instance, fallback = self.instance, self.fallback
+  local fallback = self.fallback
   if not fallback.is_valid then
     errors.fail(NO_WAY_BACK, errors.show(keys.open(bound).time), fallback.problem)
   end
-  instance.repeating = true
   local plan = { bound = bound, lookahead = first.lookahead, has_cores = first.has_cores }
   repeat
     fallback:restore()
     local overshot = self:run_phase(request, time, plan)[1].overshot
     assert(not (overshot and plan.timewarp), "Time Warp overshot")
-    plan.timewarp, plan.lookahead = instance.options.engine == "auto", 0
+    plan.timewarp, plan.lookahead = self.instance.options.engine == "auto", 0
   until not overshot
-  instance.repeating = false
 end
 
 --- Runs one leg. Returns how it went for the workers if the run is over, and whether an end has
@@ -111,7 +109,7 @@ function Legs:run_leg(request, time, is_last)
   local launched = native.seconds()
   local workers = self:run_phase(request, time, plan)
   local running, bound = native.seconds() - launched, workers[1].overshot
-  if bound then self:redo(request, time, bound, plan) end
+  if bound then instance:mute_during(self.redo, self, request, time, bound, plan) end
   local now, asked = instance:progress(), false
   for _, worker in ipairs(workers) do
     asked = asked or worker.asked

@@ -1,4 +1,5 @@
---- A simulation as its user sees it. The comments here are what `help` shows at the prompt.
+--- A simulation as its user sees it: each method checks its arguments, and leaves the work to the
+--- session. The comments on the methods are what `help` shows at the prompt.
 local Workers = require "moonwarp.host.workers"
 local Instance = require "moonwarp.simulation.instance"
 local Session = require "moonwarp.simulation.session"
@@ -28,8 +29,8 @@ local meta =
 
 local WITH_RANKS =
   { run = true, state = true, result = true, now = true, save = true, report = true, close = true }
+--- The methods that handle events, and that Ctrl-C can therefore end early.
 local FORWARD = { run = true, step = true, watch = true }
-local FIXED_IN_A_FORK = { "preset", "seed", "warmup", "resume" }
 local PENDING_SHOWN = 20
 
 ---@param session mw.Session
@@ -346,28 +347,7 @@ end
 ---@return mw.Simulation
 function sim:fork(options)
   return within(self, "fork", function(session)
-    if options ~= nil and type(options) ~= "table" then
-      errors.usage("options must be a table, not %s", show(options))
-    end
-    for _, name in ipairs(FIXED_IN_A_FORK) do
-      if options and options[name] then
-        errors.usage("fork: %s cannot change, since the history depends on it", name)
-      end
-    end
-    if options and (options.ranks or 1) ~= 1 then errors.usage "fork does not work with ranks" end
-    local given = tables.merge(session.given)
-    given.output, given.trace, given.log =
-      nil, nil, type(given.log) == "function" and given.log or nil
-    given.report = nil
-    local params = options and options.params
-    given = tables.merge(given, options)
-    given.params = session.given.params
-    if params ~= nil then require("moonwarp.simulation.options").check("params", params) end
-    local fork = Session.new(session.stages[1].model, given, session.hooks)
-    fork.stages = journal.first(session.stages, #session.stages)
-    fork.recent:share(session.recent)
-    fork.given.params = params and tables.merge(fork.given.params, params) or fork.given.params
-    fork:begin(params and require("moonwarp.simulation.reloading").take_params or Session.live)
+    local fork = require("moonwarp.simulation.forking").fork(session, options)
     return methods.wrap(fork)
   end)
 end

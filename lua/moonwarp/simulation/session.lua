@@ -9,6 +9,7 @@ local events = require "moonwarp.simulation.events"
 local filter = require "moonwarp.protocol.filter"
 local journal = require "moonwarp.simulation.journal"
 local keys = require "moonwarp.protocol.keys"
+local routing = require "moonwarp.simulation.routing"
 local tables = require "moonwarp.util.tables"
 
 ---@class mw.Listener
@@ -159,7 +160,7 @@ function Session:advance(bound, listener, limit, reach_end)
     request.record, request.states = i == 1 and each.filter or {}, request.states or each.states
   end
   self:live().on_event = function(bytes)
-    local event, key = events.adopt(Instance.decode(bytes))
+    local event, key = events.adopt(routing.decode(bytes))
     for _, each in ipairs(listeners) do
       if
         filter.accepts(each.filter, event.time, event.lp, event.kind, event.name, event.sender)

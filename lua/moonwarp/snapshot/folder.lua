@@ -4,6 +4,7 @@ local ffi = require "ffi"
 local kernel = require "moonwarp_bindings.kernel"
 local native = require "moonwarp_bindings.native"
 local posix = require "moonwarp_bindings.posix"
+local result = require "moonwarp.host.result"
 
 local C = kernel.C
 
@@ -42,7 +43,6 @@ local manifest_type = ffi.typeof "mw_manifest"
 local message = ffi.new("char[?]", C.MW_SNAPSHOT_ERROR)
 
 local MOST_OPEN_PARTS = 256
-local REASONS = { [0] = "end_time", "drained", "stopped", "interrupted" }
 
 -- What a note must look like. A table with `each` stands for any number of such values.
 local TEXTS, LIST = { each = "string" }, { each = "string", is_list = true }
@@ -105,7 +105,7 @@ end
 ---@param options mw.Options
 ---@param note mw.Note
 function folder.commit(parts, clock, options, note)
-  local bytes, reason = assert(codec.encode(false, note)), C["MW_" .. clock.reason:upper()]
+  local bytes, reason = assert(codec.encode(false, note)), result.reason_number(clock.reason)
   local manifest = manifest_type(parts.token, parts.count, options.seed, options.warmup or 0)
   manifest.time, manifest.reason, manifest.events = clock.time, reason, clock.events
   manifest.note, manifest.note_size = bytes, #bytes
@@ -150,7 +150,7 @@ function folder.read(path)
     path = path,
     parts = parts,
     descriptors = open_parts(parts),
-    clock = { time = manifest.time, reason = REASONS[manifest.reason], events = events },
+    clock = { time = manifest.time, reason = result.REASONS[manifest.reason], events = events },
     seed = tonumber(manifest.seed),
     warmup = manifest.warmup,
     note = note,

@@ -13,17 +13,16 @@ end
 ---@param time number
 return function(instance, request, time)
   local saver, recent = not instance.replaying and instance.saver, instance.recent
-  instance.halted = false
   if saver then saver.terminated = false end
   repeat
     local started = native.seconds()
-    -- A limit counts from the start of a phase.
+    -- A limit on events counts from the start of a phase, so a run with one cannot pause.
     local pause_at = request.limit and math.huge
       or math.min(saver and saver.due or math.huge, started + (recent and recent.wait or math.huge))
     instance.pause_at = pause_at
-    local paused = instance:run_phase(request, time)
+    instance:run_phase(request, time)
     local now = native.seconds()
-    local interrupted = paused or instance:progress().reason == "interrupted"
+    local interrupted = instance:progress().reason == "interrupted"
     local asked = interrupted and saver and saver:hear_signals(instance)
     local must_end = instance.halted or native.interrupts() > 0 or saver and saver.terminated
     local goes_on = interrupted and not must_end and (asked or now > pause_at)

@@ -139,8 +139,7 @@ function Recent:take(instance, bound)
     descriptors:close()
     return false
   end
-  local least = instance:next_key()
-  snapshot.bound = least and keys.less(least, bound) and least or bound
+  snapshot.bound = instance:reached(bound)
   snapshot.parts, snapshot.descriptors, snapshot.holders = where, descriptors, 1
   snapshot.change = instance.change
   self:add(snapshot)

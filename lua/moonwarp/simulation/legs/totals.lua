@@ -41,7 +41,6 @@ function Totals:add_stats(stats)
     stats[method .. "_seconds"] = seconds[method]
     if seconds[method] > seconds[stats.engine] then stats.engine = method end
   end
-  stats.lookahead = self.least_delay < math.huge and self.least_delay or nil
   stats.overshoots = self.overshoots
   if sums.busy == 0 then return end
   stats.events_a_round = sums.events / sums.rounds
