@@ -23,7 +23,7 @@ local C = kernel.C
 ---@field owners? string and first the LPs go to these workers: a uint32_t for each
 
 ---@class mw.WorkerLeg how a leg went for one worker; see `mw_leg`
----@field asked boolean
+---@field asked boolean the kernel was interrupted
 ---@field overshot? string the key before which the events count
 ---@field least_delay number
 ---@field busy number seconds
@@ -70,6 +70,7 @@ local function leg_of(sim, worker, seconds)
     asked = leg.asked,
     overshot = leg.overshot and keys.of(leg.bound) or nil,
     least_delay = leg.least_delay,
+    -- The launch is in `seconds` but in no waiting, so a worker that sat out would seem busy.
     busy = leg.rounds > 0 and math.max(seconds - leg.waited, 0) or 0,
     cost = leg.cost / 1e9,
     events = tonumber(ffi.cast("int64_t", leg.events)),

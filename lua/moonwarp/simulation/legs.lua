@@ -20,13 +20,19 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field span number of virtual time
 ---@field lookahead number of its windows
 ---@field overshot boolean
----@field is_read? boolean it ended early, for a report's reading
+---@field ends_at_reading? boolean it ended early, so that a report could read the workers
+---@field events integer this and the rest over all workers
+---@field received integer of those events, from another worker
+---@field rounds integer
+---@field least_delay number between workers
+---@field asked boolean the kernel was interrupted
 
 ---@class mw.Legs
 ---@field private instance mw.Instance
 ---@field private fallback mw.Fallback
 ---@field private placement mw.Placement
 ---@field private planner mw.Planner
+---@field private told_at? number when the progress hook was last called
 ---@field totals mw.LegTotals
 local Legs = {}
 Legs.__index = Legs
@@ -82,7 +88,8 @@ local NO_WAY_BACK = "the run stopped at time %s, within a window, and has no sna
   .. "to: %s; use --engine timewarp"
 
 --- Goes back to the fallback, and from there to just before `bound`, whose output has been shown.
---- The windows that got there once may not do so again, but Time Warp must.
+--- It first tries the windows of the plan `first` again. They may overshoot at another place, and it
+--- then takes a way that cannot: Time Warp, or windows without a lookahead.
 ---@private
 function Legs:redo(request, time, bound, first)
   local fallback = self.fallback
@@ -98,8 +105,26 @@ function Legs:redo(request, time, bound, first)
   until not overshot
 end
 
---- Runs one leg. Returns how it went for the workers if the run is over, and whether an end has
---- been asked for.
+local function sum_workers(leg)
+  leg.events, leg.received, leg.least_delay, leg.asked = 0, 0, math.huge, false
+  leg.rounds = leg.workers[1].rounds
+  for _, worker in ipairs(leg.workers) do
+    leg.events, leg.received = leg.events + worker.events, leg.received + worker.received
+    leg.least_delay = math.min(leg.least_delay, worker.least_delay)
+    leg.asked = leg.asked or worker.asked
+  end
+end
+
+--- Whether the run is to end or pause before its end time.
+local function must_end(instance)
+  return instance.halted
+    or native.interrupts() > 0
+    or native.is_signalled()
+    or native.seconds() > (instance.pause_at or math.huge)
+end
+
+--- Runs one leg, as short as can be if `is_last`. Returns how it went for the workers if the run is
+--- over, and whether an end has been asked for.
 ---@private
 function Legs:run_leg(request, time, is_last)
   local instance, started = self.instance, native.seconds()
@@ -110,10 +135,7 @@ function Legs:run_leg(request, time, is_last)
   local workers = self:run_phase(request, time, plan)
   local running, bound = native.seconds() - launched, workers[1].overshot
   if bound then instance:mute_during(self.redo, self, request, time, bound, plan) end
-  local now, asked = instance:progress(), false
-  for _, worker in ipairs(workers) do
-    asked = asked or worker.asked
-  end
+  local now = instance:progress()
   local leg = {
     method = method,
     workers = workers,
@@ -122,14 +144,15 @@ function Legs:run_leg(request, time, is_last)
     span = now.time - from,
     lookahead = plan.lookahead or 0,
     overshot = bound ~= nil,
-    is_read = instance.recording and now.reason ~= "interrupted",
+    ends_at_reading = instance.recording and now.reason ~= "interrupted",
   }
+  sum_workers(leg)
   self.fallback:age_by(running)
   self.totals:add(leg, self.placement.workers * instance.options.ranks)
   self.planner:learn(leg)
-  asked = asked or is_last or instance.halted or native.interrupts() > 0 or native.is_signalled()
-  asked = asked or native.seconds() > (instance.pause_at or math.huge)
-  -- Even if the repeat met a stop, a straggler of that instant may still wait.
+  local asked = leg.asked or is_last or must_end(instance)
+  -- A leg that overshot is never the last. Even if its repeat met a stop, a straggler of that
+  -- instant may still wait.
   return not bound and (now.reason ~= "interrupted" or asked) and workers, asked
 end
 

@@ -11,13 +11,16 @@ local ffi = require "ffi"
 local balance = {}
 
 local RANGES_A_WORKER = 64
---- Dealing ranges in turn stays even when the load moves, so it may be this much slower now.
-local TURNS_ALLOWANCE = 1.05
+--- Ranges dealt round-robin stay even when the load moves, so they are preferred even if they are
+--- this many times as slow for the present load.
+local ROUND_ROBIN_ALLOWANCE = 1.05
+--- LPs move only if the busiest worker would then be this many times as fast.
 local LEAST_GAIN = 1.08
 
 local owners_type = ffi.typeof "uint32_t[?]"
 
-local function survey(samples, owners, workers, range)
+--- The pieces that have samples, each with its load and the cost of parting it from each other.
+local function pieces_of(samples, owners, workers, range)
   local pieces, by_key = {}, {}
   local function piece_of(id)
     local number, owner = math.floor((id - 1) / range), owners[id - 1]
@@ -105,15 +108,15 @@ end
 ---@return ffi.cdata*? owners
 function balance.improve(samples, owners, lps, workers)
   local range = math.ceil(lps / (workers * RANGES_A_WORKER))
-  local pieces, place, in_turn = survey(samples, owners, workers, range), {}, {}
+  local pieces, place, round_robin = pieces_of(samples, owners, workers, range), {}, {}
   for _, piece in ipairs(pieces) do
-    place[piece], in_turn[piece] = piece.owner, piece.number % workers
+    place[piece], round_robin[piece] = piece.owner, piece.number % workers
   end
   local function time_of(placing) return (select(2, predict(pieces, placing, workers))) end
   local now = time_of(place)
   diffuse(pieces, place, workers)
-  local diffused, dealt = time_of(place), time_of(in_turn)
-  local deals = dealt <= diffused * TURNS_ALLOWANCE
+  local diffused, dealt = time_of(place), time_of(round_robin)
+  local deals = dealt <= diffused * ROUND_ROBIN_ALLOWANCE
   if (deals and dealt or diffused) * LEAST_GAIN > now then return nil end
   local moved, better = {}, owners_type(lps)
   for _, piece in ipairs(pieces) do

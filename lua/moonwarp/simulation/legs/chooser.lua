@@ -3,8 +3,7 @@
 --- One method is in use, and now and then another gets a short *trial*. A trial is due when what
 --- its method might have saved since its last one has come to what a trial loses. So trials take a
 --- small share of the time, and a method that does badly is soon left.
-
----@alias mw.Method "conservative"|"timewarp"|"sequential"
+local METHODS = require "moonwarp.host.leg_methods"
 
 ---@class mw.Measured how the method in use did in a period
 ---@field seconds number
@@ -34,11 +33,15 @@
 local Chooser = {}
 Chooser.__index = Chooser
 
-local METHODS = { "conservative", "timewarp", "sequential" }
 --- The least and the most of its time that a run may lose to trials of a method that has failed.
 local LEAST_SHARE, RETRY_SHARE = 0.002, 0.03
+--- With each period, the best speed of the method in use is multiplied by this.
 local FADING = 0.9
-local CLOSE, BETTER, RISING, MOST_PERIODS = 0.8, 1.1, 1.5, 4
+--- Ratios of a trial's speed to the one to beat: that which is worth another period, and that which
+--- is clearly better.
+local CLOSE, BETTER = 0.8, 1.1
+--- A trial whose ratio grows by this factor in a period is still warming up.
+local RISING, MOST_PERIODS = 1.5, 4
 
 ---@param method mw.Method
 ---@return mw.Chooser
@@ -88,7 +91,7 @@ function Chooser:judge(period)
   trial.ratio = ratio
   local may_win = ratio < BETTER and (ratio > CLOSE or ratio > before * RISING)
   if trial.periods == 1 or may_win and trial.periods < MOST_PERIODS then return end
-  -- Several workers suffer more from cold code and from a busy moment of the machine's.
+  -- One worker must win clearly, since several lose more to cold code and to other programs.
   local wins = ratio >= (self.method == "sequential" and BETTER or 1)
   if wins then
     tried.failures, tried.loss = 0, nil

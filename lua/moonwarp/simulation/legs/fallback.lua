@@ -15,15 +15,20 @@ local tables = require "moonwarp.util.tables"
 ---@field private ran number seconds of running in all
 ---@field private checked_at? number what that was when `is_complete` last looked
 ---@field lacks_state? boolean the model changes something outside its LPs' states
----@field private files integer[]
+---@field private files integer[] the descriptor of each worker's part
+---@field private count integer of the workers
+---@field private is_current? boolean no leg has run since it was taken
 local Fallback = {}
 Fallback.__index = Fallback
 
---- The least seconds of running for one of taking it, if the run is likely to go back, and if not.
+--- Between two renewals the run goes on for at least so many times what one costs: if it is likely
+--- to go back, and if not.
 local LEAST_IF_LIKELY, LEAST_IF_UNLIKELY = 15, 60
---- Seconds. Going back cannot be interrupted, so it should be short.
+--- The most seconds between renewals. The repeat cannot be interrupted, so it should be short.
 local LONGEST = 10
-local FIRST_CHECKS = 0.03 -- seconds between them
+--- The least seconds between two looks for hidden state.
+local FIRST_CHECKS = 0.03
+--- Its cost until that has been measured: seconds for each LP or pending event, and in any case.
 local SECONDS_AN_OBJECT, LEAST_COST = 1e-7, 5e-4
 
 ---@param instance mw.Instance
@@ -44,6 +49,7 @@ function Fallback:likely_cost()
     or LEAST_COST + (instance.shape.lps + instance:progress().pending) * SECONDS_AN_OBJECT
 end
 
+--- Call when the LPs have been changed by anything but a run.
 function Fallback:forget() self.is_valid = false end
 
 ---@param seconds number of running
@@ -68,7 +74,7 @@ function Fallback:seems_complete()
   return not self.lacks_state
 end
 
---- Returns whether it could.
+--- Has the workers write it, unless it is up to date. Returns whether there is now one.
 ---@return boolean
 function Fallback:take()
   if self.is_valid and self.is_current then return true end

@@ -4,13 +4,15 @@
 ---@field least_delay? number between workers, lately; nil if that is not known
 ---@field private seen integer the delays of which that is the least
 ---@field private density number seconds of work in a unit of virtual time
----@field private least_work number
+---@field private least_work number seconds
 local Guess = {}
 Guess.__index = Guess
 
---- The work that makes a window worth its round, on threads and on ranks; and how many times that
---- is plenty.
-local LEAST_WORK, LEAST_WORK_ON_RANKS, AMPLE = 4e-6, 1e-4, 75
+--- The seconds of work that make a window worth its GVT round, on threads and on ranks.
+local LEAST_WORK, LEAST_WORK_ON_RANKS = 4e-6, 1e-4
+--- A window with so many times that work would gain little from being longer.
+local AMPLE = 75
+--- The guess is at most this share of the least delay.
 local MOST_SHARE = 0.95
 
 ---@param has_ranks boolean
@@ -20,8 +22,8 @@ function Guess.new(has_ranks)
   return setmetatable({ density = 0, seen = 0, least_work = least_work }, Guess)
 end
 
---- Less than the least delay seen, and the more so the fewer have been seen. Until one has, no more
---- than gives windows plenty of work.
+--- The guess lies below the least delay seen, and the further below the fewer delays have been
+--- seen. If no event has crossed between workers, it is just long enough for ample work.
 ---@param declared number
 ---@return number
 function Guess:lookahead(declared)

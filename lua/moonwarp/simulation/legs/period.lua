@@ -15,10 +15,12 @@
 local Period = {}
 Period.__index = Period
 
---- What timing an event adds to it, and what Time Warp does.
+--- The seconds that an event takes longer for being timed, and for Time Warp's history.
 local TIMING_SECONDS, HISTORY_SECONDS = 2.5e-8, 4e-8
---- Seconds: of a brief leg, and of work in a round beside which the round itself costs little.
-local BRIEF, COARSE = 0.003, 4e-5
+--- A leg of fewer seconds measures little but the cost of its launch.
+local BRIEF = 0.003
+--- With more seconds of work in each round, the round itself costs little.
+local COARSE = 4e-5
 
 ---@return mw.Period
 function Period.new()
@@ -27,20 +29,25 @@ function Period.new()
   return setmetatable(self, Period)
 end
 
+--- The seconds that a worker spent on the model itself. Its timed samples and its busy time both
+--- err upwards, so this is the less of the two.
+local function work_of(worker, history)
+  local sampled = worker.events * math.max(worker.cost - TIMING_SECONDS - history, worker.cost / 3)
+  return math.min(sampled, math.max(worker.busy - worker.events * history, worker.busy / 3))
+end
+
 ---@param leg mw.Leg
 function Period:add(leg)
   local history = leg.method == "timewarp" and HISTORY_SECONDS or 0
   for i, worker in ipairs(leg.workers) do
-    local sampled = worker.events
-      * math.max(worker.cost - TIMING_SECONDS - history, worker.cost / 3)
-    local most = math.max(worker.busy - worker.events * history, worker.busy / 3)
-    self.work, self.busy[i] = self.work + math.min(sampled, most), (self.busy[i] or 0) + worker.busy
-    self.events, self.received = self.events + worker.events, self.received + worker.received
-    self.least_delay = math.min(self.least_delay, worker.least_delay)
+    self.work = self.work + work_of(worker, history)
+    self.busy[i] = (self.busy[i] or 0) + worker.busy
   end
+  self.events, self.received = self.events + leg.events, self.received + leg.received
+  self.least_delay = math.min(self.least_delay, leg.least_delay)
   self.seconds, self.running = self.seconds + leg.seconds, self.running + leg.running
-  self.rounds, self.span = self.rounds + leg.workers[1].rounds, self.span + leg.span
-  if leg.is_read and leg.running < BRIEF then self.brief = self.brief + leg.running end
+  self.rounds, self.span = self.rounds + leg.rounds, self.span + leg.span
+  if leg.ends_at_reading and leg.running < BRIEF then self.brief = self.brief + leg.running end
   self.last = leg
 end
 

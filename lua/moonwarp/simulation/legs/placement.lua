@@ -20,8 +20,12 @@ local C = require("moonwarp_bindings.kernel").C
 local Placement = {}
 Placement.__index = Placement
 
-local UNEVEN, MOST_PATIENCE, LEAST_LOSS = 1.1, 64, 0.002
---- What an event costs for crossing threads; and what it does if its delay narrows the windows.
+--- A worker is overloaded by what it has beyond so many times the mean load.
+local UNEVEN = 1.1
+local MOST_PATIENCE = 64
+--- Seconds of overload, beyond the cost of a move, before better owners are looked for.
+local LEAST_LOSS = 0.002
+--- The seconds that an event costs for crossing threads, and if its delay also narrows the windows.
 local REMOTE_SECONDS, NARROWING_SECONDS = 4e-8, 4e-6
 --- A sample counts for at most so many times the mean, since its thread may have lost its core.
 local MOST_OVER_MEAN = 30
@@ -59,7 +63,8 @@ function Placement:spread_owners()
   return self.owners
 end
 
---- What the model has put outside its LPs' states, even in `init`, would stay behind.
+--- Returns whether it could. LPs cannot move if the model has put anything outside their states,
+--- even in `init`, since that would stay behind.
 ---@private
 function Placement:move(owners, workers)
   if self.fixed_by then return false end
@@ -75,7 +80,7 @@ function Placement:move(owners, workers)
   return true
 end
 
---- Each of these returns whether it could.
+--- Gives the LPs to several workers. Like `gather` and `fit`, it returns whether it could.
 ---@param owners? ffi.cdata* by default as they were when last spread
 ---@param workers? integer
 ---@return boolean
@@ -86,6 +91,7 @@ function Placement:spread_out(owners, workers)
   return true
 end
 
+--- Gives every LP to the first worker.
 ---@return boolean
 function Placement:gather() return self:move(owners_type(self.instance.shape.lps), 1) end
 
@@ -157,7 +163,7 @@ function Placement:better_owners(leg, busy)
   return improve(self:samples_of(leg), self:spread_owners(), lps, self.workers)
 end
 
---- Call when a move has paid.
+--- Call when a move has made the run faster, so that the next is looked for sooner.
 function Placement:reward() self.patience = 1 end
 
 return Placement

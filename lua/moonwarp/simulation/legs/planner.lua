@@ -1,4 +1,7 @@
 --- Plans each leg: its method, its length, the lookahead of its windows, and where the LPs are.
+---
+--- It decides anew after each *period* of legs. A period of windows that has no guess of the
+--- lookahead to go by is a *probe*: it is short, and only finds out the delays and the costs.
 local Chooser = require "moonwarp.simulation.legs.chooser"
 local Guess = require "moonwarp.simulation.legs.guess"
 local Period = require "moonwarp.simulation.legs.period"
@@ -14,25 +17,29 @@ local cores = require "moonwarp.util.cores"
 ---@field private guess mw.Guess
 ---@field private elapsed number seconds of running in all
 ---@field private overshoots integer
----@field private may_stop? boolean
+---@field private is_automatic boolean else the engine is the conservative one
+---@field private has_small_states boolean
+---@field private cores integer
+---@field private may_stop? boolean the model's code may call `lp:stop`
 ---@field private owners? ffi.cdata* to which the LPs are about to move
 ---@field private last_move? { owners: ffi.cdata*, speed: number } how things stood before that
 local Planner = {}
 Planner.__index = Planner
 
---- Lengths of periods, in seconds. The first only finds out the delays and the costs.
+--- Lengths of periods, in seconds.
 local PROBE, LONGEST_PROBE, SHORTEST, USUAL, LONGEST = 0.001, 0.008, 0.003, 0.04, 2
+--- On ranks, periods are so many times as long.
 local RANKS_SCALE = 16
---- Before this the JIT is at work, and whatever runs later seems faster.
+--- No trial starts in the first so many seconds: the JIT is at work, so any later method would win.
 local WARM_UP = 0.05
---- From fewer events a period learns nothing.
+--- A period with fewer events is too short to be measured.
 local LEAST_EVENTS = 200
---- A guess fails so often while it is being learnt.
+--- So many overshoots are expected while the lookahead is being learnt, and predict no more.
 local FIRST_OVERSHOOTS = 2
---- With fewer events pending for each worker, of fewer seconds each, a model starts out gathered.
+--- A model starts out on one worker if it has fewer events pending for each, of fewer seconds each.
 local FEW_PENDING, CHEAP_EVENT = 100, 5e-5
 
---- Time Warp copies states of up to so many bytes at next to no cost.
+--- Time Warp copies states of up to so many bytes at next to no cost: `MW_MAX_COPIED_STATE`.
 local SMALL_STATE = 256
 
 local function has_small_states(shape)
@@ -102,7 +109,8 @@ function Planner:plan()
   local declared = self.instance.shape.lookahead
   local lookahead = self.is_automatic and self.guess:lookahead(declared) or declared
   plan.lookahead = method == "conservative" and lookahead or 0
-  -- Hidden state survives Time Warp in an LP that no straggler reaches, but never going back.
+  -- Going back to the fallback always spoils hidden state. Time Warp does so only in an LP that is
+  -- rolled back, so it is the safer method for such a model.
   local must_not_repeat = self.is_automatic
     and plan.lookahead > 0
     and not self.fallback:seems_complete()
@@ -114,7 +122,7 @@ function Planner:plan()
     self.chooser:replace "timewarp"
     method, plan.lookahead = "timewarp", 0
   end
-  -- The end of a leg may roll such an LP back after all.
+  -- The end of a leg can roll any LP back, so a model with hidden state gets one unbroken leg.
   if method == "timewarp" and self.fallback.lacks_state then plan.seconds = nil end
   plan.timewarp = method == "timewarp"
   return method, plan
@@ -152,13 +160,14 @@ function Planner:review_load(period)
   end
 end
 
---- It waits less than windows do and needs no snapshot, so they must first prove that its history
---- is the greater cost.
+--- A model with small states starts with Time Warp, which waits less than windows do and needs no
+--- fallback. Windows must then win a trial.
 ---@private
 function Planner:begins_with_timewarp()
   return self.is_automatic and self.has_small_states and not self.chooser.trial
 end
 
+--- Whether the model has too little work to share, so that it is to start on one worker.
 ---@private
 function Planner:is_small(period)
   return not (self.chooser.trial or self.placement.fixed_by)
@@ -167,11 +176,17 @@ function Planner:is_small(period)
 end
 
 ---@private
+function Planner:is_probe(period)
+  return period.last.method == "conservative" and not self.guess.least_delay
+end
+
+--- Takes up a period that has ended, and may choose another method or other owners.
+---@private
 function Planner:review(period)
   local chooser, leg = self.chooser, period.last
   local in_windows = leg.method == "conservative"
-  local is_probe = in_windows and not self.guess.least_delay
-  -- What windows have met counts for as long as they are in use, trials of others included.
+  local is_probe = self:is_probe(period)
+  -- Earlier delays count for as long as windows are in use, also during a trial of another method.
   local remembers = in_windows or chooser.trial ~= nil and chooser.trial.before == "conservative"
   local suits_windows = self.guess:learn(period, self.instance.shape.lookahead, remembers)
   if self.is_automatic and in_windows and not suits_windows then
@@ -207,15 +222,15 @@ function Planner:next_length(period, has_changed)
   return math.max(length, least)
 end
 
---- Many short runs, each with a snapshot of its own, also end a period.
+--- Whether the period has ended. It also ends if most of its time goes to snapshots, as in many
+--- short runs. A probe that has seen too few events is extended.
 ---@private
 function Planner:is_over(period)
   if period.last.overshot then return true end
   if period.running < self.length then return period.seconds >= self.length * 8 end
-  local is_probe = period.last.method == "conservative" and not self.guess.least_delay
   local is_cold = period.events < LEAST_EVENTS and period.running < LONGEST_PROBE
   local needs_delay = period.least_delay > 0 and not self:begins_with_timewarp()
-  if not (is_probe and is_cold and needs_delay) then return true end
+  if not (self:is_probe(period) and is_cold and needs_delay) then return true end
   self.length = period.running + PROBE
   return false
 end

@@ -1,15 +1,23 @@
---- What a run's legs have come to, for its stats.
+--- Sums over all of a run's legs, for its stats.
+local METHODS = require "moonwarp.host.leg_methods"
 
 ---@class mw.LegTotals
 ---@field seconds table<mw.Method, number>
+---@field least_delay number between workers
+---@field private overshoots integer
+---@field private workers? integer of the latest leg that had several
 ---@field private parallel table<string, number> sums over the legs that had several workers
 local Totals = {}
 Totals.__index = Totals
 
 ---@return mw.LegTotals
 function Totals.new()
+  local seconds = {}
+  for _, method in ipairs(METHODS) do
+    seconds[method] = 0
+  end
   return setmetatable({
-    seconds = { conservative = 0, timewarp = 0, sequential = 0 },
+    seconds = seconds,
     parallel = { events = 0, rounds = 0, offered = 0, busy = 0, busiest = 0 },
     least_delay = math.huge,
     overshoots = 0,
@@ -24,20 +32,18 @@ function Totals:add(leg, workers)
   if workers == 1 then return end
   local sums, busiest = self.parallel, 0
   for _, worker in ipairs(leg.workers) do
-    sums.events, sums.busy = sums.events + worker.events, sums.busy + worker.busy
-    busiest = math.max(busiest, worker.busy)
-    self.least_delay = math.min(self.least_delay, worker.least_delay)
+    sums.busy, busiest = sums.busy + worker.busy, math.max(busiest, worker.busy)
   end
-  sums.rounds, sums.offered =
-    sums.rounds + leg.workers[1].rounds, sums.offered + leg.running * workers
-  sums.busiest, self.workers = sums.busiest + busiest, workers
+  sums.events, sums.rounds = sums.events + leg.events, sums.rounds + leg.rounds
+  sums.offered, sums.busiest = sums.offered + leg.running * workers, sums.busiest + busiest
+  self.least_delay, self.workers = math.min(self.least_delay, leg.least_delay), workers
 end
 
 ---@param stats table
 function Totals:add_stats(stats)
   local seconds, sums = self.seconds, self.parallel
   stats.engine = "conservative"
-  for _, method in ipairs { "conservative", "timewarp", "sequential" } do
+  for _, method in ipairs(METHODS) do
     stats[method .. "_seconds"] = seconds[method]
     if seconds[method] > seconds[stats.engine] then stats.engine = method end
   end
