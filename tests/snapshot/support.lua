@@ -37,11 +37,11 @@ function support.refuses(texts, work, ...)
   end
 end
 
--- A copy of a text file in which each `old` has become `new`.
-function support.edit(path, old, new, to)
+-- Replaces each `old` in a text file with `new`.
+function support.edit(path, old, new)
   local text, count = shell.read(path):gsub(old:gsub("%p", "%%%0"), (new:gsub("%%", "%%%%")))
   assert.is_true(count > 0, old)
-  return shell.write_to(to or path, text)
+  shell.write_to(path, text)
 end
 
 return support

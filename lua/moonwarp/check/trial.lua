@@ -22,12 +22,12 @@ local tables = require "moonwarp.util.tables"
 ---@field difference? mw.Difference
 ---@field place? string
 ---@field problem? string an error that the first run did not have
----@field events integer how many were compared
 
 local trial = {}
 
 local WORKER = "check"
 
+--- An instance that shows `on_step` each record with its printed text, and a function to start it.
 local function open(reference, options, mode, on_step)
   local text = {}
   options =
@@ -100,6 +100,15 @@ local function compare_results(outcome, expected, found)
   outcome.place = outcome.place or "the result"
 end
 
+--- Runs `work` and releases the instance. A model's error is a verdict, unless there is one already.
+local function conclude(instance, outcome, work)
+  local ok, problem = pcall(instance.guard, instance, work)
+  instance:release()
+  if not ok and errors.status(problem) == 130 then error(problem, 0) end
+  outcome.problem = not ok and not outcome.difference and problem or nil
+  return outcome
+end
+
 --- Runs the model to the reference's end, or to the first difference.
 ---@param reference mw.Reference
 ---@param options mw.Options
@@ -121,12 +130,12 @@ function trial.compare(reference, options, mode, afterwards)
     instance:interrupt()
   end
   instance, begin = open(reference, options, mode, on_step)
-  local ok, problem = pcall(instance.guard, instance, function()
+  return conclude(instance, outcome, function()
     begin()
-    copies = mode.forget and 2 or 1
+    copies = mode.forget and 2 or 1 -- a replayed event is recorded twice
     local bound = reference.bound
     local whole = not instance.muted and run(instance, keys.open(bound).time, { bound = bound })
-    outcome.events, copies = instance:progress().events, 1
+    copies = 1
     if not whole or instance.muted then return end
     instance:set_clock(reference)
     local result = instance:result(false, WORKER)
@@ -134,10 +143,6 @@ function trial.compare(reference, options, mode, afterwards)
     compare_results(outcome, reference.result, result)
     if afterwards and not outcome.difference then afterwards(instance) end
   end)
-  instance:release()
-  if not ok and errors.status(problem) == 130 then error(problem, 0) end
-  outcome.problem = not ok and not outcome.difference and problem or nil
-  return outcome
 end
 
 ---@class mw.WholeRun: mw.Stage
@@ -166,18 +171,14 @@ end
 ---@param options mw.Options
 ---@return mw.Verdict
 function trial.compare_whole(reference, whole, options)
-  local outcome = { events = whole.events }
+  local outcome = {}
   local instance, begin = open(reference, options, { plain = true }, function() end)
-  local ok, problem = pcall(instance.guard, instance, function()
+  return conclude(instance, outcome, function()
     begin()
     run(instance, keys.open(whole.bound).time, { bound = whole.bound })
     instance:set_clock(whole)
     compare_results(outcome, whole.result, instance:result(false, WORKER))
   end)
-  instance:release()
-  if not ok and errors.status(problem) == 130 then error(problem, 0) end
-  outcome.problem = not ok and problem or nil
-  return outcome
 end
 
 return trial

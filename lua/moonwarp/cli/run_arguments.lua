@@ -37,6 +37,16 @@ function run_arguments.declare(command, settings)
   end
 end
 
+--- What parsed arguments have for an option: true, text or a list of texts. Nil if it was not given.
+---@param args table
+---@param option { name: string, argument?: string, flag?: boolean }
+---@return true|string|string[]|nil
+function run_arguments.given(args, option)
+  local given = (option.argument or option.flag) and args[option.name]
+  if type(given) == "table" and not given[1] then return nil end
+  return given or nil
+end
+
 --- The model and the options that parsed arguments stand for.
 ---@param args table
 ---@return mw.Model, mw.Options
@@ -49,12 +59,9 @@ function run_arguments.read(args)
     chosen.params[name] = values.parse(params.find(model, name), text)
   end
   for _, option in ipairs(options.list) do
-    local given = (option.argument or option.flag) and args[option.name]
-    if type(given) == "string" then
-      chosen[option.name] = values.parse(option, given)
-    elseif given == true or given and #given > 0 then
-      chosen[option.name] = given
-    end
+    local given = run_arguments.given(args, option)
+    if type(given) == "string" then given = values.parse(option, given) end
+    if given ~= nil then chosen[option.name] = given end
   end
   return model, chosen
 end

@@ -133,7 +133,7 @@ function result.read(sim, seconds, percentiles)
   local read, raw = result.progress(sim, seconds)
   read.digest, read.metrics = bit.tohex(raw.digest, 16), {}
   -- What waits after a drained run would come only at an infinite time.
-  read.pending = read.reason == "drained" and 0 or tonumber(raw.pending)
+  if read.reason == "drained" then read.pending = 0 end
   local summary, fields = summary_type(), {}
   for _, percent in ipairs(percentiles) do
     fields[percent] = "p" .. require("moonwarp.util.number").format(percent)

@@ -24,6 +24,8 @@ local function is_special(path)
   return posix.real_path(path) ~= nil and not posix.is_regular_file(path)
 end
 
+destinations.is_special = is_special
+
 --- One name for all the paths to a file, which need not exist yet.
 ---@param path string
 ---@return string
@@ -89,10 +91,10 @@ function destinations.check_run(model, options, tracer)
   local outputs = {
     ["the log"] = type(options.log) == "string" and options.log or nil,
     ["the trace"] = options.trace,
+    ["the report"] = options.report,
     ["the file of sim:trace"] = tracer,
   }
   local inputs = { model = model, settings = options.params, profile = options.profile }
-  outputs["the report"] = options.report
   destinations.check_distinct(outputs, destinations.inputs(inputs))
 end
 

@@ -36,25 +36,26 @@ function File.borrow(handle, name)
   return setmetatable({ path = name, handle = handle, borrowed = true }, File)
 end
 
+--- The old handle stays open until the new one is, so that the reader of a named pipe sees no end.
+---@private
+function File:reopen(mode)
+  local handle = check(self.path, io.open(self.path, mode))
+  self.handle:close()
+  self.handle = handle
+end
+
 --- Replaces what the file holds.
 ---@param heading? string
 ---@return mw.File
 function File:start(heading)
   if self.borrowed then return self end
-  -- The first handle stays open until now, so that the reader of a named pipe sees no end.
-  local handle = check(self.path, io.open(self.path, "w"))
-  self.handle:close()
-  self.handle = handle
+  self:reopen "w"
   self:write(heading or "")
   return self
 end
 
 --- In place of `start`: keeps what the file now holds, though it may have been replaced.
-function File:go_on()
-  local handle = check(self.path, io.open(self.path, "a"))
-  self.handle:close()
-  self.handle = handle
-end
+function File:go_on() self:reopen "a" end
 
 ---@param text string
 function File:write(text) check(self.path, self.handle:write(text)) end

@@ -2,6 +2,7 @@
 local File = require "moonwarp.output.file"
 local Stream = require "moonwarp.output.stream"
 local csv = require "moonwarp.util.csv"
+local destinations = require "moonwarp.output.destinations"
 local hashes = require "moonwarp.protocol.hashes"
 local posix = require "moonwarp_bindings.posix"
 
@@ -115,7 +116,7 @@ end
 function marks.restore(taken, instance, trace_heading, lacks)
   local options, output, steps = instance.options, instance.output, {}
   local function plan(path, mark, go_on, start)
-    local is_special = posix.real_path(path) and not posix.is_regular_file(path)
+    local is_special = destinations.is_special(path)
     local make = mark and not is_special and prepare(mark, path)
     if not make and not is_special then lacks(path, mark) end
     steps[#steps + 1] = { make = make, finish = make and go_on or start }

@@ -1,6 +1,7 @@
 --- Checks the options of a run against their schema, and completes them.
 local engines = require "moonwarp.simulation.engines"
 local errors = require "moonwarp.util.errors"
+local queue_options = require "moonwarp.model.queue_options"
 local schema = require "moonwarp.model.option_schema"
 local values = require "moonwarp.util.values"
 
@@ -60,8 +61,6 @@ function options.check(name, value)
   if problem then errors.usage("option %s %s", name, problem) end
   if name == "percentiles" then check_percentiles(value) end
 end
-
-options.queue_options = require "moonwarp.model.queue_options"
 
 local function find_preset(model, name)
   local preset = not name and {} or model.presets[name]
@@ -138,7 +137,7 @@ function options.resolve(model, given)
   chosen.lookahead = time_of(model, "lookahead", chosen.params) or 0
   chosen.until_end = model.until_end
   chosen.percentiles = chosen.percentiles or check_percentiles(model.percentiles or PERCENTILES)
-  chosen.queue_option = options.queue_options(chosen.queue_option)
+  chosen.queue_option = queue_options(chosen.queue_option)
   chosen.memory_limit = chosen.memory_limit and memory_size(chosen.memory_limit)
   chosen.ranks = chosen.ranks
     or chosen.engine ~= "sequential" and require("moonwarp.ranks").joined()

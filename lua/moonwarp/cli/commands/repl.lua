@@ -10,8 +10,7 @@ function repl.configure(command) run_arguments.declare(command, { optional_model
 local function refuse_options(args)
   local options = require "moonwarp.simulation.options"
   for _, option in ipairs(options.list) do
-    local given = (option.argument or option.flag) and args[option.name]
-    if given == true or given and #given > 0 then
+    if run_arguments.given(args, option) then
       errors.usage("%s needs a model", options.flag(option.name))
     end
   end
