@@ -9,6 +9,11 @@ local pretty = require "moonwarp.util.pretty"
 ---@class mw.Repl
 ---@field hooks mw.Hooks for the simulations that are made at the prompt
 ---@field interactive boolean
+---@field private scope mw.Scope
+---@field private hints string[] to be shown after the entry that is running
+---@field private steps? mw.Event[] its latest steps, which have been shown already
+---@field private erase_progress fun()
+---@field private editor? table the line editor, on a terminal
 local Repl = {}
 Repl.__index = Repl
 
@@ -53,13 +58,13 @@ function Repl.new(attach_progress)
 end
 
 ---@private
-function Repl:complain(text)
+function Repl:write_error(text)
   io.stdout:flush()
   io.stderr:write(text, "\n")
 end
 
 ---@private
-function Repl:conclude(...)
+function Repl:show_values(...)
   self.erase_progress()
   for i = 1, select("#", ...) do
     local value = select(i, ...)
@@ -73,15 +78,15 @@ end
 function Repl:run(entry)
   native.catch_interrupts(true)
   debug.sethook(stop_if_interrupted, "", LOOK_EVERY)
-  local ok, problem, raw = user_code.call(function() self:conclude(entry()) end, function() end)
+  local ok, problem, raw = user_code.call(function() self:show_values(entry()) end, function() end)
   debug.sethook()
   if native.interrupts() > 0 and self.interactive then io.stderr:write "\r" end -- over the "^C"
   native.catch_interrupts(false)
   self.erase_progress()
   if type(raw) == "table" then problem = pretty.block(raw) end
-  if not ok then self:complain("error: " .. (errors.status(raw) and raw or problem)) end
+  if not ok then self:write_error("error: " .. (errors.status(raw) and raw or problem)) end
   for _, hint in ipairs(self.hints) do
-    self:complain(hint)
+    self:write_error(hint)
   end
   self.hints, self.steps = {}, nil
 end
@@ -107,7 +112,7 @@ function Repl:take_entry()
     if line == false then return nil end
     if not line then
       if self.interactive then io.stdout:write "\n" end
-      if code then self:complain("error: " .. problem) end
+      if code then self:write_error("error: " .. problem) end
       return code and 1 or 0
     end
     code = code and code .. "\n" .. line or line
@@ -118,7 +123,7 @@ function Repl:take_entry()
   if entry then
     self:run(entry)
   else
-    self:complain("error: " .. problem)
+    self:write_error("error: " .. problem)
   end
 end
 

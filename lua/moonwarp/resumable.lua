@@ -9,6 +9,8 @@
 ---
 --- Whatever C or a metamethod calls is the original, and so a wait under it is the original too,
 --- which can refuse.
+---
+--- Each worker's Lua state has its own twins.
 local bytecode = require "moonwarp.resumable.bytecode"
 local codes = require "moonwarp.resumable.codes"
 local compile = require "moonwarp.resumable.compile"

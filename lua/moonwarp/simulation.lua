@@ -1,4 +1,5 @@
 --- The two ways to run a model: in one go, or as a simulation that can be advanced and looked at.
+--- This and all in simulation/ runs in the host's Lua state, on the controlling thread.
 local Workers = require "moonwarp.host.workers"
 local Instance = require "moonwarp.simulation.instance"
 local interruption = require "moonwarp.simulation.interruption"
@@ -20,6 +21,7 @@ function simulation.open(model, options, hooks)
   return require("moonwarp.simulation.methods").wrap(session)
 end
 
+---@return mw.FinishedRun
 local function run_plainly(model, given, hooks)
   local options = require("moonwarp.simulation.options").resolve(model, given)
   local instance = Instance.new(options, hooks)

@@ -1,3 +1,4 @@
+-- Every bundled model passes `moonwarp check`.
 local shell = require "tests.support.shell"
 require "moonwarp"
 

@@ -1,3 +1,4 @@
+-- `moonwarp check` on models with one planted fault each, and on some that only look faulty.
 local shell = require "tests.support.shell"
 
 local TEMPLATE = [[

@@ -1,3 +1,4 @@
+-- The critical path and the least delay, on models for which both can be worked out.
 local mw = require "moonwarp"
 local parallelism = require "moonwarp.check.parallelism"
 local shell = require "tests.support.shell"

@@ -1,3 +1,4 @@
+-- The advice under a run's summary, mostly from made-up stats.
 local advice = require "moonwarp.report.advice"
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"

@@ -1,3 +1,4 @@
+-- Mistakes in a model or on the command line give their line, their cause and an exit status.
 local shell = require "tests.support.shell"
 
 -- The statement is on line 7 of the model.

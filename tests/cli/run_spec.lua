@@ -1,3 +1,4 @@
+-- The command line: a run's output, files and Ctrl-C, and the commands `list` and `script`.
 local json = require "dkjson"
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"
@@ -150,9 +151,9 @@ describe("moonwarp run", function()
     it("ends a stuck handler on a second Ctrl-C " .. flags, function()
       -- A Ctrl-C that came any sooner would end the run well.
       local ready = shell.scratch "ready"
-      local deed = "if lp.now == 3 then local f = io.open(%q, 'w') f:write 'x' f:close() "
+      local spin = "if lp.now == 3 then local f = io.open(%q, 'w') f:write 'x' f:close() "
         .. "while true do end end "
-      local stuck = TALKER:gsub("if p.loud", function(rest) return deed:format(ready) .. rest end)
+      local stuck = TALKER:gsub("if p.loud", function(rest) return spin:format(ready) .. rest end)
       local run = interrupt(shell.write("stuck.lua", stuck), flags, 2, ready)
       assert.are.same({ 130, "" }, { run.status, run.out })
       assert.matches("interrupted", run.err)

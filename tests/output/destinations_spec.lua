@@ -1,3 +1,4 @@
+-- No output replaces an input or another output, and a failed write is named.
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"
 

@@ -1,9 +1,10 @@
+-- A failed write raises, also from compiled code.
 local File = require "moonwarp.output.file"
 local shell = require "tests.support.shell"
 
 describe("a full disk is noticed in a loop that is hot", function()
-  -- Whether `deed` raises on a full disk, in a loop that has first run long on another file.
-  local function assert_raises(deed)
+  -- Whether `action` raises on a full disk, in a loop that has first run long on another file.
+  local function assert_raises(action)
     local files = {}
     local good, full = File.new(shell.scratch "file"), File.new "/dev/full"
     for i = 1, 1100 do
@@ -12,7 +13,7 @@ describe("a full disk is noticed in a loop that is hot", function()
     jit.flush()
     assert.error_matches(function()
       for _, file in ipairs(files) do
-        deed(file)
+        action(file)
       end
     end, "^cannot write /dev/full: ")
     good:close()

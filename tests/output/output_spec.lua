@@ -1,3 +1,4 @@
+-- Streams and logs with awkward bytes, and in awkward places.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"

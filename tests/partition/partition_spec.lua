@@ -1,3 +1,4 @@
+-- Assigning LPs to workers, on graphs whose cuts can be worked out.
 local mw = require "moonwarp"
 local partition = require "moonwarp.partition"
 local profile = require "moonwarp.partition.profile"

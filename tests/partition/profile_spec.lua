@@ -1,3 +1,4 @@
+-- Recording, writing and reading profiles, also damaged ones.
 local answers = require "tests.support.answers"
 local mutator = require "tests.topology.mutate"
 local profile = require "moonwarp.partition.profile"

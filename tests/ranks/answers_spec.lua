@@ -1,3 +1,4 @@
+-- Runs on ranks, and with the options that are meant for them, against sequential runs.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local support = require "tests.ranks.support"

@@ -30,8 +30,8 @@ typedef struct fake_rank {
 typedef struct fake_job {
     pthread_mutex_t lock;
     mw_random random;
-    uint64_t
-        most_delay; /* nanoseconds; events take up to four times as long, to outlast all-reduces */
+    /* In nanoseconds. Events take up to four times as long, to outlast all-reduces. */
+    uint64_t most_delay;
     uint64_t failing_send; /* counts down to one that fails; 0 for none */
     uint64_t cut_send;     /* counts packets of `cut_kind` down to one that loses its last byte */
     bool cuts_header;      /* or all but its first */

@@ -1,10 +1,11 @@
+-- Errors, Ctrl-C and kills end a run on ranks, and leave no process behind.
 local shell = require "tests.support.shell"
 local support = require "tests.ranks.support"
 
 if not support.has_mpi then return end
 
--- Four LPs that run for ever, the last of which does `deed` at time 5.
-local function model(deed)
+-- Four LPs that run for ever, the last of which runs `statement` at time 5.
+local function model(statement)
   local source = [[
     local mw = require "moonwarp"
     return mw.model { setup = function(world)
@@ -15,12 +16,12 @@ local function model(deed)
       end
       world:add("node", 4, { init = hop, on = { hop = hop } })
     end }]]
-  return shell.write("model.lua", source:format(deed))
+  return shell.write("model.lua", source:format(statement))
 end
 
--- Starts a run on two ranks and does `blow` once it prints, with $run, $mpirun and $ranks set to
+-- Starts a run on two ranks and runs `command` once it prints, with $run, $mpirun and $ranks set to
 -- process ids. Fails if any of them outlives the run by more than a few seconds.
-local function strike(deed, blow)
+local function disturb(statement, command)
   local script = [[
     set -m
     %s >%s 2>&1 & run=$!
@@ -36,8 +37,8 @@ local function strike(deed, blow)
     done
     kill -KILL $mpirun $ranks
     exit 99]]
-  local out, line = shell.scratch "out", shell.line { "run", model(deed), "--ranks", 2 }
-  return shell.run(script:format(line, out, out, blow, out))
+  local out, line = shell.scratch "out", shell.line { "run", model(statement), "--ranks", 2 }
+  return shell.run(script:format(line, out, out, command, out))
 end
 
 describe("on ranks", function()
@@ -68,13 +69,13 @@ describe("on ranks", function()
   end)
 
   it("Ctrl-C gives a result", function()
-    local done = strike("", "kill -INT -$run")
+    local done = disturb("", "kill -INT -$run")
     assert.are.equal(130, done.status)
     assert.matches("was interrupted at time", done.out)
   end)
 
   it("a second Ctrl-C ends a handler that is stuck", function()
-    local done = strike(
+    local done = disturb(
       "io.stderr:write 'running' while true do end",
       "kill -INT -$run; sleep 0.2; kill -INT -$run"
     )
@@ -83,19 +84,19 @@ describe("on ranks", function()
   end)
 
   it("a killed rank ends the run", function()
-    local done = strike("", "kill -KILL $(echo $ranks | cut -d' ' -f2)")
+    local done = disturb("", "kill -KILL $(echo $ranks | cut -d' ' -f2)")
     assert.are.equal(1, done.status)
     assert.matches("a rank ended unexpectedly", done.out)
   end)
 
   it("a killed mpirun ends the run", function()
-    local done = strike("", "kill -KILL $mpirun")
+    local done = disturb("", "kill -KILL $mpirun")
     assert.are.equal(1, done.status)
     assert.matches("a rank ended unexpectedly", done.out)
   end)
 
   it(
     "a killed command takes its ranks along",
-    function() assert.are.equal(137, strike("", "kill -KILL $run").status) end
+    function() assert.are.equal(137, disturb("", "kill -KILL $run").status) end
   )
 end)

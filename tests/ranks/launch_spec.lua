@@ -1,3 +1,4 @@
+-- The ways to start ranks, and what is said when one fails.
 local shell = require "tests.support.shell"
 local support = require "tests.ranks.support"
 

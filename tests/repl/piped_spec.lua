@@ -1,3 +1,4 @@
+-- The prompt with its input from a file.
 local shell = require "tests.support.shell"
 
 local function repl(input, ...)

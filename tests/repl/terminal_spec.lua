@@ -1,3 +1,4 @@
+-- The prompt on a pseudo-terminal: editing, Ctrl-C and stuck handlers.
 local Terminal = require "tests.repl.terminal"
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"

@@ -1,3 +1,4 @@
+-- Going back, sends and sets from outside, forks and `emitted`: all that replays the journal.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"

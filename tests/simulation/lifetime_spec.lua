@@ -1,3 +1,4 @@
+-- What a simulation shows of itself, and that it frees everything.
 local mw = require "moonwarp"
 local support = require "tests.simulation.support"
 

@@ -1,3 +1,4 @@
+-- What a simulation can and cannot do on ranks.
 local mw = require "moonwarp"
 local ranks = require "tests.ranks.support"
 local shell = require "tests.support.shell"

@@ -1,3 +1,4 @@
+-- Taking up an edited model, also after a handler's error.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"

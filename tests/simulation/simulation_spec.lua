@@ -1,3 +1,4 @@
+-- Running a simulation in parts gives what one run does.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"

@@ -1,3 +1,4 @@
+-- `step`, `pending` and `watch`, in every engine.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local support = require "tests.simulation.support"

@@ -1,3 +1,4 @@
+-- Trace files, from the option and from `sim:trace`.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"

@@ -1,3 +1,4 @@
+-- A few seeds of fuzz.lua.
 local shell = require "tests.support.shell"
 
 describe("a snapshot that has been changed behind its checksums", function()

@@ -1,7 +1,7 @@
 --- Adds up the workers' accounts of their time.
 local tables = require "moonwarp.util.tables"
 
----@class mw.Timing: mw.WorkerTiming over all workers, with the dearest handler first
+---@class mw.Timing: mw.WorkerTiming over all workers, with the costliest handler first
 
 ---@param reports mw.WorkerTiming[]
 ---@return mw.Timing

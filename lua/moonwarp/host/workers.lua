@@ -16,6 +16,8 @@ local TICK = 0.05
 ---@field sim ffi.cdata* nil once closed
 ---@field threads integer
 ---@field percentiles? number[]
+---@field private host userdata their threads and Lua states
+---@field private catches_signals? boolean
 ---@field abandoned? boolean they would not stop, and were left running
 ---@field graphs? ffi.cdata* the topologies, which must outlive the workers
 ---@field on_output fun(output: ffi.cdata*) takes each committed `mw_output`
@@ -27,7 +29,7 @@ local config_type, strings_type = ffi.typeof "mw_config", ffi.typeof "const char
 local events_type, group_type = ffi.typeof "uint32_t[?]", ffi.typeof "mw_group"
 local message_type, output_type = ffi.typeof "char[512]", ffi.typeof "mw_output"
 
---- To the kernel, 0 means the default.
+--- To the kernel 0 means the default, so a 0 that the user gave becomes the least positive double.
 local function positive(value) return value and math.max(value, 2 ^ -1074) end
 
 local function create_sim(options, traffic, network)
@@ -200,7 +202,7 @@ local function check_status(status)
   if status ~= C.MW_OK then errors.fail("the kernel refused the model (status %d)", status) end
 end
 
---- Tells the kernel of the events that it does not know yet, and which of all each group handles.
+--- Tells the kernel of the events after the first `known`, and which events each group handles.
 ---@param shape { events: string[], groups: mw.GroupShape[] }
 ---@param known integer
 function Workers:set_handlers(shape, known)

@@ -7,6 +7,8 @@ local C = require("moonwarp_bindings.kernel").C
 
 ---@class mw.Leader: mw.Workers
 ---@field private own mw.Workers rank 0's share
+---@field private id integer the simulation's number in the job
+---@field private peak_memory number of all ranks together
 local Leader = {}
 Leader.__index = Leader
 

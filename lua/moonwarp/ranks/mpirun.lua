@@ -50,6 +50,7 @@ local function is_chosen(words, patterns, variables)
   return false
 end
 
+-- The words and the variables by which a user chooses the binding, and the hosts or the network.
 local binding = {
   { "^%-%-?bind%-to", "^%-%-?cpu", "^%-%-?rankfile$", "^%-rf$", ":[Pp][Ee]=", "binding_policy" },
   { "OMPI_MCA_hwloc_base_binding_policy" },

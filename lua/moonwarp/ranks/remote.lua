@@ -11,6 +11,10 @@ local result = require "moonwarp.host.result"
 local C = require("moonwarp_bindings.kernel").C
 
 ---@class mw.Remote: mw.Workers
+---@field private child ffi.cdata* mpirun, as an `mw_child`
+---@field private frames mw.Frames
+---@field private ranks integer
+---@field private deadline? number|false when to give up, after a second Ctrl-C
 ---@field private said? string[] what mpirun has written, until rank 0 has answered
 ---@field private latest table the progress that rank 0 last sent
 local Remote = {}

@@ -4,9 +4,10 @@ local schema = require "moonwarp.model.option_schema"
 
 local engines = {}
 
---- The options that need Time Warp only where no other parallel engine is running.
+--- The options that any parallel engine can take, although with one worker they select Time Warp.
 local PARALLEL = { partition = true, profile = true, chaos = true }
 
+--- Names an option or a queue that needs Time Warp, if one was chosen and is not `excused`.
 local function timewarp_option(chosen, excused)
   for _, option in ipairs(schema.list) do
     if option.timewarp and chosen[option.name] and not excused[option.name] then

@@ -17,7 +17,7 @@ local pretty = require "moonwarp.util.pretty"
 ---@field changes? mw.Change[] this and the next two once it has been handled
 ---@field actions? mw.Action[]
 ---@field state? table a copy of the LP's state after it
----@field package key string
+---@field package key? string as a worker sends it, until `adopt` takes it off
 
 local events = {}
 
@@ -54,10 +54,10 @@ local function describe_change(change, limits)
   )
 end
 
-local function describe_all(list, describe, limits, most)
+local function describe_all(list, describe_one, limits, most)
   local lines = {}
   for i = 1, math.min(#list, most or #list) do
-    lines[i] = describe(list[i], limits)
+    lines[i] = describe_one(list[i], limits)
   end
   if #list > #lines then lines[#lines + 1] = ("... and %d more"):format(#list - #lines) end
   return lines

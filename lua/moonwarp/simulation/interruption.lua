@@ -7,7 +7,7 @@ local interruption = {}
 --- calls a function of the user's.
 interruption.deferred = false
 
--- The second is EX_TEMPFAIL, by which a job's script knows to try again.
+-- Exit statuses. The second is EX_TEMPFAIL, by which a job's script knows to try again.
 local AFTER_CTRL_C, SAVED_AFTER_SIGTERM = 130, 75
 
 local happened, final, status = false, false, AFTER_CTRL_C

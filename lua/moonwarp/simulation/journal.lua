@@ -50,7 +50,8 @@ function journal.begin(model, params, origin)
   return tables.merge(first, origin and origin.clock or START)
 end
 
---- Sets the model up. The first time, that fills in the stage's change.
+--- Sets the model up. The first time, it notes the packed model and its sources in the stage, so
+--- that a replay builds the same model whatever has been edited since.
 ---@param instance mw.Instance
 ---@param first mw.Stage
 function journal.build(instance, first)

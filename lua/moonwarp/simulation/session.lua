@@ -1,6 +1,6 @@
 --- What lies behind a user's simulation: its journal, and an instance that has got to the end of
---- it. The journal is the truth. An instance that has failed or gone too far is dropped, and the
---- next use replays the journal in a new one.
+--- it. Only the journal has to last: an instance that has failed or gone too far is dropped, and
+--- the next use replays the journal in a new one.
 local File = require "moonwarp.output.file"
 local Instance = require "moonwarp.simulation.instance"
 local Recent = require "moonwarp.snapshot.recent"
@@ -156,6 +156,7 @@ function Session:advance(bound, listener, limit, reach_end)
   listeners[#listeners + 1] = listener
   local request = { limit = limit, bound = bound ~= keys.after_time(time) and bound or nil }
   request.reach_end = reach_end
+  -- The workers can apply one filter. With two listeners they record every event.
   for i, each in ipairs(listeners) do
     request.record, request.states = i == 1 and each.filter or {}, request.states or each.states
   end
@@ -256,6 +257,7 @@ function Session:set_tracer(tracer)
   self.tracer = tracer
 end
 
+--- Writes the page if there is to be one, and frees everything even if that fails.
 function Session:close()
   local page = not self.closed and self.instance and self.options.report
   local written, problem = true, nil

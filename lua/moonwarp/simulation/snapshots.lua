@@ -6,11 +6,19 @@ local journal = require "moonwarp.simulation.journal"
 local options = require "moonwarp.simulation.options"
 local snapshot_options = require "moonwarp.snapshot.options"
 
+---@class mw.FinishedRun
+---@field result mw.Result without `model` and `params`
+---@field shape mw.Shape
+---@field options mw.Options resolved
+---@field recording? mw.Recording
+---@field terminated? boolean SIGTERM ended it
+
 ---@class mw.SnapshotPlan
 ---@field given mw.Options the user's, less those of snapshots, with those that are stored
 ---@field options mw.Options resolved
 ---@field origin? mw.Snapshot to resume
 ---@field saver? mw.Saver
+---@field problem? string why the last save of the run failed
 
 local snapshots = {}
 
@@ -52,7 +60,7 @@ end
 ---@param model mw.Model
 ---@param given mw.Options
 ---@param hooks mw.Hooks
----@return { result: mw.Result, shape: mw.Shape, options: mw.Options, terminated?: boolean }
+---@return mw.FinishedRun
 function snapshots.run_once(model, given, hooks)
   local plan = snapshots.plan(model, given)
   local saver = plan.saver

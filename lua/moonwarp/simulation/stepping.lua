@@ -7,7 +7,7 @@ local native = require "moonwarp_bindings.native"
 
 local stepping = {}
 
---- A watch takes this many single steps, which cannot go too far, before it runs freely.
+--- A watch first takes this many single steps, since a near match then needs no replay.
 local CAREFUL_STEPS = 200
 
 local NO_END = keys.after_time(math.huge)

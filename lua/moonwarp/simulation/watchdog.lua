@@ -6,11 +6,18 @@ local native = require "moonwarp_bindings.native"
 
 local C = require("moonwarp_bindings.kernel").C
 
----@class mw.Watchdog watches one phase
+---@class mw.Watchdog watches one phase, from the controlling thread
+---@field step? string "init" or "finish", if the phase handles no events
+---@field private sim ffi.cdata*
+---@field private shape? mw.Shape
+---@field private serials ffi.cdata* the step that each worker was in at the last look
+---@field private due number when the next look is
+---@field private key? string of the step that was stuck then
+---@field private since? number when that was first seen
 local Watchdog = {}
 Watchdog.__index = Watchdog
 
-local PATIENCE, LOOK_EVERY = 3, 0.25
+local PATIENCE, LOOK_EVERY = 3, 0.25 -- seconds
 local serials_type, stuck_type = ffi.typeof "uint64_t[?]", ffi.typeof "mw_stuck"
 
 ---@param workers mw.Workers
@@ -25,6 +32,7 @@ function Watchdog.new(workers, shape, step)
   )
 end
 
+--- The place and key of a step that has been under way since the last look, if there is one.
 ---@private
 function Watchdog:look()
   local stuck = stuck_type()
@@ -55,8 +63,9 @@ end
 --- ends their threads and frees the kernel's memory. Their Lua states stay allocated.
 ---@return string? where, string? key
 function Watchdog:give_up()
-  self:look()
+  self:look() -- a step counts as stuck only if two looks find it
   local where, key = self:look()
+  -- Any of LuaJIT's own C functions tells the kernel which library the interpreter is in.
   C.mw_sim_halt(self.sim, require("jit.util").funcinfo(require).addr)
   return where, key
 end

@@ -13,12 +13,13 @@ local user_code = require "moonwarp.util.user_code"
 
 local identity = {}
 
+-- This runs once, so compiling it would take longer than it saves.
 jit.off(true, true)
 
-local RANKS = { boolean = 1, number = 2, string = 3 }
+local TYPE_ORDER = { boolean = 1, number = 2, string = 3 }
 
 local function key_order(a, b)
-  if type(a) ~= type(b) then return RANKS[type(a)] < RANKS[type(b)] end
+  if type(a) ~= type(b) then return TYPE_ORDER[type(a)] < TYPE_ORDER[type(b)] end
   if type(a) == "boolean" then return b and not a end
   return a < b
 end
@@ -60,7 +61,7 @@ end
 local function add_table(t, add)
   local keys = {}
   for key in next, t do
-    if RANKS[type(key)] then keys[#keys + 1] = key end
+    if TYPE_ORDER[type(key)] then keys[#keys + 1] = key end
   end
   table.sort(keys, key_order)
   for _, key in ipairs(keys) do

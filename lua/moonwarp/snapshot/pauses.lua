@@ -23,7 +23,7 @@ return function(instance, request, time)
     instance:run_phase(request, time)
     local now = native.seconds()
     local interrupted = instance:progress().reason == "interrupted"
-    local asked = interrupted and saver and saver:hear_signals(instance)
+    local asked = interrupted and saver and saver:collect_signals(instance)
     local must_end = instance.halted or native.interrupts() > 0 or saver and saver.terminated
     local goes_on = interrupted and not must_end and (asked or now > pause_at)
     if goes_on and saver and (asked or now > saver.due) then save_on_the_way(instance, saver) end

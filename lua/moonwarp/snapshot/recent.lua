@@ -15,11 +15,14 @@ local posix = require "moonwarp_bindings.posix"
 ---@class mw.Recent
 ---@field wait number seconds of running until the next is due
 ---@field patience number doubles the wait after each snapshot that could not be taken
+---@field private most integer snapshots
+---@field private most_bytes number
 ---@field [integer] mw.RecentSnapshot the oldest first
 local Recent = {}
 Recent.__index = Recent
 
 local MOST_BYTES, MOST_SNAPSHOTS, MOST_DESCRIPTORS = 2 ^ 28, 32, 128
+--- Between two snapshots the run goes on for at least so many seconds, and so many times their cost.
 local LEAST_SECONDS, RUNNING_PER_SAVING = 0.1, 40
 
 ---@param options mw.Options resolved

@@ -14,11 +14,15 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field described? table the workers' answer, once they have been asked
 
 ---@class mw.Saver
----@field path string
+---@field path string as the user gave it
+---@field folder string its real path
 ---@field due number when the next save is, by `native.seconds`
 ---@field count integer of the saves that succeeded
 ---@field seconds number spent saving
 ---@field terminated? boolean SIGTERM has come to some rank
+---@field private claim mw.Descriptors
+---@field private period number
+---@field private has_warned? boolean of hidden state
 local Saver = {}
 Saver.__index = Saver
 
@@ -83,7 +87,7 @@ end
 --- Asks every rank for its signals. Returns whether one has had SIGUSR1 since it was last asked.
 ---@param instance mw.Instance
 ---@return boolean
-function Saver:hear_signals(instance)
+function Saver:collect_signals(instance)
   local terminate, save = native.take_signals()
   local request = { module = "saving", action = "signals", worker = 0 }
   for _, reply in ipairs(instance.has_ranks and instance:call(request) or {}) do

@@ -1,4 +1,4 @@
---- `moonwarp check MODEL`
+--- `moonwarp check MODEL`: tells whether a model is safe to run in parallel.
 local errors = require "moonwarp.util.errors"
 local run_arguments = require "moonwarp.cli.run_arguments"
 local values = require "moonwarp.util.values"

@@ -1,4 +1,4 @@
---- `moonwarp list`
+--- `moonwarp list`: names the bundled models, or the choices of an option.
 local errors = require "moonwarp.util.errors"
 local format = require "moonwarp.util.format"
 local model = require "moonwarp.model"

@@ -1,4 +1,4 @@
---- `moonwarp profile MODEL`
+--- `moonwarp profile MODEL`: records a model's traffic in a file.
 local errors = require "moonwarp.util.errors"
 local destinations = require "moonwarp.output.destinations"
 local format = require "moonwarp.util.format"

@@ -1,4 +1,4 @@
---- `moonwarp repl [MODEL]`
+--- `moonwarp repl [MODEL]`: opens the prompt.
 local errors = require "moonwarp.util.errors"
 local run_arguments = require "moonwarp.cli.run_arguments"
 

@@ -1,4 +1,4 @@
---- `moonwarp report STORE`
+--- `moonwarp report STORE`: shows a sweep's stored runs.
 local dataset = require "moonwarp.experiment.dataset"
 local errors = require "moonwarp.util.errors"
 local export_arguments = require "moonwarp.cli.export_arguments"

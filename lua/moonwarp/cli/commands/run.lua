@@ -1,4 +1,4 @@
---- `moonwarp run MODEL`
+--- `moonwarp run MODEL`: runs a model once, and prints its result.
 local progress = require "moonwarp.cli.progress"
 local ranks = require "moonwarp.ranks"
 local run_arguments = require "moonwarp.cli.run_arguments"

@@ -1,4 +1,4 @@
---- `moonwarp script FILE`
+--- `moonwarp script FILE`: runs a user's script.
 local user_code = require "moonwarp.util.user_code"
 local errors = require "moonwarp.util.errors"
 local simulation = require "moonwarp.simulation"

@@ -1,4 +1,4 @@
---- `moonwarp sweep FILE`
+--- `moonwarp sweep FILE`: runs an experiment.
 local dataset = require "moonwarp.experiment.dataset"
 local errors = require "moonwarp.util.errors"
 local export_arguments = require "moonwarp.cli.export_arguments"
