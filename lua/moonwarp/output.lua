@@ -1,6 +1,6 @@
 --- Where committed output goes: printed text to the log, and emitted rows to CSV files.
 --- No file is replaced until there is something to put in it or the model has started. Only the
---- host writes, on rank 0 if there are ranks.
+--- host writes: workers and other ranks pass their output to it.
 local File = require "moonwarp.output.file"
 local native = require "moonwarp_bindings.native"
 

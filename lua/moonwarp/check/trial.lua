@@ -100,7 +100,7 @@ local function compare_results(outcome, expected, found)
   outcome.place = outcome.place or "the result"
 end
 
---- Runs `work` and releases the instance. A model's error is a verdict, unless there is one already.
+--- Runs `work` and releases the instance. An error is the verdict, unless there is one already.
 local function conclude(instance, outcome, work)
   local ok, problem = pcall(instance.guard, instance, work)
   instance:release()

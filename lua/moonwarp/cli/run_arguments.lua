@@ -37,7 +37,7 @@ function run_arguments.declare(command, settings)
   end
 end
 
---- What parsed arguments have for an option: true, text or a list of texts. Nil if it was not given.
+--- What parsed arguments have for an option: true, text or a list of texts. Nil if they lack it.
 ---@param args table
 ---@param option { name: string, argument?: string, flag?: boolean }
 ---@return true|string|string[]|nil

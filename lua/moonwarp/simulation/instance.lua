@@ -1,5 +1,5 @@
---- One execution of a model: its workers and its phases. It only goes forward, and is of no more use
---- once a phase has failed. Only the host's Lua state touches it, on rank 0 if there are ranks.
+--- One execution of a model: its workers and its phases. It only goes forward, and is of no more
+--- use once a phase has failed. Only the host's Lua state touches it.
 local Workers = require "moonwarp.host.workers"
 local File = require "moonwarp.output.file"
 local Output = require "moonwarp.output"

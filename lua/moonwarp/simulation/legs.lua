@@ -88,8 +88,8 @@ local NO_WAY_BACK = "the run stopped at time %s, within a window, and has no sna
   .. "to: %s; use --engine timewarp"
 
 --- Goes back to the fallback, and from there to just before `bound`, whose output has been shown.
---- It first tries the windows of the plan `first` again. They may overshoot at another place, and it
---- then takes a way that cannot: Time Warp, or windows without a lookahead.
+--- It first tries the windows of the plan `first` again. They may overshoot at another place, and
+--- it then takes a way that cannot: Time Warp, or windows without a lookahead.
 ---@private
 function Legs:redo(request, time, bound, first)
   local fallback = self.fallback

@@ -1,5 +1,5 @@
 --- Takes an instance's committed output to where it belongs: text to the log, records of events to
---- the trace and the listener, and rows to the streams and the report. A muted instance drops it all.
+--- the trace and the listener, and rows to the streams and the report. A muted one drops it all.
 local channels = require "moonwarp.protocol.channels"
 local ffi = require "ffi"
 local native = require "moonwarp_bindings.native"

@@ -22,7 +22,7 @@ local Recent = {}
 Recent.__index = Recent
 
 local MOST_BYTES, MOST_SNAPSHOTS, MOST_DESCRIPTORS = 2 ^ 28, 32, 128
---- Between two snapshots the run goes on for at least so many seconds, and so many times their cost.
+--- Between snapshots the run goes on for at least so many seconds, and so many times their cost.
 local LEAST_SECONDS, RUNNING_PER_SAVING = 0.1, 40
 
 ---@param options mw.Options resolved

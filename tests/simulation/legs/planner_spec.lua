@@ -1,5 +1,5 @@
--- When an uneven load moves LPs. The workers and the moves are real, and the measured times are made
--- up, so nothing here depends on the machine's speed.
+-- When an uneven load moves LPs. The workers and the moves are real, and the measured times are
+-- made up, so nothing here depends on the machine's speed.
 local answers = require "tests.support.answers"
 local Instance = require "moonwarp.simulation.instance"
 local control = require "moonwarp.host.control"
