@@ -122,6 +122,23 @@ mw.plot(sim:emitted "wave", { output = %q })
     assert.matches("<svg", shell.read(picture))
   end)
 
+  it("closes every simulation at its end, even if one cannot write its rows", function()
+    local folders = { shell.scratch "first", shell.scratch "second" }
+    local input = [[
+function finish(lp) lp:emit("good", {}) lp:emit("bad", {}) end
+m = mw.model { setup = function(world) world:add("node", 1, { on = {}, finish = finish }) end }
+a, b = mw.simulation(m, { output = %q }), mw.simulation(m, { output = %q })
+a:result().events + b:result().events
+]]
+    shell.run(("mkdir -p %s/bad.csv %s/bad.csv"):format(unpack(folders)))
+    local run = repl(input:format(unpack(folders)))
+    assert.equal(1, run.status)
+    assert.matches("^moonwarp: cannot write [^\n]*bad.csv[^\n]*\n$", run.err)
+    for _, folder in ipairs(folders) do
+      assert.equal("time,lp\n0,1\n", shell.read(folder .. "/good.csv"))
+    end
+  end)
+
   it("refuses options without a model", function()
     local run = repl("", "--threads", "2")
     assert.same({ 2, "moonwarp: --threads needs a model\n" }, { run.status, run.err })

@@ -49,11 +49,15 @@ function methods.is(value) return sessions[value] ~= nil end
 ---@return mw.Shape
 function methods.shape_of(simulation) return sessions[simulation]:stage().shape end
 
---- Closes every simulation that is still open, which writes the rows that `finish` emitted.
+--- Closes every simulation that is still open, which writes the rows that `finish` emitted. If some
+--- fail, the others are closed all the same, and the last failure is raised.
 function methods.close_all()
+  local failure
   for simulation in pairs(sessions) do
-    simulation:close()
+    local ok, problem = pcall(simulation.close, simulation)
+    if not ok then failure = problem end
   end
+  if failure then error(failure, 0) end
 end
 
 --- Calls `work(session)` as the method `name`, with Ctrl-C counted.
