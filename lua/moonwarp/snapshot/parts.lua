@@ -16,7 +16,11 @@ function parts.prepare(instance) instance:call { module = "saving", action = "pr
 ---@param instance mw.Instance
 ---@return table<string, string>
 function parts.remember(instance)
-  return tables.merge(unpack(instance:call { module = "saving", action = "remember" }))
+  local inputs = {}
+  for _, reply in ipairs(instance:call { module = "saving", action = "remember" }) do
+    inputs = tables.merge(inputs, reply)
+  end
+  return inputs
 end
 
 --- Gives the constants a snapshot's numbers. Call between setup and init.
