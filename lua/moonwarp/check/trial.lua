@@ -6,6 +6,7 @@ local errors = require "moonwarp.util.errors"
 local journal = require "moonwarp.simulation.journal"
 local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
+local routing = require "moonwarp.simulation.routing"
 local tables = require "moonwarp.util.tables"
 
 ---@class mw.Reference: mw.Stage the first run: where it ended, and what it did
@@ -21,12 +22,12 @@ local tables = require "moonwarp.util.tables"
 ---@field difference? mw.Difference
 ---@field place? string
 ---@field problem? string an error that the first run did not have
----@field events integer how many were compared
 
 local trial = {}
 
 local WORKER = "check"
 
+--- An instance that shows `on_step` each record with its printed text, and a function to start it.
 local function open(reference, options, mode, on_step)
   local text = {}
   options =
@@ -88,7 +89,7 @@ function trial.reference(model, options, events, effort)
 end
 
 local function step_of(record, printed)
-  return record and tables.merge(Instance.decode(record), { printed = printed or "" })
+  return record and tables.merge(routing.decode(record), { printed = printed or "" })
 end
 
 local function compare_results(outcome, expected, found)
@@ -97,6 +98,15 @@ local function compare_results(outcome, expected, found)
       or difference.of_values(field, expected[field], found[field])
   end
   outcome.place = outcome.place or "the result"
+end
+
+--- Runs `work` and releases the instance. An error is the verdict, unless there is one already.
+local function conclude(instance, outcome, work)
+  local ok, problem = pcall(instance.guard, instance, work)
+  instance:release()
+  if not ok and errors.status(problem) == 130 then error(problem, 0) end
+  outcome.problem = not ok and not outcome.difference and problem or nil
+  return outcome
 end
 
 --- Runs the model to the reference's end, or to the first difference.
@@ -120,12 +130,12 @@ function trial.compare(reference, options, mode, afterwards)
     instance:interrupt()
   end
   instance, begin = open(reference, options, mode, on_step)
-  local ok, problem = pcall(instance.guard, instance, function()
+  return conclude(instance, outcome, function()
     begin()
-    copies = mode.forget and 2 or 1
+    copies = mode.forget and 2 or 1 -- a replayed event is recorded twice
     local bound = reference.bound
     local whole = not instance.muted and run(instance, keys.open(bound).time, { bound = bound })
-    outcome.events, copies = instance:progress().events, 1
+    copies = 1
     if not whole or instance.muted then return end
     instance:set_clock(reference)
     local result = instance:result(false, WORKER)
@@ -133,10 +143,6 @@ function trial.compare(reference, options, mode, afterwards)
     compare_results(outcome, reference.result, result)
     if afterwards and not outcome.difference then afterwards(instance) end
   end)
-  instance:release()
-  if not ok and errors.status(problem) == 130 then error(problem, 0) end
-  outcome.problem = not ok and not outcome.difference and problem or nil
-  return outcome
 end
 
 ---@class mw.WholeRun: mw.Stage
@@ -165,18 +171,14 @@ end
 ---@param options mw.Options
 ---@return mw.Verdict
 function trial.compare_whole(reference, whole, options)
-  local outcome = { events = whole.events }
+  local outcome = {}
   local instance, begin = open(reference, options, { plain = true }, function() end)
-  local ok, problem = pcall(instance.guard, instance, function()
+  return conclude(instance, outcome, function()
     begin()
     run(instance, keys.open(whole.bound).time, { bound = whole.bound })
     instance:set_clock(whole)
     compare_results(outcome, whole.result, instance:result(false, WORKER))
   end)
-  instance:release()
-  if not ok and errors.status(problem) == 130 then error(problem, 0) end
-  outcome.problem = not ok and problem or nil
-  return outcome
 end
 
 return trial

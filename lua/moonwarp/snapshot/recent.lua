@@ -15,11 +15,14 @@ local posix = require "moonwarp_bindings.posix"
 ---@class mw.Recent
 ---@field wait number seconds of running until the next is due
 ---@field patience number doubles the wait after each snapshot that could not be taken
+---@field private most integer snapshots
+---@field private most_bytes number
 ---@field [integer] mw.RecentSnapshot the oldest first
 local Recent = {}
 Recent.__index = Recent
 
 local MOST_BYTES, MOST_SNAPSHOTS, MOST_DESCRIPTORS = 2 ^ 28, 32, 128
+--- Between snapshots the run goes on for at least so many seconds, and so many times their cost.
 local LEAST_SECONDS, RUNNING_PER_SAVING = 0.1, 40
 
 ---@param options mw.Options resolved
@@ -139,8 +142,7 @@ function Recent:take(instance, bound)
     descriptors:close()
     return false
   end
-  local least = instance:next_key()
-  snapshot.bound = least and keys.less(least, bound) and least or bound
+  snapshot.bound = instance:reached(bound)
   snapshot.parts, snapshot.descriptors, snapshot.holders = where, descriptors, 1
   snapshot.change = instance.change
   self:add(snapshot)
