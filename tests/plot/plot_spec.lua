@@ -117,6 +117,7 @@ describe("mw.plot", function()
     end
     assert.matches("no finite values", plot({ 0 / 0 }, {}))
     assert.matches("item 2", plot({ 1, "x" }, {}))
+    assert.matches("item 2 is 5, not a row", plot({ { time = 1, n = 2 }, 5 }, {}))
     assert.matches("no column 'm'", plot({ { time = 1, n = 2 } }, { y = "m" }))
     assert.matches("did you mean 'title'", plot({ 1 }, { titel = "t" }))
     assert.matches("must end in", plot({ 1 }, { output = "a.gif" }))

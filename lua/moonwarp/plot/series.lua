@@ -66,7 +66,10 @@ end
 ---@return string[] ys
 local function choose_columns(rows, columns, options)
   local numeric = {}
-  for _, row in ipairs(rows) do
+  for i, row in ipairs(rows) do
+    if type(row) ~= "table" then
+      errors.usage("mw.plot: item %d is %s, not a row like the first", i, errors.show(row))
+    end
     for column, value in pairs(row) do
       numeric[tostring(column)] = numeric[column] or type(value) == "number"
     end
