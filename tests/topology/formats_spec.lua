@@ -110,6 +110,11 @@ describe("from_file", function()
       ', line 7: node 77 is beyond the 3 of the header; see ids = "names"',
       (TNTP:gsub(" 3 ", " 77 "))
     )
+    refuses(
+      ": it has 4 nodes, not count = 3",
+      TNTP:gsub(" 3 2 ", " 8 9 "),
+      { ids = "names", count = 3 }
+    )
     for _, positions in ipairs {
       "Node\tX\tY\t;\n3\t-9.5\t4\t;\n",
       "c x\np aux sp co 3\nv 3 -9.5 4\n",
@@ -168,6 +173,9 @@ describe("from_file", function()
       [gzipped(GML):sub(1, -9)] = ": it is a damaged gzip file",
     } do
       refuses(problem, content)
+    end
+    for _, format in ipairs { "mtx", "metis", "dimacs" } do
+      refuses(": it is empty", "\n", { format = format })
     end
     refuses(
       ": node 1 and its neighbours do not list the same",

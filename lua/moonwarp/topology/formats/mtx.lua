@@ -18,7 +18,7 @@ local VALUES = {
 local SYMMETRIES = { general = true, symmetric = true, ["skew-symmetric"] = true, hermitian = true }
 
 local function read_banner(scanner)
-  scanner:next_record(0)
+  if not scanner:next_record(0) then reject(nil, "it is empty") end
   local layout, field, symmetry =
     scanner:whole_line():lower():match "^%s*%%+matrixmarket%s+matrix%s+(%a+)%s+(%a+)%s+([%a-]+)"
   if

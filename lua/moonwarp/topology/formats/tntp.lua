@@ -104,9 +104,9 @@ function tntp.read(content, builder)
     end
   end
   Builder.check_listed(lines["NUMBER OF LINKS"], links, builder.edges.size)
-  -- Zones are known by their numbers.
   if builder.names then
-    builder.count, facts.zones, facts.first_through = #builder.names, nil, nil
+    builder:claim(nil, #builder.names)
+    facts.zones, facts.first_through = nil, nil -- zones are known only by their numbers
   end
 end
 
