@@ -120,8 +120,14 @@ describe("routes", function()
 
   it("refuse a node that is not there", function()
     local routes = topology.ring(3):routes()
-    check.refuses("index must be a whole number from 1 to 3, not 4", routes.next, routes, 1, 4)
-    check.refuses("not nil", routes.distance, routes, nil, 1)
+    check.refuses(
+      "routes:next: b must be a whole number from 1 to 3, not 4",
+      routes.next,
+      routes,
+      1,
+      4
+    )
+    check.refuses("routes:distance: a must be", routes.distance, routes, nil, 1)
   end)
 
   it("give one answer when made outside a run, or kept in a state", function()

@@ -181,8 +181,12 @@ describe("a topology", function()
         assert.is_nil(network:neighbor(1, i))
       end
       for _, index in ipairs { 0, 601, 1.5, "1" } do
-        refuses("index must be a whole number from 1 to 600", network.degree, network, index)
-        refuses("index must be", network.neighbor, network, index, 1)
+        for _, method in ipairs { "degree", "neighbor", "neighbors", "position" } do
+          local message = method .. ": index must be a whole number from 1 to 600"
+          refuses(message, network[method], network, index, 1)
+        end
+        refuses("edge: a must be", network.edge, network, index, 1)
+        refuses("edge: b must be", network.edge, network, 1, index)
       end
       refuses("belongs to from_file", network.name, network, 1)
     end)

@@ -20,7 +20,7 @@ function Stored:prepare() return ready[self] or fetch(self) end
 ---@return integer
 function Stored:degree(index)
   local adjacency = ready[self] or fetch(self)
-  whole("index", index, 1, adjacency.count)
+  whole("degree: index", index, 1, adjacency.count)
   return adjacency.rows[index] - adjacency.rows[index - 1]
 end
 
@@ -29,7 +29,7 @@ end
 ---@return integer?
 function Stored:neighbor(index, i)
   local adjacency = ready[self] or fetch(self)
-  whole("index", index, 1, adjacency.count)
+  whole("neighbor: index", index, 1, adjacency.count)
   local start = adjacency.rows[index - 1]
   if not is_whole(i, 1, adjacency.rows[index] - start) then return nil end
   return adjacency.neighbors[start + i - 1] + 1
@@ -40,8 +40,8 @@ end
 ---@return integer?
 function Stored:edge(from, to)
   local adjacency = ready[self] or fetch(self)
-  whole("index", from, 1, adjacency.count)
-  whole("index", to, 1, adjacency.count)
+  whole("edge: a", from, 1, adjacency.count)
+  whole("edge: b", to, 1, adjacency.count)
   local i = C.mw_graph_edge(adjacency.graph, from - 1, to - 1)
   return i > 0 and i or nil
 end

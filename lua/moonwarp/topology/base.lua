@@ -21,6 +21,7 @@ function Topology:prepare() end
 ---@param index integer
 ---@return integer[]
 function Topology:neighbors(index)
+  arguments.whole("neighbors: index", index, 1, self.count)
   local list = {}
   for i = 1, self:degree(index) do
     list[i] = self:neighbor(index, i)
@@ -33,7 +34,8 @@ end
 ---@param to integer
 ---@return integer?
 function Topology:edge(from, to)
-  arguments.whole("index", to, 1, self.count)
+  arguments.whole("edge: a", from, 1, self.count)
+  arguments.whole("edge: b", to, 1, self.count)
   for i = 1, self:degree(from) do
     if self:neighbor(from, i) == to then return i end
   end
@@ -49,7 +51,7 @@ function Topology:weight_names() return {} end -- luacheck: ignore 212
 ---@return number? x
 ---@return number? y
 function Topology:position(index)
-  arguments.whole("index", index, 1, self.count)
+  arguments.whole("position: index", index, 1, self.count)
   return nil
 end
 

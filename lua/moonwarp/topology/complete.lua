@@ -20,7 +20,7 @@ end
 ---@param index integer
 ---@return integer
 function Complete:degree(index)
-  whole("index", index, 1, self.count)
+  whole("degree: index", index, 1, self.count)
   return self.count - 1
 end
 
@@ -28,7 +28,8 @@ end
 ---@param i integer
 ---@return integer?
 function Complete:neighbor(index, i)
-  if not is_whole(i, 1, self:degree(index)) then return nil end
+  whole("neighbor: index", index, 1, self.count)
+  if not is_whole(i, 1, self.count - 1) then return nil end
   -- Steps over the node itself without a branch, which would split the caller's trace.
   return i + max(0, min(1, i - index + 1))
 end
@@ -37,8 +38,8 @@ end
 ---@param to integer
 ---@return integer?
 function Complete:edge(from, to)
-  whole("index", from, 1, self.count)
-  whole("index", to, 1, self.count)
+  whole("edge: a", from, 1, self.count)
+  whole("edge: b", to, 1, self.count)
   return from ~= to and to - max(0, min(1, to - from)) or nil
 end
 

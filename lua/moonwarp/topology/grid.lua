@@ -5,7 +5,7 @@ local base = require "moonwarp.topology.base"
 
 local Grid = base.class("grid", Lattice)
 
-local STEP_X, STEP_Y = Lattice.STEP_X, Lattice.STEP_Y
+local locate, STEP_X, STEP_Y = Lattice.locate, Lattice.STEP_X, Lattice.STEP_Y
 local min = math.min
 
 --- Each of the four sides is 1 if there is room on it, else 0.
@@ -31,8 +31,8 @@ for directions = 4, 8, 4 do
   end
 end
 
-local function open_directions(grid, index)
-  local x, y = grid:coordinates(index)
+local function open_directions(grid, index, subject)
+  local x, y = locate(grid, index, subject)
   local east, south = min(grid.width - x, 1), min(grid.height - y, 1)
   return OPEN[situation(grid.directions, min(x - 1, 1), east, min(y - 1, 1), south)]
 end
@@ -55,13 +55,13 @@ end
 
 ---@param index integer
 ---@return integer
-function Grid:degree(index) return #open_directions(self, index) end
+function Grid:degree(index) return #open_directions(self, index, "degree: index") end
 
 ---@param index integer
 ---@param i integer
 ---@return integer?
 function Grid:neighbor(index, i)
-  local direction = open_directions(self, index)[i]
+  local direction = open_directions(self, index, "neighbor: index")[i]
   return direction and index + STEP_X[direction] + STEP_Y[direction] * self.width
 end
 

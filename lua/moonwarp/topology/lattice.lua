@@ -32,22 +32,41 @@ function Lattice.create(class, width, height, options)
   return setmetatable(value, class)
 end
 
+--- Checks an index, and returns that node's column and row.
+---@param lattice mw.Lattice
 ---@param index integer
+---@param subject string what an error calls the index
 ---@return integer x from 1 to the width
 ---@return integer y from 1 to the height
-function Lattice:coordinates(index)
-  whole("index", index, 1, self.count)
-  local row = floor((index - 1) / self.width)
-  return index - row * self.width, row + 1
+function Lattice.locate(lattice, index, subject)
+  whole(subject, index, 1, lattice.count)
+  local row = floor((index - 1) / lattice.width)
+  return index - row * lattice.width, row + 1
 end
 
-Lattice.position = Lattice.coordinates
+local locate = Lattice.locate
+
+---@param index integer
+---@return integer x
+---@return integer y
+function Lattice:coordinates(index)
+  local x, y = locate(self, index, "coordinates: index")
+  return x, y -- LuaJIT limits the tail calls in a trace
+end
+
+---@param index integer
+---@return integer x
+---@return integer y
+function Lattice:position(index)
+  local x, y = locate(self, index, "position: index")
+  return x, y
+end
 
 ---@param x any
 ---@param y any
 function Lattice.check_position(x, y)
-  whole("x", x, -2 ^ 52, 2 ^ 52)
-  whole("y", y, -2 ^ 52, 2 ^ 52)
+  whole("at: x", x, -2 ^ 52, 2 ^ 52)
+  whole("at: y", y, -2 ^ 52, 2 ^ 52)
 end
 
 return Lattice

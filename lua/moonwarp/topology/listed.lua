@@ -64,7 +64,7 @@ function Listed:weight(index, i, name)
   local adjacency = ready[self] or fetch(self)
   if name == nil then name = "weight" end
   local values = adjacency.columns and adjacency.columns[name] or find_column(self, adjacency, name)
-  whole("index", index, 1, adjacency.count)
+  whole("weight: index", index, 1, adjacency.count)
   local start = adjacency.rows[index - 1]
   if not is_whole(i, 1, adjacency.rows[index] - start) then return nil end
   local value = values[start + i - 1]
@@ -77,7 +77,7 @@ end
 ---@return number? y
 function Listed:position(index)
   local adjacency = ready[self] or fetch(self)
-  whole("index", index, 1, adjacency.count)
+  whole("position: index", index, 1, adjacency.count)
   local positions = adjacency.graph.positions
   if positions == nil or positions[2 * index - 2] ~= positions[2 * index - 2] then return nil end
   return positions[2 * index - 2], positions[2 * index - 1]
@@ -106,7 +106,7 @@ end
 function Listed:name(index)
   local adjacency = named(self)
   local facts = adjacency.facts
-  whole("index", index, 1, adjacency.count)
+  whole("name: index", index, 1, adjacency.count)
   local skipped = facts.sides_from_first_id and index > facts.first_side and facts.first_side or 0
   return adjacency.names[index] or index - skipped - 1 + facts.first_id
 end
@@ -134,7 +134,7 @@ function Listed:find(name, side)
   if side == nil then
     return find_on_side(adjacency, name, 1) or find_on_side(adjacency, name, 2)
   end
-  whole("side", side, 1, self.first_side and 2 or 1)
+  whole("find: side", side, 1, self.first_side and 2 or 1)
   return find_on_side(adjacency, name, side)
 end
 

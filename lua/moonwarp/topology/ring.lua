@@ -18,7 +18,7 @@ end
 ---@param index integer
 ---@return integer
 function Ring:degree(index)
-  whole("index", index, 1, self.count)
+  whole("degree: index", index, 1, self.count)
   return 2
 end
 
@@ -26,7 +26,8 @@ end
 ---@param i integer
 ---@return integer?
 function Ring:neighbor(index, i)
-  if not is_whole(i, 1, self:degree(index)) then return nil end
+  whole("neighbor: index", index, 1, self.count)
+  if not is_whole(i, 1, 2) then return nil end
   return (index + 2 - 2 * i) % self.count + 1
 end
 

@@ -82,9 +82,7 @@ function Routes.of(topology, weight, options)
 end
 
 --- The paths to `to`, or nil if they are all direct.
-local function tree_of(routes, from, to)
-  whole("index", from, 1, routes.count)
-  whole("index", to, 1, routes.count)
+local function tree_of(routes, to)
   if routes.direct then return nil end
   local tree = C.mw_routes_to(ready[routes] or fetch(routes), to - 1)
   if tree == nil then error("not enough memory for the routes to one more destination", 0) end
@@ -96,7 +94,9 @@ end
 ---@param to integer
 ---@return number
 function Routes:distance(from, to)
-  local tree = tree_of(self, from, to)
+  whole("routes:distance: a", from, 1, self.count)
+  whole("routes:distance: b", to, 1, self.count)
+  local tree = tree_of(self, to)
   if tree then return tree.distance[from - 1] end
   return from == to and 0 or 1
 end
@@ -106,7 +106,9 @@ end
 ---@param to integer
 ---@return integer?
 function Routes:next(from, to)
-  local tree = tree_of(self, from, to)
+  whole("routes:next: a", from, 1, self.count)
+  whole("routes:next: b", to, 1, self.count)
+  local tree = tree_of(self, to)
   if not tree then return from ~= to and to or nil end
   local node = tree.next[from - 1]
   return node >= 0 and node + 1 or nil

@@ -8,7 +8,7 @@ local arguments = require "moonwarp.topology.arguments"
 local Torus = base.class("torus", Lattice)
 
 local is_whole, whole = arguments.is_whole, arguments.whole
-local STEP_X, STEP_Y = Lattice.STEP_X, Lattice.STEP_Y
+local locate, STEP_X, STEP_Y = Lattice.locate, Lattice.STEP_X, Lattice.STEP_Y
 
 ---@param width integer
 ---@param height integer
@@ -32,7 +32,7 @@ end
 ---@param index integer
 ---@return integer
 function Torus:degree(index)
-  whole("index", index, 1, self.count)
+  whole("degree: index", index, 1, self.count)
   return self.directions
 end
 
@@ -40,7 +40,7 @@ end
 ---@param i integer
 ---@return integer?
 function Torus:neighbor(index, i)
-  local x, y = self:coordinates(index)
+  local x, y = locate(self, index, "neighbor: index")
   if not is_whole(i, 1, self.directions) then return nil end
   return wrapped(self, x + STEP_X[i], y + STEP_Y[i])
 end
