@@ -36,6 +36,12 @@ function findings.suggest(data, name)
   return errors.suggest(name, tables.map(data.measures, function(m) return m.column end))
 end
 
+---@param data mw.Dataset
+---@param name string
+local function refuse_measure(data, name)
+  errors.usage("no run has a measure '%s'%s", name, findings.suggest(data, name))
+end
+
 --- The first name on which a decision depends, and that is no column.
 ---@param data mw.Dataset
 ---@param names string[]
@@ -52,7 +58,7 @@ end
 function findings.check_names(data)
   local name = #data.measures > 0
     and findings.unknown(data, analysis.decisive_names(data.description))
-  if name then errors.usage("no run has a measure '%s'%s", name, findings.suggest(data, name)) end
+  if name then refuse_measure(data, name) end
 end
 
 ---@param candidate mw.Candidate
@@ -68,9 +74,7 @@ end
 ---@return table[]
 local function indices_of(data, name)
   local column, listed = data.column_of[name], analysis.listed_axes(data.description)
-  if not column then
-    errors.usage("no run has a measure '%s'%s", name, findings.suggest(data, name))
-  end
+  if not column then refuse_measure(data, name) end
   return tables.map(indices.of(data, column), function(found)
     local result = { values = {}, samples = found.samples, left_out = found.left_out }
     result.noise, result.constant = found.noise, found.constant

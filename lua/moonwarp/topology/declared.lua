@@ -17,7 +17,7 @@ Declared.__index = Declared
 local AXES =
   { x = "x", y = "y", lon = "x", lng = "x", long = "x", longitude = "x", lat = "y", latitude = "y" }
 
---- The axis that a node's attribute of this name gives, if any.
+--- The axis that a node's attribute or a column of this name gives, if any.
 ---@param name string
 ---@return "x"|"y"|nil
 function Declared.axis(name) return AXES[name:lower()] end

@@ -137,12 +137,21 @@ local function omits_row_names(header, first, second)
     and (not second or second.line:find '^"2"')
 end
 
+--- The first end that the option `columns` gives by its heading, and not by its position.
+---@param columns (string|integer)[]?
+---@return string?
+local function first_heading(columns)
+  for _, column in ipairs(columns or {}) do
+    if type(column) == "string" then return column end
+  end
+  return nil
+end
+
 --- The headings in the last comment above the edges, as SNAP and NumPy write them.
 local function commented_headings(comment, edge, columns)
   local line = (comment or ""):gsub("^%s*[#%%]+", "")
   local row = fields.split(line, fields.separator(line)) or {}
-  local is_asked_for = columns and (type(columns[1]) == "string" or type(columns[2]) == "string")
-  return #row == #edge and (is_asked_for or edge_headings.is_header(row)) and row or nil
+  return #row == #edge and (first_heading(columns) or edge_headings.is_header(row)) and row or nil
 end
 
 local function column_named(name, headings)
@@ -205,8 +214,8 @@ local function has_header(rows, comments, options)
     reject(rows[1].number, message, fields.excerpt(rows[1].line))
   end
   if options.header ~= nil or not rows[1] then return options.header end
-  if columns and (type(columns[1]) == "string" or type(columns[2]) == "string") then
-    local name = fields.heading(type(columns[1]) == "string" and columns[1] or columns[2])
+  if first_heading(columns) then
+    local name = fields.heading(first_heading(columns))
     local function has_name(line) return fields.heading(line):find(name, 1, true) end
     return has_name(rows[1].line) or not has_name(comments[#comments] or "")
   end

@@ -1,13 +1,11 @@
 -- Reads a file with a node, its x and its y on each line, as TNTP and DIMACS keep beside a network.
 
+local Declared = require "moonwarp.topology.declared"
 local Scanner = require "moonwarp.topology.scanner"
 local arguments = require "moonwarp.topology.arguments"
 local fields = require "moonwarp.util.fields"
 local reject = require "moonwarp.topology.reject"
 local text = require "moonwarp.util.text"
-
-local X = { x = true, lon = true, lng = true, long = true, longitude = true }
-local Y = { y = true, lat = true, latitude = true }
 
 --- A function from what the network's file calls a node to its number from 0.
 local function finder(builder)
@@ -45,8 +43,9 @@ return function(content, builder)
         reject(number, "expected a node, its x and its y, found %s", fields.excerpt(line))
       else
         for column, heading in ipairs(cells) do
-          x_column, y_column =
-            X[heading:lower()] and column or x_column, Y[heading:lower()] and column or y_column
+          local axis = Declared.axis(heading)
+          if axis == "x" then x_column = column end
+          if axis == "y" then y_column = column end
         end
       end
       started = true

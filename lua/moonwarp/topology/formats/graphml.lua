@@ -13,7 +13,7 @@ local graphml = {}
 local MOST_DEPTH = 100
 local TRUE = { ["true"] = true, ["1"] = true }
 
-local function number_of(content) return Scanner.parse_number(content) end
+local number_of = Scanner.parse_number
 
 --- What each element does as it starts, by its name and then its parent's. An element is a table
 --- that its children may look at. One with `finish` gets its text.
