@@ -1,7 +1,8 @@
 -- Rao and Higiro, 7.2.3 and 7.2.4: under Time Warp on MPI, with a lambda of 10 and 10 or 20 events
 -- an LP, the two-tier ladder and the three-tier heap beat the ladder queue, because they cancel a
 -- sender's events without scanning all. The grid (ph3), the window and the anti-messages are the
--- paper's. The brake that Moonwarp keeps under a fixed window is not, and cannot be turned off.
+-- paper's. Unlike its simulator, Moonwarp throttles a worker that wastes half of its work, even
+-- under a fixed window.
 return require("moonwarp").experiment {
   name = "Rao and Higiro: 2t-ladder under rollback",
   model = "phold",

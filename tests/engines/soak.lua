@@ -28,7 +28,7 @@ end
 
 local END_TIME = 8
 
-local function choose_legs(options, shape, least)
+local function choose_auto_or_conservative(options, shape, least)
   options.engine = least and pick { "auto", "conservative" } or "auto"
   if options.engine == "auto" or not in_order[options.queue] then options.queue = nil end
   options.threads = math.max(options.threads, ranks > 1 and 1 or 2)
@@ -42,7 +42,7 @@ local function choose_workers(shape, is_plain, least)
   local options = { queue = pick { "default", pick(queues).name }, ranks = 1 }
   if is_plain then return options end
   options.ranks, options.threads = ranks, math.random(ranks > 1 and 2 or 5)
-  if math.random(3) > 1 then return choose_legs(options, shape, least) end
+  if math.random(3) > 1 then return choose_auto_or_conservative(options, shape, least) end
   options.scheduler = pick { "owned", pick(schedulers).name }
   options.partition = pick { "block", "round-robin" }
   options.chaos = pick { false, shape, shape }

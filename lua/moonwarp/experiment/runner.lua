@@ -11,7 +11,7 @@ local native = require "moonwarp_bindings.native"
 local numbering = require "moonwarp.experiment.numbering"
 local planner = require "moonwarp.experiment.plan"
 local plural = require("moonwarp.experiment.report.format").plural
-local pool = require "moonwarp.experiment.pool"
+local pools = require "moonwarp.experiment.pool"
 local precision = require "moonwarp.experiment.precision"
 local progress = require "moonwarp.experiment.progress"
 local schedule = require "moonwarp.experiment.schedule"
@@ -51,9 +51,9 @@ local function with_pool(sweep, body)
     local job = planner.job(plan, index)
     return measure(plan.model, planner.options(job))
   end
-  local workers = pool.new(work, sweep.size, plan.experiment.timeout)
-  local ok, result = pcall(body, workers)
-  workers:close()
+  local pool = pools.new(work, sweep.size, plan.experiment.timeout)
+  local ok, result = pcall(body, pool)
+  pool:close()
   if not ok then error(result, 0) end
   return result
 end
@@ -77,10 +77,10 @@ end
 
 ---@param sweep mw.Sweep
 ---@param store mw.Store
----@param workers mw.Pool
+---@param pool mw.Pool
 ---@param round mw.Round
 ---@return boolean complete
-local function do_round(sweep, store, workers, round)
+local function do_round(sweep, store, pool, round)
   local plan, wanted = sweep.plan, sweep.settings.progress
   local repeats = #tables.sorted_keys(round.repeats)
   if repeats > 0 then
@@ -89,7 +89,7 @@ local function do_round(sweep, store, workers, round)
   local bar = progress.new(#round.jobs, wanted or wanted == nil and native.is_terminal(2))
   local complete = dispatch.lead {
     jobs = round.jobs,
-    pool = workers,
+    pool = pool,
     channel = sweep.channel,
     slots = sweep.slots,
     identity = plan.identity,
@@ -123,9 +123,9 @@ local function fill(sweep, store)
   end
   store:describe(description)
 
-  return with_pool(sweep, function(workers)
+  return with_pool(sweep, function(pool)
     while round.jobs[1] do
-      if not do_round(sweep, store, workers, round) then return false end
+      if not do_round(sweep, store, pool, round) then return false end
       round = rounds:next()
       if description.precision then store:describe(description) end
       if sweep.verbose and round.jobs[1] then
@@ -191,7 +191,7 @@ function runner.sweep(source, settings, verbose)
   sweep.slots = channel and not timing and size or 0
 
   if channel and channel.rank > 0 then
-    with_pool(sweep, function(workers) dispatch.serve(channel, workers, plan.identity) end)
+    with_pool(sweep, function(pool) dispatch.serve(channel, pool, plan.identity) end)
     channel:close()
     return nil, true
   end

@@ -67,7 +67,7 @@ local function better_partner(seen, least)
   return nil
 end
 
-local function is_moment(value)
+local function is_date_or_time(value)
   return type(value) == "string"
     and (
       value:find "^%d+[-/.]%d+[-/.]%d+%f[^%d.]" and not value:find "^%d+%.%d+%.%d+%."
@@ -85,7 +85,7 @@ function edge_doubts.check_columns(content, layout, builder)
   end
   local seen = survey(content, layout, SAMPLE_ROWS)
   local first, second = seen[1][1], seen[2][1]
-  if is_moment(first) and not seen[2].has[first] and likeness(seen[1], seen[2]) == 0 then
+  if is_date_or_time(first) and not seen[2].has[first] and likeness(seen[1], seen[2]) == 0 then
     reject(
       layout.start,
       "%s looks like a time, not a node; %s",

@@ -64,7 +64,7 @@ local function column_of(row, words, even_values)
 end
 
 --- Whether two headings differ only in a last 1 and 2, or A and B.
-local function are_twins(first, second)
+local function differ_in_suffix(first, second)
   local stem, mark = first:match "^(.*)([1aA])$"
   if not stem or mark == "a" and stem:find "%a$" then return false end
   return second == stem .. string.char(mark:byte() + 1) and not is_value(stem)
@@ -76,7 +76,7 @@ local function find_pair(row)
     if from and to then return from, to end
   end
   for column = 1, #row - 1 do
-    if are_twins(row[column], row[column + 1]) then return column, column + 1 end
+    if differ_in_suffix(row[column], row[column + 1]) then return column, column + 1 end
   end
   return nil
 end
@@ -90,7 +90,7 @@ function edge_headings.find_ends(row)
   local from, to = column_of(row, SOURCE_HEADINGS), column_of(row, TARGET_HEADINGS)
   if from and to then return from, to end
   local are_words = has_word(row[1], FROM_WORDS) and has_word(row[2], TO_WORDS)
-  if are_words and not is_value(row[1]) or are_twins(row[1], row[2]) then return 1, 2 end
+  if are_words and not is_value(row[1]) or differ_in_suffix(row[1], row[2]) then return 1, 2 end
   from, to = find_pair(row)
   if from then return from, to end
   from, to = column_of(row, SOURCE_HEADINGS, true), column_of(row, TARGET_HEADINGS, true)

@@ -74,7 +74,7 @@ function File.new(path, options)
       kept[name], key = value, ("%s %q"):format(key, tostring(value))
     end
   end
-  return Listed.complete(setmetatable({ path = path, options = kept, key = key }, File))
+  return Listed.load(setmetatable({ path = path, options = kept, key = key }, File))
 end
 
 ---@return ffi.cdata* graph

@@ -130,7 +130,7 @@ function FromEdges.new(list, options)
       packed:encode(edge[name] or name == "weight" and edge[3] or nil)
     end
   end
-  return Listed.complete(setmetatable({ key = "from_edges" .. packed:tostring() }, FromEdges))
+  return Listed.load(setmetatable({ key = "from_edges" .. packed:tostring() }, FromEdges))
 end
 
 local function unpack_into(builder, packed)

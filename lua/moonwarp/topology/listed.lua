@@ -26,7 +26,7 @@ end
 --- Builds a new topology's graph, and copies what that tells about it.
 ---@param topology mw.ListedTopology
 ---@return mw.ListedTopology
-function Listed.complete(topology)
+function Listed.load(topology)
   local adjacency = topology:prepare()
   local facts = adjacency.facts
   topology.count, topology.directed = adjacency.count, facts.directed
