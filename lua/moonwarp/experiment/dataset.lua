@@ -43,6 +43,9 @@ end
 
 --- The mean of a sample `x` and a count `x.mean` have one plain name. The sample comes first,
 --- except that a count `x.p95` had its column before samples had percentiles.
+---@param a mw.Measure
+---@param b mw.Measure
+---@return boolean
 local function column_order(a, b)
   if plain_name(a) ~= plain_name(b) then return plain_name(a) < plain_name(b) end
   local a_yields, b_yields = percentiles.is_field(a.field), percentiles.is_field(b.field)

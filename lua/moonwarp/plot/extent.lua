@@ -1,4 +1,5 @@
---- The least and the greatest value that an axis of a chart must hold.
+-- The least and the greatest value that an axis of a chart must hold.
+
 local is_finite = require("moonwarp.util.number").is_finite
 
 ---@param chart { series: number[][][], stacked?: boolean }

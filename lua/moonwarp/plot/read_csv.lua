@@ -24,6 +24,8 @@ local function find_header(reader)
   )
 end
 
+---@param reader mw.CsvReader
+---@return table<string, number|string>[]
 local function read_rows(reader)
   local line = find_header(reader)
   if not line then return {} end

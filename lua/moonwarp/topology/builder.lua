@@ -49,6 +49,16 @@ local reject = require "moonwarp.topology.reject"
 ---@field names? (string|number)[]
 ---@field repeats? string the format's own rule
 ---@field warnings string[]
+---@field notes string[] for the summary
+---@field size integer of the input, in bytes
+---@field most_nodes integer that the input may claim
+---@field lines ffi.cdata* the line of each edge, with room for `lines_room`
+---@field loops integer
+---@field columns mw.EdgeColumn[] those that have a number
+---@field by_name table<string, mw.EdgeColumn> all of them
+---@field defaulted? mw.EdgeColumn[] those that have a default
+---@field surplus? boolean whether columns were dropped for being too many
+---@field xs? number[] with `ys`, the positions, by node from 1
 local Builder = {}
 Builder.__index = Builder
 
@@ -121,6 +131,12 @@ function Builder.check_listed(line, claimed, listed)
   reject(line, "the header promises %d entries, but there are %d%s", claimed, listed, hint)
 end
 
+--- A new array of `room` items that starts with the `used` ones of the old.
+---@param array ffi.cdata*?
+---@param type string
+---@param used integer
+---@param room integer
+---@return ffi.cdata*
 local function grown(array, type, used, room)
   local larger = ffi.new(type, room)
   if used > 0 then ffi.copy(larger, array, ffi.sizeof(type, used)) end
@@ -155,6 +171,10 @@ function Builder:column(name)
 end
 
 --- Makes the column hold `size` values, or returns false if there are too many columns.
+---@param builder mw.Builder
+---@param column mw.EdgeColumn
+---@param size integer
+---@return boolean
 local function extend(builder, column, size)
   if column.room < size then
     if not column.values then
@@ -197,6 +217,8 @@ function Builder:default(column, default)
   self.defaulted[#self.defaulted + 1] = default and column
 end
 
+--- Extends every column to the last edge, with its default or NaN.
+---@param builder mw.Builder
 local function fill_columns(builder)
   for _, list in ipairs { builder.defaulted or {}, builder.columns } do
     for _, column in ipairs(list) do
@@ -262,6 +284,8 @@ function Builder:warn(format, ...)
   self.warnings[#self.warnings + 1] = self.notes[#self.notes]
 end
 
+---@param builder mw.Builder
+---@return ffi.cdata*? positions x and y of each node, NaN where it has none
 local function positions_of(builder)
   if not builder.xs then return nil end
   local positions = ffi.new("double[?]", 2 * builder.count)
@@ -272,6 +296,9 @@ local function positions_of(builder)
   return positions
 end
 
+--- Also notes in the facts what is wrong with each column.
+---@param builder mw.Builder
+---@return ffi.cdata* graph mw_graph *
 local function make_graph(builder)
   fill_columns(builder)
   local repeats = builder.options.repeats or builder.repeats
@@ -300,8 +327,14 @@ local function make_graph(builder)
   return graph
 end
 
+---@param n integer
+---@param noun string
+---@return string
 local function counted(n, noun) return ("%d %s%s"):format(n, noun, n == 1 and "" or "s") end
 
+---@param builder mw.Builder
+---@param report mw.NetworkReport
+---@return string
 local function summarize(builder, report)
   local parts = {
     counted(report.nodes, "node"),

@@ -66,6 +66,9 @@ function cache.networks() return reports end
 ---@return boolean
 function cache.in_run() return shared ~= nil end
 
+---@param graph ffi.cdata* mw_graph *
+---@param labels string|ffi.cdata*|nil
+---@param size integer of the labels
 ---@return mw.Adjacency
 local function adjacency(graph, labels, size)
   local found =
@@ -77,6 +80,11 @@ local function adjacency(graph, labels, size)
   return found
 end
 
+---@param key string
+---@param field "graph"|"routes" of the entry, for what `build` returns
+---@param build fun(subject: table): ffi.cdata*, string?
+---@param subject table
+---@return ffi.cdata* mw_stored_graph *
 local function find_or_build(key, field, build, subject)
   local stored = C.mw_graph_store_find(shared, key, #key)
   if stored ~= nil then return stored end

@@ -12,7 +12,23 @@ local edge_doubts = {}
 local SAMPLE_ROWS = 20000
 local COLUMNS_HINT = edge_layout.COLUMNS_HINT
 
+---@class mw.ValueSet
+---@field [integer] string|number in order of first appearance
+---@field has table<string|number, boolean>
+
+---@class mw.ColumnSurvey
+---@field [integer] mw.ValueSet of the two ends, and of the third column
+---@field size integer rows
+---@field same integer[] for each end, the rows in which it equals the third column
+---@field words integer rows whose third column is text
+---@field wordy? { line: integer, text: string } the first of those
+---@field has_dictionary? string whether one of those has NetworkX's attributes
+---@field ragged? boolean whether the number of columns varies
+
 --- The share of the values in either set that are in both (Jaccard's index).
+---@param a mw.ValueSet
+---@param b mw.ValueSet
+---@return number
 local function likeness(a, b)
   local both = 0
   for _, value in ipairs(a) do
@@ -22,6 +38,10 @@ local function likeness(a, b)
 end
 
 --- Surveys up to `most` rows of the two ends and the column after them.
+---@param content string
+---@param layout mw.EdgeLayout
+---@param most number
+---@return mw.ColumnSurvey
 local function survey(content, layout, most)
   local rows = EdgeRows.new(content, layout)
   local scanner, seen =
@@ -51,6 +71,9 @@ end
 
 --- The two ends of edges are drawn from the same nodes, and are seldom equal. Returns the column
 --- (1 or 2) that goes with the third in that way far better than with the other, if one does.
+---@param seen mw.ColumnSurvey
+---@param least number the likeness that it must have
+---@return integer?
 local function better_partner(seen, least)
   local usual = likeness(seen[1], seen[2])
   for column = 2, seen.words == seen.size and 1 or 2, -1 do
@@ -67,6 +90,8 @@ local function better_partner(seen, least)
   return nil
 end
 
+---@param value string|number|nil
+---@return boolean|integer|nil
 local function is_date_or_time(value)
   return type(value) == "string"
     and (
@@ -121,6 +146,9 @@ function edge_doubts.check_columns(content, layout, builder)
 end
 
 --- Whether the first edge, alone among several, touches no other: the mark of a header.
+---@param edges mw.Edges
+---@param count integer of nodes
+---@return boolean
 local function first_stands_apart(edges, count)
   local ends, degree, size = edges.ends, require("ffi").new("uint32_t[?]", count), 0
   for i = 0, 2 * edges.size - 1 do

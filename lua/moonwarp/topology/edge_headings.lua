@@ -28,10 +28,16 @@ local FIRST_SIDES = " user userid customer actor author person member student "
 local SECOND_SIDES =
   " item itemid movie movieid film product paper book song artist group event course "
 
+--- The words of a heading such as `sourceId` or `node_1`, in lower case. A 1 or 2 joins its word.
+---@param field string
+---@return fun(): string?
 local function words_of(field)
   return field:gsub("(%l)(%u)", "%1 %2"):gsub("[ _]([12])", "%1"):lower():gmatch "%w+"
 end
 
+---@param field string
+---@param words string with a space on either side of each
+---@return boolean
 local function has_word(field, words)
   for word in words_of(field) do
     if words:find(" " .. word .. " ", 1, true) then return true end
@@ -54,6 +60,9 @@ end
 local is_value = edge_headings.is_value
 
 --- The first column whose heading starts with one of the words, and is not that of a value.
+---@param row string[]
+---@param words string with a space on either side of each
+---@param even_values boolean? whether the heading of a value will do after all
 ---@return integer?
 local function column_of(row, words, even_values)
   for column, field in ipairs(row) do
@@ -64,12 +73,18 @@ local function column_of(row, words, even_values)
 end
 
 --- Whether two headings differ only in a last 1 and 2, or A and B.
+---@param first string
+---@param second string
+---@return boolean
 local function differ_in_suffix(first, second)
   local stem, mark = first:match "^(.*)([1aA])$"
   if not stem or mark == "a" and stem:find "%a$" then return false end
   return second == stem .. string.char(mark:byte() + 1) and not is_value(stem)
 end
 
+---@param row string[]
+---@return integer? from
+---@return integer? to
 local function find_pair(row)
   for _, pair in ipairs(PAIRS) do
     local from, to = column_of(row, pair[1]), column_of(row, pair[2])

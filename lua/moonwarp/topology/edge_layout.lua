@@ -10,12 +10,30 @@ local edge_layout = {}
 
 edge_layout.COLUMNS_HINT = "set columns to the two ends, as in columns = { 2, 3 }"
 
+---@class mw.LeadingRow one of a file's first lines
+---@field [integer] string its fields
+---@field number integer the line's
+---@field line string
+---@field literal boolean
+---@field separator string
+---@field dictionary string?
+
+---@param field string?
+---@return boolean
 local function is_number(field) return fields.number(field) ~= nil end
 
+---@param row string[]?
+---@param from integer a column
+---@param to integer a column
+---@return boolean
 local function is_numbered(row, from, to)
   return row ~= nil and is_number(row[from]) and is_number(row[to])
 end
 
+---@param before string
+---@param tuple string
+---@param after string
+---@return string?
 local function quote_tuple(before, tuple, after)
   if tuple:find "," and after:find "^[%s,;]?$" then
     return ('%s"%s"%s'):format(before, tuple, after)
@@ -80,6 +98,7 @@ end
 ---@param first string[]?
 ---@param second string[]?
 ---@param may_be_numbered boolean
+---@return boolean|integer|nil
 local function is_header(first, second, may_be_numbered)
   local words = first and first[2] and not is_number(first[1]) and not is_number(first[2])
   if not words or not second then return edge_headings.is_header(first) end
@@ -99,12 +118,20 @@ local function is_header(first, second, may_be_numbered)
 end
 
 --- Whether the second row is a header, under a first that is neither one nor a numbered edge.
+---@param rows mw.LeadingRow[]
+---@param may_be_numbered boolean
+---@return boolean?
 local function is_title(rows, may_be_numbered)
   return is_header(rows[2], rows[3], may_be_numbered)
     and not edge_headings.is_header(rows[1])
     and not is_numbered(rows[1], 1, 2)
 end
 
+---@param number integer
+---@param line string
+---@param literal boolean
+---@param width number?
+---@return mw.LeadingRow
 local function row_of(number, line, literal, width)
   local row, dictionary, separator = edge_layout.split(number, line, nil, width, literal)
   row.number, row.line, row.literal, row.separator, row.dictionary =
@@ -112,10 +139,17 @@ local function row_of(number, line, literal, width)
   return row
 end
 
+---@param row mw.LeadingRow
+---@param width number
+---@return mw.LeadingRow
 local function split_again(row, width) return row_of(row.number, row.line, row.literal, width) end
 
 --- The first three lines that are not blank, each split as it suggests itself, and the comments
 --- above them.
+---@param content string
+---@param literal boolean
+---@return mw.LeadingRow[] rows
+---@return string[] comments
 local function first_rows(content, literal)
   local rows, comments, lines = {}, {}, text.lines(content)
   local function next_line() return (select(2, lines())) end
@@ -131,6 +165,10 @@ local function first_rows(content, literal)
 end
 
 --- R's `write.table` starts each row with its number in quotes, and gives that column no heading.
+---@param header mw.LeadingRow
+---@param first mw.LeadingRow
+---@param second mw.LeadingRow?
+---@return boolean|integer|nil
 local function omits_row_names(header, first, second)
   return #first == #header + 1
     and first.line:find '^"1"'
@@ -148,12 +186,19 @@ local function first_heading(columns)
 end
 
 --- The headings in the last comment above the edges, as SNAP and NumPy write them.
+---@param comment string?
+---@param edge string[]
+---@param columns (string|integer)[]?
+---@return string[]?
 local function commented_headings(comment, edge, columns)
   local line = (comment or ""):gsub("^%s*[#%%]+", "")
   local row = fields.split(line, fields.separator(line)) or {}
   return #row == #edge and (first_heading(columns) or edge_headings.is_header(row)) and row or nil
 end
 
+---@param name string|integer
+---@param headings string[]?
+---@return integer
 local function column_named(name, headings)
   if type(name) == "number" then return name end
   for _, spell in ipairs { tostring, fields.heading } do
@@ -167,6 +212,8 @@ local function column_named(name, headings)
 end
 
 --- Rejects a header that puts a value, such as a time, where an end should be.
+---@param layout mw.EdgeLayout
+---@param line integer the header's
 local function check_headings(layout, line)
   local headings, others = layout.headings, 0
   for column = layout.from, #headings do
@@ -184,6 +231,10 @@ local function check_headings(layout, line)
   end
 end
 
+--- Sets the layout's `from`, `to` and `settled`.
+---@param layout mw.EdgeLayout
+---@param header mw.LeadingRow|false|nil
+---@param columns (string|integer)[]?
 local function find_ends(layout, header, columns)
   local headings = layout.headings
   if columns then
@@ -207,6 +258,11 @@ local function find_ends(layout, header, columns)
   end
 end
 
+--- Rejects a file that has a title above its header.
+---@param rows mw.LeadingRow[]
+---@param comments string[]
+---@param options mw.FileOptions
+---@return boolean|integer|nil
 local function has_header(rows, comments, options)
   local may_be_numbered, columns = options.ids ~= "names", options.columns
   if options.header ~= false and is_title(rows, may_be_numbered) then

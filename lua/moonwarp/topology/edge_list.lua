@@ -21,7 +21,18 @@ local edge_list =
 local NAMES_HINT = 'set ids = "names" to read every id as a name'
 local is_whole = arguments.is_whole
 
+---@class mw.EdgeComments
+---@field kind? string KONECT's: "bip", "sym" or "asym"
+---@field sizes? integer[] KONECT's numbers of first and of second ends
+---@field edges? integer
+---@field nodes? integer SNAP's
+---@field directed? integer set if SNAP's comment says so
+
+---@alias mw.ValueColumn { place: integer, column: mw.EdgeColumn }
+
 --- What KONECT's and SNAP's comments say about the network.
+---@param comments string[]
+---@return mw.EdgeComments
 local function read_comments(comments)
   local said = { kind = (comments[1] or ""):match "^%%%s*(%l+)%s+%l+%s*$" }
   if said.kind == "bip" or said.kind == "sym" or said.kind == "asym" then
@@ -37,6 +48,9 @@ local function read_comments(comments)
 end
 
 --- The columns other than the ends. Without a header, the first one after the ends is `weight`.
+---@param layout mw.EdgeLayout
+---@param builder mw.Builder
+---@return mw.ValueColumn[]
 local function value_columns(layout, builder)
   local list, taken, weight = {}, {}, math.max(layout.from, layout.to) + 1
   for place = 1, layout.columns do
@@ -49,6 +63,10 @@ local function value_columns(layout, builder)
   return list
 end
 
+---@param scanner mw.Scanner
+---@param builder mw.Builder
+---@param source mw.ValueColumn
+---@param separator string
 local function read_value(scanner, builder, source, separator)
   local value, problem = scanner:number(source.place), nil
   -- Between semicolons, 1.234 may be a whole number.
@@ -65,6 +83,9 @@ local function read_value(scanner, builder, source, separator)
 end
 
 --- Reads every edge. `node_of(column, side)` gives the number of one of the present edge's ends.
+---@param rows mw.EdgeRows
+---@param builder mw.Builder
+---@param node_of fun(column: integer, side: 1|2): integer
 local function read_edges(rows, builder, node_of)
   local scanner, layout = rows.scanner, rows.layout
   local sources, lines, at = value_columns(layout, builder), 0, 0
@@ -86,6 +107,9 @@ local function read_edges(rows, builder, node_of)
 end
 
 --- Takes `first` from each edge's first end, and `second` from its second.
+---@param builder mw.Builder
+---@param first integer
+---@param second integer
 local function shift_ends(builder, first, second)
   local ends, loops = builder.edges.ends, 0
   for i = 0, 2 * builder.edges.size - 1, 2 do
@@ -96,6 +120,9 @@ local function shift_ends(builder, first, second)
 end
 
 --- How many nodes are in no edge, and how many are both a first end and a second.
+---@param builder mw.Builder
+---@return integer unused
+---@return integer both
 local function count_uses(builder)
   local ends, uses, unused, both = builder.edges.ends, ffi.new("uint8_t[?]", builder.count), 0, 0
   for i = 0, 2 * builder.edges.size - 1 do
@@ -107,6 +134,10 @@ local function count_uses(builder)
   return unused, both
 end
 
+--- Looks for signs that the ids do not number the nodes: two sides, a line of sizes, or gaps.
+---@param builder mw.Builder
+---@param layout mw.EdgeLayout
+---@param said mw.EdgeComments
 local function check_numbering(builder, layout, said)
   local options, headings, edges = builder.options, layout.headings, builder.edges
   local unused, both = count_uses(builder)
@@ -150,6 +181,9 @@ local function check_numbering(builder, layout, said)
   remark(builder, "%s", doubt)
 end
 
+---@param rows mw.EdgeRows
+---@param builder mw.Builder
+---@param said mw.EdgeComments
 local function read_numbered(rows, builder, said)
   local scanner, options, facts = rows.scanner, builder.options, builder.facts
   local lowest, highest, highest_lines = 1, { -1, -1 }, {}
@@ -202,6 +236,10 @@ local function read_numbered(rows, builder, said)
 end
 
 --- Sets the edges' ends, from `first` on and `stride` apart, to the numbers of the written names.
+---@param builder mw.Builder
+---@param written string.buffer names, each followed by a zero byte
+---@param first integer
+---@param stride integer
 local function number_names(builder, written, first, stride)
   local text, edges, names = ffi.cast("char *", (written:ref())), builder.edges, builder.names
   local count = C.mw_number_names(text, 2 * edges.size / stride, edges.ends + first, stride)
@@ -214,6 +252,8 @@ local function number_names(builder, written, first, stride)
 end
 
 --- The names are only copied as they are read, and are numbered all at once, which is far quicker.
+---@param rows mw.EdgeRows
+---@param builder mw.Builder
 local function read_named(rows, builder)
   local scanner, two_sided = rows.scanner, builder.facts.sides_from_first_id
   local written, names = { buffer.new() }, {}

@@ -32,6 +32,10 @@ function EdgeRows.new(content, layout)
   }, EdgeRows)
 end
 
+--- Keeps a comment that has the shape of an edge, for `edge_doubts` to judge.
+---@param rows mw.EdgeRows
+---@param number integer
+---@param line string
 local function note_skipped(rows, number, line)
   local layout = rows.layout
   if layout.numbered or #rows.skipped == MOST_SKIPPED or not line:find "^%s*[#%%][^%s#%%]" then
@@ -44,6 +48,8 @@ local function note_skipped(rows, number, line)
 end
 
 --- Splits the present line in Lua. Returns whether it is an edge.
+---@param rows mw.EdgeRows
+---@return boolean?
 local function split_line(rows)
   local scanner, layout = rows.scanner, rows.layout
   local number, line = scanner.line, scanner:whole_line()
@@ -98,6 +104,10 @@ function EdgeRows:next()
 end
 
 --- The end of the Python value that starts at `at`, and its text if it may be a number.
+---@param dictionary string
+---@param at integer
+---@return integer after
+---@return string? text
 local function read_value(dictionary, at)
   local quote = dictionary:match("^['\"]", at)
   if quote then

@@ -34,10 +34,14 @@ local OPTIONS = {
 local LARGE = 2e6 -- edges
 local FORMATS = { "edges", "matrix", "mtx", "metis", "pajek", "gml", "graphml", "dimacs", "tntp" }
 
+---@param value any
+---@return boolean
 local function is_column(value)
   return type(value) == "string" or arguments.is_whole(value, 1, 2 ^ 30)
 end
 
+---@param path any
+---@param options table
 local function check(path, options)
   if type(path) ~= "string" then
     arguments.fail("from_file: the path must be a string, not %s", errors.show(path))

@@ -1,5 +1,6 @@
 -- Finds which format a network's file has, and reads it. Each format is a module in `formats/`
--- with `read(content, builder)`, and with `options`, those of an edge list's that it takes too.
+-- with `read(content, builder)`. If it takes any of an edge list's options, its `options` is the
+-- set of their names.
 
 local Builder = require "moonwarp.topology.builder"
 local reject = require "moonwarp.topology.reject"
@@ -14,12 +15,17 @@ local HEAD_BYTES = 2 ^ 16
 local MAY_BE_LEGACY =
   { mtx = true, metis = true, gml = true, graphml = true, dimacs = true, tntp = true }
 
+---@param format string
+---@return { read: fun(content: string, builder: mw.Builder), options: table<string, boolean>? }
 local function reader(format)
   if format == "edges" then return require "moonwarp.topology.edge_list" end
   return require("moonwarp.topology.formats." .. format)
 end
 
 --- The text from the first line that is neither blank nor starts as `comment` does.
+---@param head string
+---@param comment string a pattern
+---@return string
 local function after_comments(head, comment)
   for start, line in head:gmatch "()([^\n]+)" do
     if line:find "%S" and not line:find(comment) then return head:sub(start) end
@@ -54,6 +60,12 @@ local function announced(head)
   return nil
 end
 
+---@param format string
+---@param content string
+---@param path string
+---@param options mw.FileOptions
+---@return mw.Builder
+---@return string format
 local function read_as(format, content, path, options)
   local builder = Builder.new(options, { source = path, unit = "line" }, #content)
   local problem = not MAY_BE_LEGACY[format] and text.encoding_problem(content)
@@ -69,6 +81,9 @@ local function read_as(format, content, path, options)
 end
 
 --- Lists of each node's neighbours, as NetworkX and LGL have them, can pass for edge lists.
+---@param head string
+---@param ending string? of the file's name
+---@return boolean|integer|nil
 local function is_adjacency_list(head, ending)
   if ending == "adjlist" or ending == "lgl" or head:find "^#[^\n]*\n# GMT %a+ %a+ " then
     return true
@@ -78,6 +93,11 @@ local function is_adjacency_list(head, ending)
 end
 
 --- Tables of numbers do not say what they are, so each is tried for its shape.
+---@param content string
+---@param path string
+---@param options mw.FileOptions
+---@return mw.Builder
+---@return string format
 local function read_unannounced(content, path, options)
   local ending = path:lower():gsub("%.gz$", ""):match "%.(%w+)$"
   if is_adjacency_list(content:sub(1, HEAD_BYTES), ending) then
@@ -101,6 +121,11 @@ local function read_unannounced(content, path, options)
   return read_as(is_matrix and "matrix" or "edges", content, path, options)
 end
 
+---@param content string
+---@param path string
+---@param options mw.FileOptions
+---@return mw.Builder
+---@return string format
 local function read(content, path, options)
   local format = options.format or announced(content:sub(1, HEAD_BYTES):lower())
   if format then return read_as(format, content, path, options) end
@@ -108,6 +133,9 @@ local function read(content, path, options)
 end
 
 --- Calls `work` with a file's text, and names the file in what it rejects.
+---@param path string
+---@param work fun(content: string, ...): any, any
+---@return any, any
 local function with_text(path, work, ...)
   local content, message = text.read(path, true)
   if not content then error(message, 0) end

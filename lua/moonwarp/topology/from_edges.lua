@@ -10,9 +10,13 @@ local FromEdges = base.class("from_edges", Listed)
 
 local OPTIONS = { "count", "directed", "ids", "positions", "repeats" }
 
+---@param format string
 local function fail(format, ...) arguments.fail("from_edges: " .. format, ...) end
 
 --- Checks the edges. Returns the names of their values, sorted, and whether any end is a string.
+---@param list table
+---@return string[] names
+---@return boolean named
 local function survey(list)
   local names, seen, named, size = {}, {}, false, 0
   for _ in next, list do
@@ -48,6 +52,13 @@ local function survey(list)
 end
 
 --- The ends of the edges as nodes from 0, the number of nodes, and their names or their first id.
+---@param list table[]
+---@param named boolean
+---@param options mw.FromEdgesOptions
+---@return integer[] ends
+---@return integer count
+---@return (string|integer)[]|false names
+---@return integer? first_id
 local function number_nodes(list, named, options)
   local ends, names, nodes, lowest, highest = {}, {}, {}, 1, -1
   for i = 1, 2 * #list do
@@ -75,6 +86,11 @@ local function number_nodes(list, named, options)
 end
 
 --- A flat list of node, x and y.
+---@param positions any the option
+---@param count integer
+---@param names (string|integer)[]|false
+---@param first_id integer?
+---@return number[]
 local function flat_positions(positions, count, names, first_id)
   local flat, size = {}, 0
   if type(positions) ~= "table" then fail("positions must be a table, not %s", show(positions)) end
@@ -133,6 +149,8 @@ function FromEdges.new(list, options)
   return Listed.load(setmetatable({ key = "from_edges" .. packed:tostring() }, FromEdges))
 end
 
+---@param builder mw.Builder
+---@param packed string.buffer
 local function unpack_into(builder, packed)
   builder:claim(nil, packed:decode())
   builder.names, builder.facts.first_id = packed:decode() or nil, packed:decode()

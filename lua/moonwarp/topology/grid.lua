@@ -9,6 +9,11 @@ local locate, STEP_X, STEP_Y = Lattice.locate, Lattice.STEP_X, Lattice.STEP_Y
 local min = math.min
 
 --- Each of the four sides is 1 if there is room on it, else 0.
+---@param directions 4|8
+---@param west 0|1
+---@param east 0|1
+---@param north 0|1
+---@param south 0|1
 ---@return integer
 local function situation(directions, west, east, north, south)
   return 4 * directions - 15 + west + 2 * east + 4 * north + 8 * south
@@ -31,6 +36,10 @@ for directions = 4, 8, 4 do
   end
 end
 
+---@param grid mw.Lattice
+---@param index integer
+---@param subject string what an error calls the index
+---@return integer[]
 local function open_directions(grid, index, subject)
   local x, y = locate(grid, index, subject)
   local east, south = min(grid.width - x, 1), min(grid.height - y, 1)

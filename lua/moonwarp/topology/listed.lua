@@ -48,6 +48,10 @@ function Listed:weight_names()
   return names
 end
 
+---@param topology mw.ListedTopology
+---@param adjacency mw.Adjacency
+---@param name string
+---@return ffi.cdata* values double *
 local function find_column(topology, adjacency, name)
   local values = require("moonwarp.topology.weights").column(topology, name)
   adjacency.columns = adjacency.columns or {}
@@ -83,9 +87,13 @@ function Listed:position(index)
   return positions[2 * index - 2], positions[2 * index - 1]
 end
 
+---@param name string|number
+---@return string
 local function spelled(name) return type(name) == "number" and ("%.17g"):format(name) or name end
 
 --- Unpacks the names, once in each Lua state that asks for them.
+---@param topology mw.ListedTopology
+---@return mw.Adjacency adjacency with `names`, and their `indices` on each side
 local function named(topology)
   local adjacency = ready[topology] or fetch(topology)
   if not adjacency.indices then
@@ -111,6 +119,10 @@ function Listed:name(index)
   return adjacency.names[index] or index - skipped - 1 + facts.first_id
 end
 
+---@param adjacency mw.Adjacency
+---@param name string|integer
+---@param side 1|2
+---@return integer?
 local function find_on_side(adjacency, name, side)
   local facts = adjacency.facts
   if not facts.first_id then return adjacency.indices[side][spelled(name)] end

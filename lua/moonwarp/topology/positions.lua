@@ -8,6 +8,8 @@ local reject = require "moonwarp.topology.reject"
 local text = require "moonwarp.util.text"
 
 --- A function from what the network's file calls a node to its number from 0.
+---@param builder mw.Builder
+---@return fun(name: string): integer?
 local function finder(builder)
   local nodes = {}
   for index, name in ipairs(builder.names or {}) do
@@ -20,6 +22,9 @@ local function finder(builder)
   end
 end
 
+---@param cell string?
+---@param separator string
+---@return number?
 local function coordinate(cell, separator)
   return Scanner.parse_number(cell) or cell and fields.decimal(cell, separator)
 end

@@ -22,6 +22,8 @@ local C, ready, whole = kernel.C, cache.ready, arguments.whole
 local made = setmetatable({}, { __mode = "k" })
 
 --- The graph of a topology that computes its neighbours.
+---@param topology mw.Topology
+---@return ffi.cdata* graph mw_graph *
 local function graph_of(topology)
   local edges = Edges.new()
   for index = 1, topology.count do
@@ -32,6 +34,8 @@ local function graph_of(topology)
   return edges:graph(topology.count, true)
 end
 
+---@param routes mw.Routes
+---@return ffi.cdata* mw_routes *
 local function build(routes)
   local topology = routes.topology
   local graph = topology.key and topology:prepare().graph or graph_of(topology)
@@ -43,6 +47,8 @@ local function build(routes)
   return ffi.gc(built, C.mw_routes_destroy)
 end
 
+---@param routes mw.Routes
+---@return ffi.cdata* mw_routes *
 local function fetch(routes)
   local t = routes.topology
   t:prepare()
@@ -82,6 +88,9 @@ function Routes.of(topology, weight, options)
 end
 
 --- The paths to `to`, or nil if they are all direct.
+---@param routes mw.Routes
+---@param to integer
+---@return ffi.cdata*?
 local function tree_of(routes, to)
   if routes.direct then return nil end
   local tree = C.mw_routes_to(ready[routes] or fetch(routes), to - 1)

@@ -20,6 +20,8 @@ local SPACE = 32
 local INFINITE = { inf = true, infinity = true }
 
 --- `tonumber` also reads 0x1F and 0b11. Plain searches are compiled, as patterns are not.
+---@param text string
+---@return integer?
 local function has_base(text)
   local lower = text:lower()
   return lower:find("0x", 1, true) or lower:find("0b", 1, true)
@@ -38,6 +40,8 @@ end
 
 local parse_number = Scanner.parse_number
 
+---@param scanner mw.Scanner
+---@param room integer for words
 local function reserve(scanner, room)
   scanner.words = ffi.new("mw_word[?]", room)
   scanner.state.words, scanner.state.room = scanner.words, room

@@ -16,6 +16,10 @@ local locate, STEP_X, STEP_Y = Lattice.locate, Lattice.STEP_X, Lattice.STEP_Y
 ---@return mw.Lattice
 function Torus.new(width, height, options) return Lattice.create(Torus, width, height, options) end
 
+---@param torus mw.Lattice
+---@param x integer
+---@param y integer
+---@return integer index
 local function wrapped(torus, x, y)
   return (y - 1) % torus.height * torus.width + (x - 1) % torus.width + 1
 end

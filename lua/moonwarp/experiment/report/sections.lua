@@ -1,4 +1,5 @@
--- What a report says, as sections of notes, tables and charts. `text` and `html` lay them out.
+-- What a report says, as sections of notes, tables and charts. `text` lays them out for a terminal,
+-- and `moonwarp.report.html` for a page.
 
 local analysis = require "moonwarp.experiment.analysis"
 local best = require "moonwarp.experiment.report.best"

@@ -24,6 +24,8 @@ for name in LETTERS:gmatch "%a+" do
   CODES[name], next_code = next_code, next_code + 1
 end
 
+---@param name string of an entity, such as "amp" or "#51"
+---@return string?
 local function character(name)
   local code = CODES[name]
     or tonumber(name:match "^#(%d+)$" or name:gsub("^#[xX]", "0x"):match "^0x%x+$" or "")
@@ -31,6 +33,8 @@ local function character(name)
 end
 
 --- Bytes that are not UTF-8 are Latin-1, the format's own character set.
+---@param value string|number
+---@return string|number
 local function decoded(value)
   if type(value) ~= "string" then return value end
   return (utf8.repair(value):gsub("&(#?%w+);", character))
@@ -47,6 +51,7 @@ local function next_pair(scanner, depth)
   if byte == END then reject(scanner.line, "a list is not closed; was the file cut short?") end
   if byte == UNCLOSED then reject(scanner.line, "a quote is not closed") end
   local key, letter = scanner:text(1), bit.bor(byte, 32)
+  -- A key starts with a letter or an underscore.
   if (letter < 97 or letter > 122) and byte ~= 95 then
     reject(scanner.line, "expected a key, found %s", fields.excerpt(key))
   end
@@ -64,6 +69,11 @@ end
 
 --- Reads a list of that depth, and calls `visit` with each pair that is not a list itself. It also
 --- gets those in a list under the key `inner`.
+---@param scanner mw.Scanner
+---@param depth integer
+---@param visit fun(target: table, key: string, value: string|number, is_inner: boolean)|false|nil
+---@param target table? for `visit` to fill
+---@param inner string?
 local function read_list(scanner, depth, visit, target, inner)
   while true do
     local key, value = next_pair(scanner, depth)
@@ -76,10 +86,16 @@ local function read_list(scanner, depth, visit, target, inner)
   end
 end
 
+---@param value string|number
+---@return number?
 local function number_of(value)
   return type(value) == "number" and value or Scanner.parse_number(value)
 end
 
+---@param node table
+---@param key string
+---@param value string|number
+---@param is_graphics boolean
 local function note_node(node, key, value, is_graphics)
   local axis = Declared.axis(key) or key == "pos" and (node.x and "y" or "x")
   if axis then
@@ -89,6 +105,9 @@ local function note_node(node, key, value, is_graphics)
   end
 end
 
+---@param edge table a flat list of `size` keys and values, with `source` and `target`
+---@param key string
+---@param value string|number
 local function note_edge(edge, key, value)
   if key == "source" or key == "target" then
     edge[key] = decoded(value)
@@ -97,6 +116,8 @@ local function note_edge(edge, key, value)
   end
 end
 
+---@param scanner mw.Scanner
+---@param builder mw.Builder
 local function read_graph(scanner, builder)
   local nodes, labels, names, edge = Declared.new(builder), {}, {}, {}
   while true do

@@ -15,8 +15,21 @@ local TRUE = { ["true"] = true, ["1"] = true }
 
 local number_of = Scanner.parse_number
 
---- What each element does as it starts, by its name and then its parent's. An element is a table
---- that its children may look at. One with `finish` gets its text.
+---@class mw.GraphmlReader
+---@field builder mw.Builder
+---@field nodes mw.DeclaredNodes
+---@field keys table<string, mw.GraphmlElement> by id
+---@field two_way boolean[] by edge, from 1
+---@field labels table<string, string[]> the nodes' data called `name` and `label`
+---@field made_up any whether every id so far is like n0
+---@field found? boolean whether the graph has started
+
+---@alias mw.GraphmlElement table an open element, with its `parent` and what its children need
+---@alias mw.GraphmlStart fun(r: mw.GraphmlReader, e: table, attributes: table, line: integer)
+
+--- What each element does as it starts, by its name and then its parent's. One that sets its
+--- `finish` gets its text.
+---@type table<string, table<string, mw.GraphmlStart>>
 local starts =
   { key = {}, default = {}, graph = {}, node = {}, edge = {}, hyperedge = {}, data = {} }
 
@@ -26,6 +39,9 @@ function starts.key.graphml(reader, element, attributes)
   reader.keys[attributes.id or ""] = element
 end
 
+---@param reader mw.GraphmlReader
+---@param element mw.GraphmlElement
+---@param content string
 local function finish_default(reader, element, content)
   local key, builder = element.parent, reader.builder
   if key.domain == "edge" or key.domain == "all" then
@@ -61,6 +77,9 @@ end
 
 function starts.hyperedge.graph(_, _, _, line) reject(line, "hyperedges are not read") end
 
+---@param reader mw.GraphmlReader
+---@param element mw.GraphmlElement
+---@param content string
 local function finish_edge_data(reader, element, content)
   local builder = reader.builder
   if element.parent.edge ~= builder.edges.size then
@@ -69,6 +88,9 @@ local function finish_edge_data(reader, element, content)
   builder:set(builder:column(element.title), number_of(content))
 end
 
+---@param reader mw.GraphmlReader
+---@param element mw.GraphmlElement
+---@param content string
 local function finish_node_data(reader, element, content)
   local node, axis, labels =
     element.parent, Declared.axis(element.title), reader.labels[element.title]
@@ -78,6 +100,8 @@ local function finish_node_data(reader, element, content)
   reader.builder:place(node.node, node.x, node.y)
 end
 
+---@param finish fun(reader: mw.GraphmlReader, element: mw.GraphmlElement, content: string)
+---@return mw.GraphmlStart
 local function start_data(finish)
   return function(reader, element, attributes, line)
     local key = reader.keys[attributes.key]
@@ -89,6 +113,9 @@ end
 starts.data.edge, starts.data.node = start_data(finish_edge_data), start_data(finish_node_data)
 
 --- yEd keeps a node's box in an element of its own, inside the node's data.
+---@param reader mw.GraphmlReader
+---@param element mw.GraphmlElement
+---@param attributes table<string, string>
 local function read_geometry(reader, element, attributes)
   while element and not element.node do
     element = element.parent
@@ -102,6 +129,8 @@ local function read_geometry(reader, element, attributes)
   )
 end
 
+---@param content string
+---@return string
 local function as_utf8(content)
   local problem = text.encoding_problem(content)
   if not problem then return content end

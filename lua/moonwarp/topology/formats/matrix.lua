@@ -19,6 +19,9 @@ local SETTLE = 'set format = "matrix" or format = "edges"'
 ---@field width integer the columns of numbers
 
 --- Moves to the next row of the table.
+---@param scanner mw.Scanner
+---@param separator string? by default, the one that the line suggests
+---@return boolean found
 local function next_row(scanner, separator)
   while scanner:next_line(separator and separator:byte()) do
     if separator and scanner.state.plain and scanner.count > 0 then return true end
@@ -34,6 +37,8 @@ local function next_row(scanner, separator)
 end
 
 --- Finds the labels, and leaves the scanner at the first row of numbers.
+---@param scanner mw.Scanner
+---@param header boolean? the option
 ---@return mw.MatrixTable?
 local function find_table(scanner, header)
   if not next_row(scanner) then return nil end
@@ -63,6 +68,12 @@ end
 
 --- Calls `visit(row, column, value)` for each cell that is not 0. Returns the rows' labels and
 --- their number, or nil if there are more than `most`.
+---@param scanner mw.Scanner
+---@param shape mw.MatrixTable
+---@param most integer?
+---@param visit fun(row: integer, column: integer, value: number) both from 0
+---@return string[]? labels
+---@return integer? rows
 local function each_cell(scanner, shape, most, visit)
   local labels, row = {}, 0
   repeat
@@ -93,6 +104,9 @@ end
 
 --- Whether most rows start with one of the columns' labels and then a number, as in a labelled
 --- matrix, even a damaged one.
+---@param content string
+---@param header boolean? the option
+---@return boolean
 local function has_labels_twice(content, header)
   local scanner, above, rows, matches = Scanner.new(content), {}, 0, 0
   local shape = find_table(scanner, header)
@@ -109,6 +123,10 @@ local function has_labels_twice(content, header)
 end
 
 --- Reads the whole table, unless it is far too long to be square.
+--- It is `binary` if it holds only 0 and 1, and `hollow` if its diagonal is all 0.
+---@param content string
+---@param header boolean? the option
+---@return table? seen with those, `shape`, `rows` and a `balance` that is 0 if it is symmetric
 local function survey(content, header)
   local scanner = Scanner.new(content)
   local shape = find_table(scanner, header)
@@ -153,6 +171,11 @@ function matrix.is_matrix(content, options)
 end
 
 --- The cells that are not 0, as a flat list of row, column, value and line.
+---@param scanner mw.Scanner
+---@param shape mw.MatrixTable
+---@return number[] cells
+---@return string[] labels
+---@return integer rows
 local function list_cells(scanner, shape)
   local cells, size = {}, 0
   local labels, rows = each_cell(scanner, shape, nil, function(row, column, value)
@@ -164,6 +187,9 @@ local function list_cells(scanner, shape)
 end
 
 --- The cells are in order of row, so the mirror images of each row's come in order too.
+---@param cells number[] as `list_cells` gives them
+---@param count integer of rows
+---@return boolean
 local function is_symmetric(cells, count)
   local cursor = ffi.new("int32_t[?]", count)
   for at = #cells - 3, 1, -4 do
@@ -184,6 +210,9 @@ local function is_symmetric(cells, count)
   return true
 end
 
+---@param builder mw.Builder
+---@param beside string[] the rows' labels, or none
+---@param above string[]? the columns'
 local function name_nodes(builder, beside, above)
   local names = beside[1] and beside or above
   if builder.facts.first_side then

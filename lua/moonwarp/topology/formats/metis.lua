@@ -27,6 +27,9 @@ function metis.shape(content)
 end
 
 --- The numbers that come before a node's neighbours, and whether each neighbour has a weight.
+---@param scanner mw.Scanner
+---@return integer skipped
+---@return boolean weighted
 local function read_flags(scanner)
   local flags = scanner:text(3) or "0"
   if scanner.count > 4 or not flags:find "^[01][01]?[01]?$" then

@@ -17,6 +17,10 @@ local VALUES = {
 }
 local SYMMETRIES = { general = true, symmetric = true, ["skew-symmetric"] = true, hermitian = true }
 
+---@param scanner mw.Scanner
+---@return "coordinate"|"array" layout
+---@return string[] names of the values of an entry
+---@return string symmetry
 local function read_banner(scanner)
   if not scanner:next_record(0) then reject(nil, "it is empty") end
   local layout, field, symmetry =
@@ -30,6 +34,11 @@ local function read_banner(scanner)
 end
 
 --- An array lists its columns in turn, and if it has a symmetry, only from the diagonal down.
+---@param rows integer
+---@param columns integer
+---@param symmetry string
+---@return integer entries
+---@return fun(): integer, integer next_place the row and column of each entry, from 0
 local function array_places(rows, columns, symmetry)
   local below = symmetry == "skew-symmetric" and 1 or 0
   local size = symmetry == "general" and rows * columns or rows * (rows + 1) / 2 - below * rows

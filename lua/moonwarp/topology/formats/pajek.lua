@@ -8,6 +8,17 @@ local pajek = {}
 
 local COMMENT, SECTION = ("%*"):byte(1, -1)
 
+---@class mw.PajekState
+---@field section string the present one, in lower case
+---@field first_edge integer of that section
+---@field cells integer of its matrix, read so far
+---@field labels string[] by node, from 1
+---@field two_way boolean[] by edge, from 1
+---@field weight mw.EdgeColumn
+
+---@param scanner mw.Scanner
+---@param builder mw.Builder
+---@param state mw.PajekState
 local function read_vertex(scanner, builder, state)
   local node = scanner:node(1, builder.count)
   local label = scanner:text(2)
@@ -21,6 +32,9 @@ local function read_vertex(scanner, builder, state)
   state.labels[node + 1] = label
 end
 
+---@param scanner mw.Scanner
+---@param builder mw.Builder
+---@param state mw.PajekState
 local function read_pair(scanner, builder, state)
   local first = scanner:text(1):find "^%d+:$" and 1 or 0 -- the number of a relation
   builder:add(
@@ -35,6 +49,8 @@ local function read_pair(scanner, builder, state)
   end
 end
 
+---@param scanner mw.Scanner
+---@param builder mw.Builder
 local function read_list(scanner, builder)
   local from = scanner:node(1, builder.count)
   for i = 2, scanner.count do
@@ -43,11 +59,18 @@ local function read_list(scanner, builder)
 end
 
 --- The rows and columns of a matrix, and the node of its first column.
+---@param builder mw.Builder
+---@return integer rows
+---@return integer columns
+---@return integer offset
 local function matrix_shape(builder)
   local first_side = builder.facts.first_side
   return first_side or builder.count, builder.count - (first_side or 0), first_side or 0
 end
 
+---@param scanner mw.Scanner
+---@param builder mw.Builder
+---@param state mw.PajekState
 local function read_matrix(scanner, builder, state)
   local rows, columns, offset = matrix_shape(builder)
   for i = 1, scanner.count do
@@ -81,6 +104,9 @@ local OTHERS = {
   hierarchy = true,
 }
 
+--- Checks that a matrix is whole, and notes which way the edges of the section go.
+---@param builder mw.Builder
+---@param state mw.PajekState
 local function end_section(builder, state)
   local rows, columns = matrix_shape(builder)
   if state.section == "matrix" and state.cells < rows * columns then
@@ -99,6 +125,8 @@ local function end_section(builder, state)
   if not two_way and builder.edges.size > state.first_edge then builder.facts.directed = true end
 end
 
+---@param scanner mw.Scanner
+---@param builder mw.Builder
 local function read_vertices(scanner, builder)
   local count = scanner:size(2, "the number of vertices")
   builder:claim(scanner.line, count)

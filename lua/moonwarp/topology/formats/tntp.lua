@@ -22,6 +22,9 @@ local COLUMNS = {
 }
 
 --- The tags' numbers and lines. Leaves the scanner at the end of the metadata.
+---@param scanner mw.Scanner
+---@return table<string, integer|string> values
+---@return table<string, integer> lines
 local function read_tags(scanner)
   local values, lines = {}, {}
   while scanner:next_record(COMMENT) do
@@ -37,6 +40,8 @@ local function read_tags(scanner)
 end
 
 --- The format fixes the columns' order, but newer files name theirs, and may add to them.
+---@param line string
+---@return string[]?
 local function names_in(line)
   local names = {}
   for word in line:lower():gmatch "[^%s~]+" do
@@ -46,6 +51,9 @@ local function names_in(line)
 end
 
 --- A function that reads a word as a node. A few networks give their nodes ids of their own.
+---@param scanner mw.Scanner
+---@param builder mw.Builder
+---@return fun(i: integer): integer
 local function node_reader(scanner, builder)
   local names, nodes, ids = {}, {}, builder.options.ids
   if ids == 0 then reject(nil, "TNTP numbers its nodes from 1, though ids = 0") end
