@@ -5,7 +5,7 @@
 local partition = require "moonwarp.partition"
 local topology = require "moonwarp.topology"
 
-local function row(...) print("| " .. table.concat({ ... }, " | ") .. " |") end
+local row = require("tests.support.timing").row
 
 local function heading(...)
   row(...)

@@ -6,6 +6,8 @@
 local models = require "moonwarp.model"
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"
+local tables = require "moonwarp.util.tables"
+local timing = require "tests.support.timing"
 
 local shortened = { ["phold ph5"] = 30, ["traffic 1m"] = 100 }
 
@@ -16,7 +18,7 @@ end
 -- The rate is by processor time, which other work on the machine disturbs less than the clock's.
 local function print_row(name, preset, length)
   local sim = mw.simulation(name, { preset = preset })
-  local model = require("moonwarp.model").resolve(name)
+  local model = models.resolve(name)
   local whole = model.presets[preset].end_time or model.end_time
   local end_time = length ~= "full" and shortened[name .. " " .. preset] or whole
   local started = os.clock()
@@ -31,7 +33,7 @@ local function print_row(name, preset, length)
     ("%.1f"):format(result.events / seconds / 1e6),
     grouped(result.stats.peak_memory / 1e6),
   }
-  print("| " .. table.concat(cells, " | ") .. " |")
+  timing.row(unpack(cells))
 end
 
 local words = { ... }
@@ -41,12 +43,7 @@ local length = words[1] == "full" and table.remove(words, 1) or "short"
 print "| Model | Preset | End time | Events | Million events/s | Peak MB |"
 print "|---|---|--:|--:|--:|--:|"
 for _, name in ipairs(words[1] and words or models.bundled()) do
-  local presets = {}
-  for preset in pairs(models.resolve(name).presets) do
-    presets[#presets + 1] = preset
-  end
-  table.sort(presets)
-  for _, preset in ipairs(presets) do
+  for _, preset in ipairs(tables.sorted_keys(models.resolve(name).presets)) do
     local run = shell.run(shell.line { "script", arg[0], "row", name, preset, length }, 3600)
     assert(run.status == 0, run.err)
     io.write(run.out)

@@ -1,6 +1,7 @@
 -- Prints the table of docs/schedulers.md: `tests/bench/run schedulers [THREADS]`.
 -- Each cell is the fastest of three runs, and every run must give the sequential digest.
 local mw = require "moonwarp"
+local timing = require "tests.support.timing"
 
 local THREADS, RUNS = tonumber(arg and arg[1]) or 2, 3
 
@@ -47,7 +48,7 @@ local function print_row(name, cell)
   for _, workload in ipairs(workloads) do
     cells[#cells + 1] = cell(workload)
   end
-  print("| " .. table.concat(cells, " | ") .. " |")
+  timing.row(unpack(cells))
 end
 
 print_row(THREADS .. " threads", function(workload) return workload[1] end)

@@ -1,6 +1,6 @@
 local random_models = require "tests.support.random_models"
 
-local function pick(list) return list[math.random(#list)] or nil end
+local pick = random_models.pick
 
 local function choose(shape)
   math.randomseed(shape)

@@ -19,7 +19,7 @@ local queues, schedulers = registry.queues(), registry.schedulers()
 local run = mw.run
 function mw.run(model, options) return run(model, answers.merge({ ranks = 1 }, options)) end
 
-local function pick(list) return list[math.random(#list)] or nil end
+local pick = random_models.pick
 
 local in_order = {}
 for _, queue in ipairs(queues) do

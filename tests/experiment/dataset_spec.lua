@@ -1,7 +1,6 @@
-require "moonwarp"
+local mw = require "moonwarp"
 local analysis = require "moonwarp.experiment.analysis"
 local answers = require "tests.support.answers"
-local mw = require "moonwarp"
 local runner = require "moonwarp.experiment.runner"
 
 describe("a sweep's rows", function()

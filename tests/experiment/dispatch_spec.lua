@@ -1,10 +1,8 @@
-local shell = require "tests.support.shell"
+local ranks = require "tests.ranks.support"
 local support = require "tests.experiment.support"
 
-local MPIRUN = "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 mpirun --oversubscribe "
-
 describe("a sweep under mpirun", function()
-  if not shell.read(shell.build .. "/lib/moonwarp/mpi.so") then
+  if not ranks.has_mpi then
     return pending("needs a build with MPI", function() end)
   end
   local folder
@@ -14,9 +12,9 @@ describe("a sweep under mpirun", function()
     -- No run ends until three have begun, and each rank takes one at a time.
     local meet =
       [[os.execute("touch at$PPID; until [ $(ls at* | wc -l) -ge 3 ]; do sleep 0.02; done")]]
-    folder:write("model.lua", (support.MODEL:gsub("if p.nap", meet .. " if p.nap")))
+    folder:model_with(meet)
     folder:experiment 'vary = { a = { 1, 2, 3 }, fault = { "none", "crash" } }, replications = 2'
-    local status, out, err = folder:shell(MPIRUN .. "-np 3 moonwarp sweep e.lua --json spread.json")
+    local status, out, err = folder:shell("mpirun -np 3 moonwarp sweep e.lua --json spread.json")
     assert.equal(1, status, err)
     assert.equal(1, select(2, out:gsub("6 ok, 6 failed", "")), out .. err)
     folder:shell "moonwarp sweep e.lua --store alone.db --json alone.json"
@@ -29,8 +27,8 @@ describe("a sweep under mpirun", function()
   it("ends on every rank when one of them has another model", function()
     folder:experiment "replications = 4"
     folder:run "mkdir other && cp e.lua other && sed 's/p.a +/2 +/' model.lua >other/model.lua"
-    local job = "-np 1 moonwarp sweep e.lua : -np 1 moonwarp sweep other/e.lua"
-    local status, _, err = folder:shell(MPIRUN .. job)
+    local job = "mpirun -np 1 moonwarp sweep e.lua : -np 1 moonwarp sweep other/e.lua"
+    local status, _, err = folder:shell(job)
     assert.equal(1, status)
     assert.matches("rank 1: its experiment or model differs", err)
   end)

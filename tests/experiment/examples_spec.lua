@@ -1,10 +1,10 @@
-require "moonwarp"
+local mw = require "moonwarp"
 local native = require "moonwarp_bindings.native"
 local shell = require "tests.support.shell"
 
 describe("the staffing study", function()
   it("finds the level and the percentiles that Erlang's formula gives", function()
-    local rows = require("moonwarp").sweep "examples/experiments/staffing.lua"
+    local rows = mw.sweep "examples/experiments/staffing.lua"
     assert.same({ 13, 1 }, { rows.best.values.agents, #rows.contenders })
     local sums, counts = {}, {}
     for _, row in ipairs(rows) do

@@ -127,7 +127,7 @@ describe("a sweep", function()
       -- Runs with a = 3 wait for a file, so the signal always comes midway.
       local gate =
         'if p.a == 3 then os.execute "touch at; until [ -e go ]; do sleep 0.02; done" end'
-      folder:write("model.lua", (support.MODEL:gsub("if p.nap", gate .. " if p.nap")))
+      folder:model_with(gate)
       folder:experiment "vary = { a = { 1, 2, 3, 4 } }, replications = 2"
       local script =
         "moonwarp sweep e.lua --jobs 1 & until [ -e at ]; do sleep 0.02; done; kill -%s $!; wait $!"
@@ -150,21 +150,21 @@ describe("a sweep", function()
   end
 
   it("gives a small run its own peak memory after a large one", function()
-    folder:write("model.lua", (support.MODEL:gsub("if p.nap", 'assert(("x"):rep(p.a)) if p.nap')))
+    folder:model_with 'assert(("x"):rep(p.a))'
     local rows = sweep({ vary = { a = { 1, 1e8, 2 } } }, { jobs = 1 })
     assert.is_true(rows[2].peak_memory - rows[3].peak_memory > 5e7)
   end)
 
   it("runs jobs side by side", function()
     local meet = 'os.execute("touch " .. p.a .. "; until [ -e 1 -a -e 2 ]; do sleep 0.02; done")'
-    folder:write("model.lua", (support.MODEL:gsub("if p.nap", meet .. " if p.nap")))
+    folder:model_with(meet)
     folder:experiment "vary = { a = { 1, 2 } }, timeout = 60"
     assert.matches("2 ok", (folder:run "moonwarp sweep e.lua --jobs 2"))
   end)
 
   it("runs a timing study one at a time, interleaved", function()
     local trace = 'os.execute("echo " .. p.a .. " >>order; sleep 0.02; echo - >>order")'
-    folder:write("model.lua", (support.MODEL:gsub("if p.nap", trace .. " if p.nap")))
+    folder:model_with(trace)
     folder:experiment "vary = { a = { 1, 2, 3 } }, replications = 2, timing = true"
     folder:run "moonwarp sweep e.lua"
     assert.equal("1-2-3-3-2-1-", (folder:read("order"):gsub("\n", "")))
@@ -172,10 +172,7 @@ describe("a sweep", function()
   end)
 
   it("gives each run's streams a folder", function()
-    folder:write(
-      "model.lua",
-      (support.MODEL:gsub("if p.nap", 'lp:emit("s", { a = p.a }) if p.nap'))
-    )
+    folder:model_with 'lp:emit("s", { a = p.a })'
     folder:experiment 'vary = { a = { 7, 8 } }, options = { output = "out" }'
     folder:run "moonwarp sweep e.lua --json rows.json"
     local rows = folder:json "rows.json"

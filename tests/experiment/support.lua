@@ -10,14 +10,13 @@ support.MODEL = [[
 local mw = require "moonwarp"
 return mw.model {
   name = "plain",
-  params = { a = 1, unused = 0, fault = "none", label = "", nap = 0, window = 0 },
+  params = { a = 1, unused = 0, fault = "none", label = "", window = 0 },
   end_time = 2,
   setup = function(world, p)
     world:add("node", 1, {
       init = function(lp) lp:send(lp.id, 1, "go") end,
       on = {
         go = function(lp)
-          if p.nap > 0 then os.execute("sleep " .. p.nap) end
           if p.fault == "throw" then error("planted " .. p.label) end
           if p.fault == "crash" then os.execute "kill -KILL $PPID" end
           if p.fault == "exit" then os.exit(0) end
@@ -49,6 +48,12 @@ function Folder:path(name) return self.root .. "/" .. name end
 function Folder:write(name, text) shell.write_to(self:path(name), text) end
 
 function Folder:read(name) return shell.read(self:path(name)) end
+
+--- Writes model.lua with a handler that starts with `code`.
+function Folder:model_with(code)
+  local head, rest = support.MODEL:match "^(.-go = function%(lp%))(.*)$"
+  self:write("model.lua", head .. " " .. code .. rest)
+end
 
 --- Writes e.lua, an experiment on model.lua.
 function Folder:experiment(fields)

@@ -108,8 +108,7 @@ describe("the C sources", function()
 
   -- A file also needs the file that defines a function it calls, whichever header declares that.
   local function calls()
-    local build = os.getenv "MOONWARP_BUILD" or "build"
-    local commands = require("dkjson").decode(shell.read(build .. "/compile_commands.json"))
+    local commands = require("dkjson").decode(shell.read(shell.build .. "/compile_commands.json"))
     local root, sources, objects = shell.run("pwd -P").out:gsub("\n", "/"), {}, {}
     for _, command in ipairs(commands) do
       local path = command.file:sub(#root + 1)

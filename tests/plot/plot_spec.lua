@@ -78,10 +78,7 @@ describe("mw.plot", function()
   end)
 
   it("draws an emitted stream to SVG and PNG", function()
-    folder:write(
-      "model.lua",
-      (support.MODEL:gsub("if p.nap", 'lp:emit("s", { sick = 3 }) if p.nap'))
-    )
+    folder:model_with 'lp:emit("s", { sick = 3 })'
     mw.run(folder:path "model.lua", { output = folder:path "out" })
     mw.plot(folder:path "out/s.csv", { output = folder:path "it's.svg", title = "a < b" })
     for _, label in ipairs { "time", "sick", "a &lt; b" } do

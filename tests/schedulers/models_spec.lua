@@ -5,7 +5,7 @@ local registry = require "moonwarp.model.registry"
 
 local SHARING = { "shared", "chain", "block", "hybrid", "bag" }
 
-local function pick(list) return list[math.random(#list)] or nil end
+local pick = random_models.pick
 
 local function choose(shape)
   math.randomseed(shape)

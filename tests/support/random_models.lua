@@ -8,6 +8,9 @@ local random_models = {}
 
 local model = require("moonwarp.model").resolve "tests/models/random.lua"
 
+-- A random item, in which false stands for leaving an option out.
+function random_models.pick(list) return list[math.random(#list)] or nil end
+
 -- Runs to the leg's `time`, takes its `steps` as far as the end time allows, and saves.
 local function run_leg(leg, common, snapshot)
   local options = answers.merge(common, leg)
