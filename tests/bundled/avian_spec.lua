@@ -1,3 +1,4 @@
+-- avian conserves birds, and spreads a strain only where flocks meet.
 local check = require "tests.bundled.check"
 local flyways = require "moonwarp_models.avian.flyways"
 local shell = require "tests.support.shell"

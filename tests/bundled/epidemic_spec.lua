@@ -1,3 +1,4 @@
+-- epidemic conserves people, and infects them as its hazard and its stages say.
 local answers = require "tests.support.answers"
 local check = require "tests.bundled.check"
 local mw = require "moonwarp"

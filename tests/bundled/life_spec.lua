@@ -1,3 +1,4 @@
+-- life, against known patterns and against the rules applied directly.
 local check = require "tests.bundled.check"
 local shell = require "tests.support.shell"
 

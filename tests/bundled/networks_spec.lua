@@ -1,3 +1,4 @@
+-- roads and packets, the models that read a network, against queueing theory.
 local check = require "tests.bundled.check"
 local mw = require "moonwarp"
 local ranks = require "tests.ranks.support"

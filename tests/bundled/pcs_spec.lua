@@ -1,3 +1,4 @@
+-- pcs, against Erlang's and Engset's formulas.
 local check = require "tests.bundled.check"
 local mw = require "moonwarp"
 

@@ -1,3 +1,4 @@
+-- phold, against the numbers of events that its distributions imply.
 local answers = require "tests.support.answers"
 local check = require "tests.bundled.check"
 local mw = require "moonwarp"

@@ -1,3 +1,4 @@
+-- life's reader of patterns and rules, on published forms and on random and damaged text.
 local rle = require "moonwarp_models.life.rle"
 local rules = require "moonwarp_models.life.rules"
 

@@ -1,3 +1,4 @@
+-- traffic conserves cars, and its trips are as long as a breadth-first search says.
 local check = require "tests.bundled.check"
 local mw = require "moonwarp"
 

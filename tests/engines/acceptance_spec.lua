@@ -1,3 +1,4 @@
+-- The models of tests/models/expected.tsv give its results, sequentially and under Time Warp.
 local answers = require "tests.support.answers"
 
 describe("the acceptance models", function()

@@ -1,3 +1,4 @@
+-- The conservative engine against the sequential one, and what it refuses.
 local answers = require "tests.support.answers"
 local json = require "moonwarp.util.json"
 local mw = require "moonwarp"

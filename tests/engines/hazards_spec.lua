@@ -1,3 +1,4 @@
+-- Lua that LuaJIT does not repeat by itself still gives one answer.
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"
 

@@ -1,4 +1,4 @@
--- The event order of the contract, against sequences worked out by hand.
+-- The event order of docs/api.md, against sequences that follow from its rules.
 local answers = require "tests.support.answers"
 local json = require "moonwarp.util.json"
 

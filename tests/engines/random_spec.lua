@@ -1,3 +1,4 @@
+-- Time Warp under random options, against the sequential engine on random models.
 local random_models = require "tests.support.random_models"
 
 local pick = random_models.pick

@@ -1,3 +1,4 @@
+-- The first shapes of soak.lua, which must reach rollbacks, overshoots and moves.
 local json = require "dkjson"
 local shell = require "tests.support.shell"
 

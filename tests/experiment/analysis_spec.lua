@@ -1,3 +1,4 @@
+-- Means, intervals and paired comparisons, on models whose true values are known.
 require "moonwarp"
 local analysis = require "moonwarp.experiment.analysis"
 local runner = require "moonwarp.experiment.runner"

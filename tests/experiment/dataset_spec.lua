@@ -1,3 +1,4 @@
+-- The columns of a sweep's rows, where names clash.
 local mw = require "moonwarp"
 local analysis = require "moonwarp.experiment.analysis"
 local answers = require "tests.support.answers"

@@ -1,3 +1,4 @@
+-- The points that grids, Sobol sequences and Latin hypercubes give.
 local config = require "moonwarp.experiment.config"
 local design = require "moonwarp.experiment.design"
 local tables = require "moonwarp.util.tables"

@@ -1,3 +1,4 @@
+-- A sweep over the ranks of an MPI job, against the same sweep in one process.
 local ranks = require "tests.ranks.support"
 local support = require "tests.experiment.support"
 

@@ -1,3 +1,4 @@
+-- Every example experiment runs, and the staffing study agrees with theory.
 local mw = require "moonwarp"
 local native = require "moonwarp_bindings.native"
 local shell = require "tests.support.shell"

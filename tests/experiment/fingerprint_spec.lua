@@ -1,3 +1,4 @@
+-- A run's hash changes with whatever may change its answer, and with nothing else.
 local fingerprint = require "moonwarp.experiment.fingerprint"
 local support = require "tests.experiment.support"
 

@@ -1,3 +1,4 @@
+-- Sobol indices, against functions whose indices are known exactly.
 local formula = require "tests.experiment.formula"
 local indices = require "moonwarp.experiment.indices"
 local mw = require "moonwarp"

@@ -1,3 +1,4 @@
+-- Percentiles as columns of a sweep, also in a store of release 0.1.0, which has none.
 local mw = require "moonwarp"
 local shell = require "tests.support.shell"
 local support = require "tests.experiment.support"

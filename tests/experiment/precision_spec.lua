@@ -1,3 +1,4 @@
+-- Adding replications until an interval is narrow enough.
 local analysis = require "moonwarp.experiment.analysis"
 local formula = require "tests.experiment.formula"
 local mw = require "moonwarp"

@@ -1,3 +1,4 @@
+-- A sweep's report, as text and as a page, and its exports.
 local read_csv = require "moonwarp.plot.read_csv"
 local support = require "tests.experiment.support"
 

@@ -1,3 +1,4 @@
+-- Whole sweeps: their rows, their failures, and what a second sweep does again.
 local mw = require "moonwarp"
 local support = require "tests.experiment.support"
 

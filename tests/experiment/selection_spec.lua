@@ -1,3 +1,4 @@
+-- Choosing the best point, and how often that errs on made-up data.
 local formula = require "tests.experiment.formula"
 local mw = require "moonwarp"
 local selection = require "moonwarp.experiment.selection"

@@ -1,3 +1,4 @@
+-- Generalized Sensitivity Analysis finds planted effects, and no others.
 require "moonwarp"
 local runner = require "moonwarp.experiment.runner"
 local sensitivity = require "moonwarp.experiment.sensitivity"

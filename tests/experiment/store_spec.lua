@@ -1,3 +1,4 @@
+-- A sweep's SQLite file: its values, its versions, other writers and failing disks.
 local shell = require "tests.support.shell"
 local support = require "tests.experiment.support"
 

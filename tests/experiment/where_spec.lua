@@ -1,3 +1,4 @@
+-- An experiment's `where`, which removes points before any run.
 local analysis = require "moonwarp.experiment.analysis"
 local formula = require "tests.experiment.formula"
 local planner = require "moonwarp.experiment.plan"

@@ -1,3 +1,4 @@
+-- The CPU quota of control groups, in made-up copies of /proc and /sys.
 require "moonwarp"
 local cores = require "moonwarp.util.cores"
 local shell = require "tests.support.shell"

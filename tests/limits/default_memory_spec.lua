@@ -1,3 +1,4 @@
+-- The default memory limit, against what /proc and /sys say of the memory.
 local shell = require "tests.support.shell"
 
 describe("an error about the default memory limit", function()

@@ -1,3 +1,4 @@
+-- The Debian package that CPack builds, unpacked but not installed.
 local installed = require "tests.packaging.installed"
 local sandbox = require "tests.packaging.sandbox"
 

@@ -1,3 +1,4 @@
+-- What `cmake --install` writes must work from wherever it is put.
 local installed = require "tests.packaging.installed"
 local sandbox = require "tests.packaging.sandbox"
 

@@ -1,3 +1,4 @@
+-- The released names of modules, which lua/moonwarp/renamed.lua keeps working.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local renamed = require "moonwarp.renamed"

@@ -1,3 +1,4 @@
+-- The rock, which LuaRocks builds from the sources.
 local installed = require "tests.packaging.installed"
 local sandbox = require "tests.packaging.sandbox"
 

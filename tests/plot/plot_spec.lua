@@ -1,3 +1,4 @@
+-- The shapes of data that `mw.plot` takes, and the pictures that gnuplot makes of them.
 local mw = require "moonwarp"
 local series = require "moonwarp.plot.series"
 local support = require "tests.experiment.support"

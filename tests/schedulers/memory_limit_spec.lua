@@ -1,3 +1,4 @@
+-- The option `memory_limit`, under the engines and schedulers.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 

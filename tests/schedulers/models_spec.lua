@@ -1,3 +1,4 @@
+-- The schedulers whose threads share LPs, against the sequential engine.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local random_models = require "tests.support.random_models"

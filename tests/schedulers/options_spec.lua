@@ -1,3 +1,4 @@
+-- Which options each scheduler takes, and where the bags come from.
 local answers = require "tests.support.answers"
 local communities = require "moonwarp.partition.communities"
 local ffi = require "ffi"

@@ -1,3 +1,4 @@
+-- What the reader of edge lists infers: the ends, the weights, and when it is in doubt.
 local check = require "tests.bundled.check"
 
 describe("an edge list", function()

@@ -1,3 +1,4 @@
+-- `from_file` on edge lists as various programs save them, and on damaged ones.
 local mw = require "moonwarp"
 local mutator = require "tests.topology.mutate"
 local cache = require "moonwarp.topology.cache"

@@ -1,3 +1,4 @@
+-- Every file format of networks, each giving the same small graph, and their faults.
 local check = require "tests.bundled.check"
 local mutator = require "tests.topology.mutate"
 local shell = require "tests.support.shell"

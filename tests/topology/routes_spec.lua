@@ -1,3 +1,4 @@
+-- Shortest paths against Floyd and Warshall's algorithm, and `from_edges`.
 local check = require "tests.bundled.check"
 local mw = require "moonwarp"
 

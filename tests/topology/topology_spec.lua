@@ -1,3 +1,4 @@
+-- The generated topologies, against their geometry and their known statistics.
 local mw = require "moonwarp"
 local C = require("moonwarp_bindings.kernel").C
 local partition = require "moonwarp.partition"
