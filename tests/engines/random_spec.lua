@@ -1,6 +1,7 @@
+-- Time Warp under random options, against the sequential engine on random models.
 local random_models = require "tests.support.random_models"
 
-local function pick(list) return list[math.random(#list)] or nil end
+local pick = random_models.pick
 
 local function choose(shape)
   math.randomseed(shape)

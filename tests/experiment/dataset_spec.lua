@@ -1,7 +1,7 @@
-require "moonwarp"
+-- The columns of a sweep's rows, where names clash.
+local mw = require "moonwarp"
 local analysis = require "moonwarp.experiment.analysis"
 local answers = require "tests.support.answers"
-local mw = require "moonwarp"
 local runner = require "moonwarp.experiment.runner"
 
 describe("a sweep's rows", function()

@@ -1,3 +1,4 @@
+-- The shapes of data that `mw.plot` takes, and the pictures that gnuplot makes of them.
 local mw = require "moonwarp"
 local series = require "moonwarp.plot.series"
 local support = require "tests.experiment.support"
@@ -78,10 +79,7 @@ describe("mw.plot", function()
   end)
 
   it("draws an emitted stream to SVG and PNG", function()
-    folder:write(
-      "model.lua",
-      (support.MODEL:gsub("if p.nap", 'lp:emit("s", { sick = 3 }) if p.nap'))
-    )
+    folder:model_with 'lp:emit("s", { sick = 3 })'
     mw.run(folder:path "model.lua", { output = folder:path "out" })
     mw.plot(folder:path "out/s.csv", { output = folder:path "it's.svg", title = "a < b" })
     for _, label in ipairs { "time", "sick", "a &lt; b" } do
@@ -117,6 +115,7 @@ describe("mw.plot", function()
     end
     assert.matches("no finite values", plot({ 0 / 0 }, {}))
     assert.matches("item 2", plot({ 1, "x" }, {}))
+    assert.matches("item 2 is 5, not a row", plot({ { time = 1, n = 2 }, 5 }, {}))
     assert.matches("no column 'm'", plot({ { time = 1, n = 2 } }, { y = "m" }))
     assert.matches("did you mean 'title'", plot({ 1 }, { titel = "t" }))
     assert.matches("must end in", plot({ 1 }, { output = "a.gif" }))

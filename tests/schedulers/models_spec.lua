@@ -1,3 +1,4 @@
+-- The schedulers whose threads share LPs, against the sequential engine.
 local answers = require "tests.support.answers"
 local mw = require "moonwarp"
 local random_models = require "tests.support.random_models"
@@ -5,7 +6,7 @@ local registry = require "moonwarp.model.registry"
 
 local SHARING = { "shared", "chain", "block", "hybrid", "bag" }
 
-local function pick(list) return list[math.random(#list)] or nil end
+local pick = random_models.pick
 
 local function choose(shape)
   math.randomseed(shape)

@@ -26,7 +26,7 @@ end
 --- Builds a new topology's graph, and copies what that tells about it.
 ---@param topology mw.ListedTopology
 ---@return mw.ListedTopology
-function Listed.complete(topology)
+function Listed.load(topology)
   local adjacency = topology:prepare()
   local facts = adjacency.facts
   topology.count, topology.directed = adjacency.count, facts.directed
@@ -48,6 +48,10 @@ function Listed:weight_names()
   return names
 end
 
+---@param topology mw.ListedTopology
+---@param adjacency mw.Adjacency
+---@param name string
+---@return ffi.cdata* values double *
 local function find_column(topology, adjacency, name)
   local values = require("moonwarp.topology.weights").column(topology, name)
   adjacency.columns = adjacency.columns or {}
@@ -64,7 +68,7 @@ function Listed:weight(index, i, name)
   local adjacency = ready[self] or fetch(self)
   if name == nil then name = "weight" end
   local values = adjacency.columns and adjacency.columns[name] or find_column(self, adjacency, name)
-  whole("index", index, 1, adjacency.count)
+  whole("weight: index", index, 1, adjacency.count)
   local start = adjacency.rows[index - 1]
   if not is_whole(i, 1, adjacency.rows[index] - start) then return nil end
   local value = values[start + i - 1]
@@ -77,15 +81,19 @@ end
 ---@return number? y
 function Listed:position(index)
   local adjacency = ready[self] or fetch(self)
-  whole("index", index, 1, adjacency.count)
+  whole("position: index", index, 1, adjacency.count)
   local positions = adjacency.graph.positions
   if positions == nil or positions[2 * index - 2] ~= positions[2 * index - 2] then return nil end
   return positions[2 * index - 2], positions[2 * index - 1]
 end
 
+---@param name string|number
+---@return string
 local function spelled(name) return type(name) == "number" and ("%.17g"):format(name) or name end
 
 --- Unpacks the names, once in each Lua state that asks for them.
+---@param topology mw.ListedTopology
+---@return mw.Adjacency adjacency with `names`, and their `indices` on each side
 local function named(topology)
   local adjacency = ready[topology] or fetch(topology)
   if not adjacency.indices then
@@ -106,11 +114,15 @@ end
 function Listed:name(index)
   local adjacency = named(self)
   local facts = adjacency.facts
-  whole("index", index, 1, adjacency.count)
+  whole("name: index", index, 1, adjacency.count)
   local skipped = facts.sides_from_first_id and index > facts.first_side and facts.first_side or 0
   return adjacency.names[index] or index - skipped - 1 + facts.first_id
 end
 
+---@param adjacency mw.Adjacency
+---@param name string|integer
+---@param side 1|2
+---@return integer?
 local function find_on_side(adjacency, name, side)
   local facts = adjacency.facts
   if not facts.first_id then return adjacency.indices[side][spelled(name)] end
@@ -134,7 +146,7 @@ function Listed:find(name, side)
   if side == nil then
     return find_on_side(adjacency, name, 1) or find_on_side(adjacency, name, 2)
   end
-  whole("side", side, 1, self.first_side and 2 or 1)
+  whole("find: side", side, 1, self.first_side and 2 or 1)
   return find_on_side(adjacency, name, side)
 end
 

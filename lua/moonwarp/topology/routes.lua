@@ -22,6 +22,8 @@ local C, ready, whole = kernel.C, cache.ready, arguments.whole
 local made = setmetatable({}, { __mode = "k" })
 
 --- The graph of a topology that computes its neighbours.
+---@param topology mw.Topology
+---@return ffi.cdata* graph mw_graph *
 local function graph_of(topology)
   local edges = Edges.new()
   for index = 1, topology.count do
@@ -32,6 +34,8 @@ local function graph_of(topology)
   return edges:graph(topology.count, true)
 end
 
+---@param routes mw.Routes
+---@return ffi.cdata* mw_routes *
 local function build(routes)
   local topology = routes.topology
   local graph = topology.key and topology:prepare().graph or graph_of(topology)
@@ -43,6 +47,8 @@ local function build(routes)
   return ffi.gc(built, C.mw_routes_destroy)
 end
 
+---@param routes mw.Routes
+---@return ffi.cdata* mw_routes *
 local function fetch(routes)
   local t = routes.topology
   t:prepare()
@@ -82,9 +88,10 @@ function Routes.of(topology, weight, options)
 end
 
 --- The paths to `to`, or nil if they are all direct.
-local function tree_of(routes, from, to)
-  whole("index", from, 1, routes.count)
-  whole("index", to, 1, routes.count)
+---@param routes mw.Routes
+---@param to integer
+---@return ffi.cdata*?
+local function tree_of(routes, to)
   if routes.direct then return nil end
   local tree = C.mw_routes_to(ready[routes] or fetch(routes), to - 1)
   if tree == nil then error("not enough memory for the routes to one more destination", 0) end
@@ -96,7 +103,9 @@ end
 ---@param to integer
 ---@return number
 function Routes:distance(from, to)
-  local tree = tree_of(self, from, to)
+  whole("routes:distance: a", from, 1, self.count)
+  whole("routes:distance: b", to, 1, self.count)
+  local tree = tree_of(self, to)
   if tree then return tree.distance[from - 1] end
   return from == to and 0 or 1
 end
@@ -106,7 +115,9 @@ end
 ---@param to integer
 ---@return integer?
 function Routes:next(from, to)
-  local tree = tree_of(self, from, to)
+  whole("routes:next: a", from, 1, self.count)
+  whole("routes:next: b", to, 1, self.count)
+  local tree = tree_of(self, to)
   if not tree then return from ~= to and to or nil end
   local node = tree.next[from - 1]
   return node >= 0 and node + 1 or nil
