@@ -132,6 +132,16 @@ describe("from_file", function()
     )
   end)
 
+  it("places the nodes of two sides, and refuses a name that both have", function()
+    local function placed(content, positions)
+      return load(content, { bipartite = true, positions = shell.write("nodes", positions) })
+    end
+    assert.same({ 7, 8 }, { placed("ann x\nbob ann\n", "x 7 8"):position(3) })
+    check.refuses("line 1: both sides have a node 'ann'", placed, "ann x\nbob ann\n", "ann 7 8")
+    local numbered = placed("1 1\n2 2\n", "3 7 8")
+    assert.same({ 7, 8 }, { numbered:position(numbered:find(1, 2)) })
+  end)
+
   it("numbers the two sides of a graph apart", function()
     for content, options in pairs {
       ["% bip unweighted\n% 3 2 3\n1 1\n1 2\n2 3\n"] = {},

@@ -7,13 +7,14 @@ local fields = require "moonwarp.util.fields"
 local reject = require "moonwarp.topology.reject"
 local text = require "moonwarp.util.text"
 
---- A function from what the network's file calls a node to its number from 0.
+--- A function from what the network's file calls a node to its number from 0. It gives false for a
+--- name that both sides of a two-sided graph have.
 ---@param builder mw.Builder
----@return fun(name: string): integer?
+---@return fun(name: string): integer|false|nil
 local function finder(builder)
   local nodes = {}
   for index, name in ipairs(builder.names or {}) do
-    nodes[tostring(name)] = index - 1
+    nodes[tostring(name)] = nodes[tostring(name)] == nil and index - 1
   end
   return function(name)
     if builder.names then return nodes[name] end
@@ -42,7 +43,11 @@ return function(content, builder)
       local x, y = coordinate(cells[x_column], separator), coordinate(cells[y_column], separator)
       if x and y then
         local node = find(cells[1])
-        if not node then reject(number, "the network has no node %s", fields.excerpt(cells[1])) end
+        if not node then
+          local problem = node == nil and "the network has no node %s"
+            or "both sides have a node %s"
+          reject(number, problem, fields.excerpt(cells[1]))
+        end
         builder:place(node, x, y)
       elseif started then
         reject(number, "expected a node, its x and its y, found %s", fields.excerpt(line))
