@@ -2,6 +2,7 @@
 --- from one run to the next.
 local advice = require "moonwarp.report.advice"
 local format = require "moonwarp.util.format"
+local leg_methods = require "moonwarp.host.leg_methods"
 local markup = require "moonwarp.report.markup"
 local methods = require "moonwarp.report.methods"
 local over_time = require "moonwarp.report.over_time"
@@ -52,12 +53,13 @@ local function course_charts(run)
   end
   local function chart(title, ylabel, ...) return over_time.chart(run, title, ylabel, { ... }) end
   local function share_of(method)
-    return series(
-      method,
-      function(gain)
-        return 100 * gain[method] / (gain.conservative + gain.timewarp + gain.sequential)
+    return series(method, function(gain)
+      local total = 0
+      for _, each in ipairs(leg_methods) do
+        total = total + gain[each]
       end
-    )
+      return 100 * gain[method] / total
+    end)
   end
   local charts = {
     chart(
@@ -77,7 +79,7 @@ local function course_charts(run)
     chart("GVT", "rounds in the interval", series(nil, function(gain) return gain.gvt_rounds end)),
   }
   if run.options.engine == "auto" then
-    local shares = tables.map({ "conservative", "timewarp", "sequential" }, share_of)
+    local shares = tables.map(leg_methods, share_of)
     table.insert(charts, 1, chart("Method", "% of the running time", unpack(shares)))
   end
   return unpack(charts)

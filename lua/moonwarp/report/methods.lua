@@ -1,5 +1,6 @@
 --- In words, what the conservative or the automatic engine ran.
 local format = require "moonwarp.util.format"
+local leg_methods = require "moonwarp.host.leg_methods"
 
 --- Such as "conservative 97%, timewarp 3%; least delay 0.1; LPs moved twice". Nil for a run of any
 --- other engine.
@@ -7,7 +8,7 @@ local format = require "moonwarp.util.format"
 ---@return string?
 return function(stats)
   if not stats.moves then return nil end
-  local used, total = { "conservative", "timewarp", "sequential" }, 0
+  local used, total = { unpack(leg_methods) }, 0
   local function seconds(method) return stats[method .. "_seconds"] end
   for _, method in ipairs(used) do
     total = total + seconds(method)
