@@ -3,6 +3,7 @@
 local errors = require "moonwarp.util.errors"
 local format = require "moonwarp.util.format"
 local hidden_state = require "moonwarp.simulation.hidden_state"
+local next = require("moonwarp.util.standard").next
 local parallelism = require "moonwarp.check.parallelism"
 local trial = require "moonwarp.check.trial"
 
@@ -113,7 +114,7 @@ end
 --- The verdict stands even if this run fails, as it may for lack of memory.
 local function describe_parallelism(reference, whole)
   local ok, found = pcall(parallelism.measure, reference, math.max(MOST_EVENTS, reference.events))
-  if not ok and errors.status(found) == 130 then error(found, 0) end
+  if not ok and errors.status(found) == errors.INTERRUPTED then error(found, 0) end
   if not ok then return ("Parallelism: not measured: %s"):format(found) end
   local extent = ("%s %s events, to time %s"):format(
     found.events == whole.events and "all" or "the first",

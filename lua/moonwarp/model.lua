@@ -92,7 +92,7 @@ end
 local function refuse_no_break_space(path, source)
   local marked, count = source:gsub("\194\160", "\1")
   if count == 0 then return end
-  local _, problem = load(marked, "=", "t")
+  local _, problem = loadstring(marked, "=", "t")
   local line = problem and problem:match "^:(%d+): .*char%(1%)'$"
   if line then errors.fail("%s:%s: a no-break space; type a plain one", path, line) end
 end
@@ -126,7 +126,7 @@ function model.compile(path)
   source = source:gsub("^#[^\n]*", "")
   refuse_no_break_space(path, source)
   local globals = setmetatable({}, { __index = _G })
-  local chunk, problem = load(source, "@" .. path, "t", globals)
+  local chunk, problem = loadstring(source, "@" .. path, "t", globals)
   if not chunk then errors.fail("%s%s", path, problem:match "^.-(:%d+: .*)" or ": " .. problem) end
   -- The file may require the modules that lie beside it.
   local beside = model.beside(path)

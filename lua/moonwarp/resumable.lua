@@ -14,6 +14,7 @@
 local bytecode = require "moonwarp.resumable.bytecode"
 local codes = require "moonwarp.resumable.codes"
 local compile = require "moonwarp.resumable.compile"
+local next = require("moonwarp.util.standard").next
 local support = require "moonwarp.resumable.support"
 local user_code = require "moonwarp.util.user_code"
 

@@ -91,6 +91,39 @@ describe("a model", function()
     sim:close()
   end)
 
+  it("runs processes on a listed network, from a script with those globals", function()
+    local path = shell.write(
+      "script.lua",
+      [[load, next, module = 3, function() return 4 end, { km = "km" }
+      local mw = require "moonwarp"
+      local model = mw.model { setup = function(world)
+        world:add("node", mw.topology.from_edges { { 1, 2, km = 5 } }, { process = function(lp)
+          lp:wait(load * next() * lp:weight(1, module.km))
+        end, show = function() return 1 end })
+      end }
+      local time = mw.run(model, { threads = 2, report = ... }).time
+      print(time, mw.sweep({ model = model, replications = 2 })[2].time)]]
+    )
+    local done = shell.command { "script", path, shell.scratch "page.html" }
+    assert.same({ "60\t60\n", "" }, { done.out, done.err })
+  end)
+
+  it("keeps the order of next under a script's own function of that name", function()
+    local path = shell.write(
+      "script.lua",
+      [[local mw, original = require "moonwarp", next
+      function next(...) return original(...) end
+      mw.run(mw.model { setup = function(world)
+        world:add("node", 1, { on = {}, init = function()
+          for key in next, { h = 1, g = 1, f = 1, e = 1, d = 1, c = 1, b = 1, a = 1 } do
+            io.write(key)
+          end
+        end })
+      end })]]
+    )
+    assert.equal("abcdefgh", shell.command({ "script", path }).out)
+  end)
+
   it("is a program, with the user's rights", function()
     local path = shell.scratch "made"
     mw.run(mw.model { setup = function() os.execute("echo made > " .. path) end })

@@ -104,7 +104,7 @@ end
 local function conclude(instance, outcome, work)
   local ok, problem = pcall(instance.guard, instance, work)
   instance:release()
-  if not ok and errors.status(problem) == 130 then error(problem, 0) end
+  if not ok and errors.status(problem) == errors.INTERRUPTED then error(problem, 0) end
   outcome.problem = not ok and not outcome.difference and problem or nil
   return outcome
 end

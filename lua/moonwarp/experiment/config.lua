@@ -2,6 +2,7 @@
 -- Whatever depends on the model is checked later, by `plan`.
 
 local errors = require "moonwarp.util.errors"
+local next = require("moonwarp.util.standard").next
 local rules = require "moonwarp.util.rules"
 local tables = require "moonwarp.util.tables"
 

@@ -4,6 +4,7 @@
 local analysis = require "moonwarp.experiment.analysis"
 local errors = require "moonwarp.util.errors"
 local indices = require "moonwarp.experiment.indices"
+local next = require("moonwarp.util.standard").next
 local percentiles = require "moonwarp.experiment.percentiles"
 local selection = require "moonwarp.experiment.selection"
 local tables = require "moonwarp.util.tables"

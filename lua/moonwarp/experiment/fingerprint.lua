@@ -3,6 +3,7 @@
 -- constant tables in hash order. Moonwarp's own code counts by name, which outlasts a release.
 
 local bit = require "bit"
+local next = require("moonwarp.util.standard").next
 local user_code = require "moonwarp.util.user_code"
 local hash = require "moonwarp.experiment.hash"
 local inspect = require "jit.util"
@@ -13,7 +14,7 @@ local stable_forms = require "moonwarp.experiment.stable_forms"
 local fingerprint = {}
 
 -- Opcodes differ between releases of LuaJIT; this one reads a global.
-local GLOBAL_GET = bit.band(inspect.funcbc(load "return x", 1), 0xff)
+local GLOBAL_GET = bit.band(inspect.funcbc(loadstring "return x", 1), 0xff)
 
 local released_names = {}
 for released, present in pairs(require "moonwarp.renamed") do
@@ -133,7 +134,8 @@ local function add_function(walk, value)
       inspect.funcinfo(value).ffid or stable_forms.of_function(value) or info.linedefined
     )
   end
-  add_code(walk, load(bytes), getfenv(value)) -- a copy, since the JIT patches code that has run
+  -- A copy, since the JIT patches code that has run.
+  add_code(walk, loadstring(bytes), getfenv(value))
   for i = 1, info.nups do
     add(walk, (select(2, debug.getupvalue(value, i))))
   end

@@ -11,6 +11,7 @@ local fingerprint = require "moonwarp.experiment.fingerprint"
 local hash = require "moonwarp.experiment.hash"
 local json = require "moonwarp.util.json"
 local models = require "moonwarp.model"
+local next = require("moonwarp.util.standard").next
 local numbering = require "moonwarp.experiment.numbering"
 local options = require "moonwarp.simulation.options"
 local posix = require "moonwarp_bindings.posix"

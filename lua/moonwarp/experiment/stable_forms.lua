@@ -1,6 +1,8 @@
 -- How Moonwarp's own functions, objects and models enter a run's hash. They change between releases
 -- while the answers do not, so each counts in a form that stays: that of 0.1.0, if it was there.
 
+local next = require("moonwarp.util.standard").next
+
 local stable_forms = {}
 
 --- A model may keep a public function in a local. Version 0.1.0 knew such a function by the line of

@@ -3,6 +3,7 @@
 
 local File = require "moonwarp.output.file"
 local errors = require "moonwarp.util.errors"
+local next = require("moonwarp.util.standard").next
 local posix = require "moonwarp_bindings.posix"
 local tables = require "moonwarp.util.tables"
 

@@ -1,6 +1,7 @@
 -- Turns the shapes of data that `mw.plot` takes into series of points.
 
 local errors = require "moonwarp.util.errors"
+local next = require("moonwarp.util.standard").next
 local number = require "moonwarp.util.number"
 local statistics = require "moonwarp.util.statistics"
 local tables = require "moonwarp.util.tables"

@@ -3,10 +3,11 @@
 --- standard library go by name, so the other state uses its own. The user's modules are also
 --- outlined, so that it can tell whether its own are the same.
 local buffer = require "string.buffer"
+local user_code = require "moonwarp.util.user_code"
 local user_modules = require "moonwarp.protocol.user_modules"
 local util = require "jit.util"
 
-local load, next = load, next
+local next = require("moonwarp.util.standard").next
 local transfer = {}
 
 local NAMED, TABLE, FUNCTION = 1, 2, 3
@@ -25,6 +26,13 @@ local spare = { load = true, module = true, next = true }
 
 local plain = { ["nil"] = true, boolean = true, number = true, string = true }
 
+--- Whether the global is one that every worker has by itself. A script may have taken a spare name.
+local function is_luas(name)
+  if not spare[name] then return standard[name] end
+  local info = type(_G[name]) == "function" and debug.getinfo(_G[name], "S")
+  return info and (info.what == "C" or user_code.is_internal(info.source))
+end
+
 --- Standard libraries first, since another module may hold their functions.
 local function module_order(a, b)
   if standard[a] ~= standard[b] then return standard[a] == true end
@@ -33,7 +41,8 @@ end
 
 --- Maps each object that has a name to {module, field}.
 local function gather_names()
-  local names, loaded = {}, {}
+  -- Wherever it is found, Lua's `next` must become a worker's, which keeps an order.
+  local names, loaded = { [next] = { "_G", "next" } }, {}
   for name, module in next, package.loaded do
     -- A worker's `lp` is a module, but not one that the host could load.
     local travels = not plain[type(module)] and name ~= "moonwarp.worker.lp"
@@ -47,7 +56,8 @@ local function gather_names()
     local module = package.loaded[name]
     for field in next, name == "_G" and standard or type(module) == "table" and module or {} do
       local value = module[field]
-      if plain[type(field)] and not plain[type(value)] and not names[value] then
+      local is_named = plain[type(field)] and (name ~= "_G" or is_luas(field))
+      if is_named and not plain[type(value)] and not names[value] then
         names[value] = { name, field }
       end
     end
@@ -79,7 +89,7 @@ function transfer.globals_of(f)
   local environment, globals = getfenv(f), {}
   for name in next, globals_read(f, {}) do
     local ok, value = pcall(function() return environment[name] end)
-    if ok and not (standard[name] and value == _G[name]) then globals[name] = { value } end
+    if ok and not (is_luas(name) and value == _G[name]) then globals[name] = { value } end
   end
   return globals
 end
@@ -185,7 +195,7 @@ end
 
 local function create(node, globals)
   if node[1] == TABLE then return {} end
-  if node[1] == FUNCTION then return assert(load(node[2], "=transferred", "b", globals)) end
+  if node[1] == FUNCTION then return assert(loadstring(node[2], "=transferred", "b", globals)) end
   local object = require(node[2])
   if node[3] ~= nil then object = object[node[3]] end
   if object ~= nil then return object end

@@ -6,7 +6,8 @@
 local user_code = require "moonwarp.util.user_code"
 local errors = require "moonwarp.util.errors"
 
-local next, type, getinfo = next, type, debug.getinfo
+local next = require("moonwarp.util.standard").next
+local type, getinfo = type, debug.getinfo
 
 local user_modules = {}
 

@@ -90,7 +90,8 @@ local function obey(bytes, on_tick)
   local command = buffer.decode(bytes)
   local ok, value = pcall(perform, command)
   local status = not ok and errors.status(value) or nil
-  if status == 130 then error(value, 0) end -- a worker is stuck, so the others will never answer
+  -- A worker is stuck, so the others will never answer.
+  if status == errors.INTERRUPTED then error(value, 0) end
   local own = { ok = ok, value = value, status = status, peak_memory = native.peak_memory() }
   local answers = { [link.rank + 1] = own }
   for _, child in ipairs(children) do

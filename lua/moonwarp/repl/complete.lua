@@ -1,5 +1,6 @@
 --- Tab completion of names, fields and methods. It looks values up and never calls anything.
 local Scope = require "moonwarp.repl.scope"
+local next = require("moonwarp.util.standard").next
 local tables = require "moonwarp.util.tables"
 
 local WIDTH, MOST_SHOWN, MOST_INHERITED = 78, 100, 8

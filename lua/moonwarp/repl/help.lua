@@ -2,6 +2,7 @@
 --- from the code, and works for the user's own functions too.
 local errors = require "moonwarp.util.errors"
 local format = require "moonwarp.util.format"
+local next = require("moonwarp.util.standard").next
 local pretty = require "moonwarp.util.pretty"
 local tables = require "moonwarp.util.tables"
 local text = require "moonwarp.util.text"

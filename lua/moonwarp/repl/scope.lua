@@ -52,7 +52,7 @@ function Scope:link(code, ending)
     code,
     ending and "do " .. keep .. " end" or ""
   )
-  local outer, problem = load(source, "=prompt", "t")
+  local outer, problem = loadstring(source, "=prompt", "t")
   if not outer then return nil, problem end
   local entry = outer(function(caught)
     for _, cell in ipairs(caught) do
@@ -73,14 +73,14 @@ end
 ---@return function?, string?, boolean?
 function Scope:compile(code)
   local expression = "return " .. code:gsub("^%s*=", "")
-  local valid, unfinished = load(expression, "=prompt", "t")
+  local valid, unfinished = loadstring(expression, "=prompt", "t")
   if valid then return self:link(expression, false) end
-  local statement, problem = load(code, "=prompt", "t")
+  local statement, problem = loadstring(code, "=prompt", "t")
   if not statement then
     return nil, problem, (problem:find "'<eof>'$" or unfinished:find "'<eof>'$") ~= nil
   end
   -- Nothing can follow a `return`.
-  return self:link(code, load(code .. "\ndo end") ~= nil)
+  return self:link(code, loadstring(code .. "\ndo end") ~= nil)
 end
 
 return Scope

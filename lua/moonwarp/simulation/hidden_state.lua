@@ -1,4 +1,5 @@
 --- Asks the workers what their handlers have changed outside the LPs' states.
+local next = require("moonwarp.util.standard").next
 local tables = require "moonwarp.util.tables"
 
 local hidden_state = {}

@@ -10,6 +10,7 @@ local engines = require "moonwarp.simulation.engines"
 local errors = require "moonwarp.util.errors"
 local keys = require "moonwarp.protocol.keys"
 local native = require "moonwarp_bindings.native"
+local next = require("moonwarp.util.standard").next
 local routing = require "moonwarp.simulation.routing"
 local tables = require "moonwarp.util.tables"
 
@@ -230,7 +231,7 @@ function Instance:count_traffic(model, packed, traffic, events)
     silent:run(self.options.end_time, { limit = events })
   end)
   silent:release()
-  if not ok and errors.status(problem) == 130 then error(problem, 0) end
+  if not ok and errors.status(problem) == errors.INTERRUPTED then error(problem, 0) end
 end
 
 --- Runs the model's setup.

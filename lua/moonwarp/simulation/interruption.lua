@@ -8,7 +8,7 @@ local interruption = {}
 interruption.deferred = false
 
 -- Exit statuses. The second is EX_TEMPFAIL, by which a job's script knows to try again.
-local AFTER_CTRL_C, SAVED_AFTER_SIGTERM = 130, 75
+local AFTER_CTRL_C, SAVED_AFTER_SIGTERM = errors.INTERRUPTED, 75
 
 local happened, final, status = false, false, AFTER_CTRL_C
 

@@ -168,7 +168,7 @@ function journal.replay(make, stages, recent)
   if snapshot then
     local ok, instance = pcall(replay_from, make, stages, snapshot, number)
     if ok then return instance end
-    if errors.status(instance) == 130 then error(instance, 0) end
+    if errors.status(instance) == errors.INTERRUPTED then error(instance, 0) end
     recent:clear()
   end
   return replay_from(make, stages)

@@ -4,6 +4,7 @@ local errors = require "moonwarp.util.errors"
 local events = require "moonwarp.simulation.events"
 local journal = require "moonwarp.simulation.journal"
 local keys = require "moonwarp.protocol.keys"
+local next = require("moonwarp.util.standard").next
 local pretty = require "moonwarp.util.pretty"
 local transfer = require "moonwarp.protocol.transfer"
 local tables = require "moonwarp.util.tables"

@@ -139,7 +139,7 @@ function Session:attempt(work, ...)
   if instance.failed_at and not self.has_ranks then
     journal.end_before(self:stage(), instance.failed_at)
     if not instance.muted then self:hint(AFTER_A_FAILURE) end
-    if errors.status(value) == 130 and self.options.engine ~= "sequential" then
+    if errors.status(value) == errors.INTERRUPTED and self.options.engine ~= "sequential" then
       self:hint(SPECULATIVE)
     end
   end

@@ -3,6 +3,7 @@ local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
 local kernel = require "moonwarp_bindings.kernel"
 local native = require "moonwarp_bindings.native"
+local next = require("moonwarp.util.standard").next
 local posix = require "moonwarp_bindings.posix"
 local result = require "moonwarp.host.result"
 

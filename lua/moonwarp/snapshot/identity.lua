@@ -1,6 +1,7 @@
 --- What a model and its parameters were when a run began, from their text and values and never
 --- from bytecode, so that a later run can say what has changed.
 local hashes = require "moonwarp.protocol.hashes"
+local next = require("moonwarp.util.standard").next
 local text = require "moonwarp.util.text"
 local transfer = require "moonwarp.protocol.transfer"
 local user_code = require "moonwarp.util.user_code"

@@ -5,6 +5,7 @@
 
 local ffi = require "ffi"
 local kernel = require "moonwarp_bindings.kernel"
+local next = require("moonwarp.util.standard").next
 
 local C = kernel.C
 

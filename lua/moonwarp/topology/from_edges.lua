@@ -4,6 +4,7 @@
 local base = require "moonwarp.topology.base"
 local Listed = require "moonwarp.topology.listed"
 local arguments = require "moonwarp.topology.arguments"
+local next = require("moonwarp.util.standard").next
 local show = require("moonwarp.util.errors").show
 
 local FromEdges = base.class("from_edges", Listed)

@@ -4,6 +4,9 @@ local number = require "moonwarp.util.number"
 
 local errors = {}
 
+--- The exit status after Ctrl-C.
+errors.INTERRUPTED = 130
+
 local latest_message, latest_status
 
 --- Raises with this exit status, or by default that of `fail`.
@@ -24,7 +27,7 @@ function errors.fail(format, ...) errors.raise(1, format, ...) end
 
 --- Raises for work that Ctrl-C ended with nothing to show.
 ---@param format string
-function errors.interrupt(format, ...) errors.raise(130, format, ...) end
+function errors.interrupt(format, ...) errors.raise(errors.INTERRUPTED, format, ...) end
 
 --- The exit status for a caught error, or nil if this module did not raise it.
 ---@param message any

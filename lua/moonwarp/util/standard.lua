@@ -1,4 +1,3 @@
---- Lua's own `next`. On a worker the global of that name is the sandbox's, and a model may use the
---- name for anything, so a module that can load after setup has begun takes the function from here.
---- A worker loads this module first.
-return { next = next }
+--- Lua's own `next`. A model or a script may use the global of that name for anything, and on a
+--- worker it is the sandbox's. A worker loads this module before the sandbox replaces `pairs`.
+return { next = (pairs {}) }

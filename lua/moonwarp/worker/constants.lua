@@ -5,7 +5,7 @@ local order = require "moonwarp.worker.order"
 local runtime = require "moonwarp.worker.runtime"
 local util = require "jit.util"
 
-local next, type, getmetatable = next, type, debug.getmetatable
+local next, type, getmetatable = runtime.next, type, debug.getmetatable
 local numbers, list = runtime.constant_numbers, runtime.constants
 
 local constants = {}

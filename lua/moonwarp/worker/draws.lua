@@ -5,7 +5,7 @@ local runtime = require "moonwarp.worker.runtime"
 
 local C = require("moonwarp_bindings.kernel").C
 local context = runtime.context
-local load, type, floor = load, type, math.floor
+local type, floor = type, math.floor
 local unit, integer = C.mw_random_unit, C.mw_random_integer
 
 local draws = {}
@@ -97,7 +97,7 @@ function draws.method(owner, name, random_of)
   local arguments = ("a, b, c"):sub(1, count * 3 - 2)
   local numbers = arguments:gsub("%a", "type(%0) == 'number'"):gsub(",", " and")
   local words = { ARGUMENTS = arguments, NUMBERS = numbers, NAME = name, COUNT = count }
-  local chunk = assert(load(TEMPLATE:gsub("%u%u+", words), debug.getinfo(1, "S").source))
+  local chunk = assert(loadstring(TEMPLATE:gsub("%u%u+", words), debug.getinfo(1, "S").source))
   return chunk(C, random_of, refuse, owner, name, needs)
 end
 

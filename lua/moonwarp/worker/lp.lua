@@ -9,7 +9,7 @@ local status = require "moonwarp.worker.status"
 local C = require("moonwarp_bindings.kernel").C
 local context, codec, groups = runtime.context, runtime.codec, runtime.groups
 local send_few, after_few, pass_more = payloads.send_few, payloads.after_few, payloads.pass_more
-local rawequal, select, type, next, tobit = rawequal, select, type, next, bit.tobit
+local rawequal, select, type, next, tobit = rawequal, select, type, runtime.next, bit.tobit
 local show, check, random = errors.show, status.check, draws.random
 
 local named_stream = require("moonwarp.worker.streams").named

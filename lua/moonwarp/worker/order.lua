@@ -4,7 +4,8 @@ local native = require "moonwarp_bindings.native"
 local new_table = require "table.new"
 
 local C = require("moonwarp_bindings.kernel").C
-local raw_next, raw_pairs, type, rawget = next, pairs, type, rawget
+local raw_next = require("moonwarp.util.standard").next
+local raw_pairs, type, rawget = pairs, type, rawget
 local sorted_keys, least_key = native.sorted_keys, native.least_key
 local count_keys, list_keys, find_key_set =
   C.mw_lua_count_keys, C.mw_lua_list_keys, C.mw_lua_find_key_set

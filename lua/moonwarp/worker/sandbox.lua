@@ -9,7 +9,8 @@ local status = require "moonwarp.worker.status"
 
 local C = require("moonwarp_bindings.kernel").C
 local context = runtime.context
-local concat, select, tostring, type, raw_next = table.concat, select, tostring, type, next
+local concat, select, tostring, type = table.concat, select, tostring, type
+local raw_next = runtime.next
 
 local sandbox = {}
 

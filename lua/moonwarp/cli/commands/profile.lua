@@ -54,7 +54,7 @@ function command.run(args)
       interrupted and " (interrupted)" or ""
     )
   )
-  return interrupted and 130 or 0
+  return interrupted and errors.INTERRUPTED or 0
 end
 
 return command

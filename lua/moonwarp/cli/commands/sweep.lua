@@ -25,7 +25,7 @@ function sweep.run(args)
   if settings.rerun then
     local result = runner.rerun(args.file, settings)
     io.stdout:write(require "moonwarp.cli.summary"(result))
-    return result.reason == "interrupted" and 130 or 0
+    return result.reason == "interrupted" and errors.INTERRUPTED or 0
   end
 
   local stem = args.file:gsub("%.lua$", "")

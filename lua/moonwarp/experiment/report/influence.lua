@@ -2,6 +2,7 @@
 
 local charts = require "moonwarp.experiment.report.charts"
 local format = require "moonwarp.experiment.report.format"
+local next = require("moonwarp.util.standard").next
 local sensitivity = require "moonwarp.experiment.sensitivity"
 local tables = require "moonwarp.util.tables"
 

@@ -10,6 +10,7 @@ local defects = require "moonwarp.experiment.report.defects"
 local findings = require "moonwarp.experiment.findings"
 local format = require "moonwarp.experiment.report.format"
 local influence = require "moonwarp.experiment.report.influence"
+local next = require("moonwarp.util.standard").next
 local precision = require "moonwarp.experiment.precision"
 local sensitivity = require "moonwarp.experiment.sensitivity"
 local shares = require "moonwarp.experiment.report.shares"

@@ -2,6 +2,7 @@
 -- arcs and edges, as pairs, as lists of neighbours or as a matrix. A missing weight is 1.
 
 local Scanner = require "moonwarp.topology.scanner"
+local next = require("moonwarp.util.standard").next
 local reject = require "moonwarp.topology.reject"
 
 local pajek = {}

@@ -1,5 +1,6 @@
 --- The numbers of setup's functions enter digests, so a function that serves only as a `show` gets
 --- none: adding one to a model must not change its answer.
+local next = require("moonwarp.util.standard").next
 local user_code = require "moonwarp.util.user_code"
 
 jit.off(true, true)
