@@ -138,11 +138,11 @@ describe("the readings of a run", function()
   end)
 
   -- 100 LPs tick at random. Each falls silent at `last`, or before that with the chance `decay`.
-  local function population(last, decay)
+  local function population(last, decay, metrics)
     return mw.model {
       setup = function(world)
         local function tick(lp)
-          lp:count "ticks"
+          lp:count("ticks" .. lp.id % (metrics or 1))
           if lp.now < last and lp:random() >= decay then lp:after(lp:exponential(1), "tick") end
         end
         world:add(
@@ -173,6 +173,12 @@ describe("the readings of a run", function()
       assert.is_true(#intervals >= 32 and most <= 2 * least, #intervals)
     end
     assert.is_true(#support.maps((support.page(population(1030, 0))))[1].times >= 32)
+  end)
+
+  it("are fewer still with many metrics", function()
+    local short, long = count_work(population(260, 0, 40)), count_work(population(4160, 0, 40))
+    assert.near(4 * 8, long.legs - short.legs, 2)
+    assert.is_true(#short.intervals >= 30 and #long.intervals >= 30, #long.intervals)
   end)
 
   it("are as many as ever once the events are running out", function()

@@ -7,6 +7,8 @@ local markup = require "moonwarp.report.markup"
 local tables = require "moonwarp.util.tables"
 local utf8 = require "moonwarp.util.utf8"
 
+jit.off(true, true) -- it runs too briefly to repay compiling
+
 ---@class mw.PageChart: mw.Chart its size is the page's affair, and it has no steps
 ---@field note? string under the chart
 ---@field from? number with `to`, the least range of x

@@ -2,6 +2,8 @@
 --- Strokes keep their width, so a point is a stroke of no length.
 local number = require "moonwarp.util.number"
 
+jit.off(true, true) -- it runs too briefly to repay compiling
+
 local drawing = { SIZE = 1000 }
 
 local SIZE, CROWD, COLOURS = drawing.SIZE, 40, 8

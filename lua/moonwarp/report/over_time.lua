@@ -8,6 +8,8 @@ local warmup = require "moonwarp.report.warmup"
 
 local C = require("moonwarp_bindings.kernel").C
 
+jit.off(true, true) -- it runs too briefly to repay compiling
+
 local over_time = {}
 
 local MOST_NAMED = 8

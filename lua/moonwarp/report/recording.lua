@@ -184,7 +184,7 @@ function Recording:take_reading(time, progress, replies)
       )
     end
   end
-  schedule:advance(self.readings, events, progress.pending)
+  schedule:advance(self.readings, events, progress.pending, #self.course.keys)
 end
 
 --- The greatest double below a positive one.

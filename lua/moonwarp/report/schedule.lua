@@ -20,7 +20,8 @@ local power_of_ten = require("moonwarp.report.scale").power_of_ten
 ---@field private handled number the events so far, for each that waits
 ---@field private most_pending integer events, at any reading
 ---@field private is_large? boolean by the events that wait
----@field private goes_on? boolean the run is not a short one, and its events are not running out
+---@field private goes_on? boolean the run is long or large, and its events are not running out
+---@field private metrics integer that are read
 ---@field private may_stop boolean
 local Schedule = {}
 Schedule.__index = Schedule
@@ -35,9 +36,11 @@ local RUN_VISITS, FEWEST_A_RUN = 4e6, 16
 -- Each reading costs a parallel run a millisecond or two, so an octave has more than these only if
 -- it has many events.
 local AN_OCTAVE, EVENTS_A_FURTHER_READING = 32, 1e6
-local LARGE_PENDING, SHORT_RUN_EVENTS = 1e4, 1e4
+local LARGE_PENDING = 1e4
+-- A run is short and small below both of these, and its readings cost double from so many metrics.
+local SHORT_RUN_EVENTS, SMALL_PENDING, MANY_METRICS = 1e4, 64, 32
 -- Events are running out when so small a share of their most still waits, beyond chance.
-local DRAINING, CHANCE_PENDING = 3 / 4, 8
+local DRAINING, CHANCE_PENDING = 1 / 2, 8
 -- A run is unlikely to end before it has handled a good part of the events that wait. Below the
 -- first of these shares an octave has the fewest readings, and below the second only one.
 local BEGUN, BARELY_BEGUN = 1 / 2, 1 / 32
@@ -53,7 +56,7 @@ end
 function Schedule.new(end_time, may_stop)
   local self = setmetatable({ position = FIRST_POSITION, digit = 1, exponent = 0 }, Schedule)
   self.octave, self.recent, self.handled = 0, 0, math.huge
-  self.most_pending, self.may_stop = 0, may_stop
+  self.most_pending, self.metrics, self.may_stop = 0, 0, may_stop
   if end_time > 1e-290 and end_time < 1e290 then
     self.exponent = math.floor(math.log10(end_time / INTERVALS))
     for _, digit in ipairs { 1, 2, 4, 5, 10 } do
@@ -82,8 +85,9 @@ function Schedule:kept_spacing(cadence) return power_of_two_from(self.position /
 ---@private
 ---@param within boolean the end time lies ahead
 function Schedule:share(within)
-  if not within then return self.goes_on and 1 / 2 or 1 end
-  return (self.is_large or self.goes_on and not self.may_stop) and 1 / 4 or 1 / 2
+  local share = self.goes_on and self.metrics >= MANY_METRICS and 1 / 2 or 1
+  if not within then return self.goes_on and share / 2 or share end
+  return (self.is_large or self.goes_on and not self.may_stop) and share / 4 or share / 2
 end
 
 --- The spacing of the readings that are made now.
@@ -126,15 +130,16 @@ end
 ---@param cadence mw.Cadence the most frequent
 ---@param events integer committed so far
 ---@param pending integer events
-function Schedule:advance(cadence, events, pending)
+---@param metrics integer that are read
+function Schedule:advance(cadence, events, pending, metrics)
   local before = self.events_at or { events, events }
   if self.position >= 2 * self.octave then
     self.octave = power_of_two_from(self.position * (1 + 2 ^ -40)) / 2
     before = { before[2], events }
   end
-  self.most_pending = math.max(self.most_pending, pending)
+  self.most_pending, self.metrics = math.max(self.most_pending, pending), metrics
   local is_draining = pending + CHANCE_PENDING < DRAINING * self.most_pending
-  self.goes_on = events >= SHORT_RUN_EVENTS and not is_draining
+  self.goes_on = (events >= SHORT_RUN_EVENTS or pending >= SMALL_PENDING) and not is_draining
   self.events_at, self.recent = before, math.max(before[2] - before[1], events - before[2])
   self.handled, self.is_large = events / math.max(pending, 1), pending >= LARGE_PENDING
   local spacing = math.min(self:spacing(cadence), self.octave)
