@@ -46,6 +46,10 @@ void mw_cores_release(const mw_sim *sim, const mw_worker *worker) {
     if (worker->status.core) sched_setaffinity(0, sizeof sim->allowed_cores, &sim->allowed_cores);
 }
 
+/* A lone worker has little in its cache before it has run events, and leaves the first choice to
+ * the system. So does a rank's, which cannot know the cores of the other ranks. */
 void mw_cores_note(const mw_sim *sim, mw_worker *worker) {
-    if (sim->common.config.threads > 1) worker->status.core = sched_getcpu() + 1;
+    const mw_common *common = &sim->common;
+    if (common->config.threads > 1 || (common->phase == MW_PHASE_RUN && !common->cluster))
+        worker->status.core = sched_getcpu() + 1;
 }
