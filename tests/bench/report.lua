@@ -15,6 +15,7 @@ local RUNS = arg[1] and arg
     "tests/bench/models/metrics.lua last=4e5",
     "tests/bench/models/metrics.lua last=4e5 --threads 2",
     "tests/bench/models/metrics.lua last=2e5 --ranks 2",
+    "tests/bench/models/metrics.lua last=2e5 metrics=3 --ranks 2",
   }
 
 timing.header("Run", "Seconds", "With a report, relative", "Page, MB")

@@ -133,7 +133,7 @@ describe("the readings of a run", function()
     for _, end_time in ipairs { 101, 200, 210, 400, 450, 510 } do
       local work = count_work(model, { end_time = end_time })
       assert.is_true(#work.intervals >= 50 and #work.intervals <= 100, #work.intervals)
-      assert.is_true(work.legs < 170, work.legs)
+      assert.is_true(work.legs < 150, work.legs)
     end
   end)
 
@@ -172,7 +172,9 @@ describe("the readings of a run", function()
       local least, most = lengths(intervals)
       assert.is_true(#intervals >= 32 and most <= 2 * least, #intervals)
     end
-    assert.is_true(#support.maps((support.page(population(1030, 0))))[1].times >= 32)
+    local page = support.page(population(1500, 0))
+    assert.is_true(#support.maps(page)[1].times >= 32)
+    assert.matches("intervals of about 32 to 64,", page)
   end)
 
   it("are fewer still with many metrics", function()
@@ -180,6 +182,13 @@ describe("the readings of a run", function()
     assert.near(4 * 8, long.legs - short.legs, 2)
     assert.is_true(#short.intervals >= 30 and #long.intervals >= 30, #long.intervals)
   end)
+
+  it(
+    "are enough for MSER-5 in a long run that ends far short of its end time",
+    function()
+      assert.is_true(#count_work(population(33e3, 0, 40), { end_time = 1e12 }).intervals >= 30)
+    end
+  )
 
   it("are as many as ever once the events are running out", function()
     local intervals = count_work(population(math.huge, 0.001)).intervals
@@ -215,6 +224,13 @@ describe("MSER-5", function()
   it("drops a biased start, and nothing of a steady series", function()
     assert.equal(15, warmup.mser5(series(100, function(i) return (i <= 15 and 9 or 0) + i % 2 end)))
     assert.equal(0, warmup.mser5(series(100, function(i) return 0.1 + i % 5 end)))
+  end)
+
+  it("does not take the greater noise of short intervals for a transient", function()
+    local function sign(i) return math.ceil(i / 5) % 2 * 2 - 1 end
+    local values = series(60, function(i) return sign(i) * (i <= 20 and 4 or 1) end)
+    assert.equal(20, warmup.mser5(values))
+    assert.equal(0, warmup.mser5(values, series(60, function(i) return i <= 20 and 1 or 16 end)))
   end)
 
   it("says why it has no answer", function()

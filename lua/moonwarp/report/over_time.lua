@@ -19,7 +19,7 @@ local YLABELS = {
   [C.MW_LEVEL] = "mean level of an LP",
 }
 
---- A point at the middle of each interval, with the interval's start as `from`.
+--- A point at the middle of each interval, with the interval's start as `from`, and its `length`.
 ---@param run mw.RunRecord
 ---@param value_of fun(interval: mw.Interval, length: number): number
 ---@return mw.Series
@@ -27,7 +27,7 @@ function over_time.series(run, value_of)
   local from = run.recording.course.start
   return tables.map(run.intervals, function(interval)
     local point = { from / 2 + interval.time / 2, value_of(interval, interval.time - from) }
-    point.from, from = from, interval.time
+    point.from, point.length, from = from, interval.time - from, interval.time
     return point
   end)
 end
@@ -54,7 +54,10 @@ local function chart_of(run, key, name, kind)
   local points = tables.map(series, function(p) return number.is_finite(p[2]) and p or nil end)
   local chart = over_time.chart(run, name, YLABELS[kind], { series })
   if #points < #series / 2 or #points < 8 then chart.style = "linespoints" end
-  local dropped, reason = warmup.mser5(tables.map(points, function(point) return point[2] end))
+  local dropped, reason = warmup.mser5(
+    tables.map(points, function(point) return point[2] end),
+    tables.map(points, function(point) return point.length end)
+  )
   local time = dropped and (dropped > 0 and points[dropped + 1].from or 0)
   if time and time > 0 then
     chart.marks = { { value = time, name = "suggested warm-up: " .. format.number(time) } }
@@ -67,13 +70,18 @@ local function listed(names)
   return table.concat(names, ", ", 1, math.min(#names, MOST_NAMED)) .. rest
 end
 
+--- The first and the last interval may be cut by a resume or by the end, and so are left aside.
 local function spacing_note(run)
-  local intervals = run.intervals
-  local middle = math.ceil(#intervals / 2)
-  local from = middle > 1 and intervals[middle - 1].time or run.recording.course.start
+  local points, least, most = over_time.series(run, function() return 0 end), math.huge, 0
+  local margin = #points > 2 and 1 or 0
+  for i = 1 + margin, #points - margin do
+    local length = tonumber(("%.3g"):format(points[i].length))
+    least, most = math.min(least, length), math.max(most, length)
+  end
+  local lengths = format.number(least)
+    .. (most > least * 1.1 and " to " .. format.number(most) or "")
   local note = "The course is thinned to %d intervals of about %s, each drawn at its middle."
-  local length = tonumber(("%.3g"):format(intervals[middle].time - from))
-  return note:format(#intervals, format.number(length))
+  return note:format(#points, lengths)
 end
 
 ---@param run mw.RunRecord

@@ -36,6 +36,8 @@ local RUN_VISITS, FEWEST_A_RUN = 4e6, 16
 -- Each reading costs a parallel run a millisecond or two, so an octave has more than these only if
 -- it has many events.
 local AN_OCTAVE, EVENTS_A_FURTHER_READING = 32, 1e6
+-- An octave of so many events may be ended by Ctrl-C, and gets enough readings for MSER-5.
+local LONG_OCTAVE_EVENTS, A_LONG_OCTAVE = 2e5, 8
 local LARGE_PENDING = 1e4
 -- A run is short and small below both of these, and its readings cost double from so many metrics.
 local SHORT_RUN_EVENTS, SMALL_PENDING, MANY_METRICS = 1e4, 64, 32
@@ -81,13 +83,14 @@ end
 function Schedule:kept_spacing(cadence) return power_of_two_from(self.position / cadence.most) end
 
 --- Most of an octave's readings serve only a run that ends in it or the next. So it gets fewer
---- where that is unlikely, and in a model so large that it is likely to be run in parallel.
+--- where that is unlikely, or they are costly: a large model is likely to be run in parallel.
 ---@private
 ---@param within boolean the end time lies ahead
 function Schedule:share(within)
-  local share = self.goes_on and self.metrics >= MANY_METRICS and 1 / 2 or 1
-  if not within then return self.goes_on and share / 2 or share end
-  return (self.is_large or self.goes_on and not self.may_stop) and share / 4 or share / 2
+  local share = within and (self.is_large and 1 / 4 or 1 / 2) or 1
+  if not self.goes_on then return share end
+  if not (within and self.may_stop) then share = share / 2 end
+  return self.metrics >= MANY_METRICS and share / 2 or share
 end
 
 --- The spacing of the readings that are made now.
@@ -96,7 +99,8 @@ end
 function Schedule:spacing(cadence)
   local within = self.last and self.position <= self.last
   local share = self:share(within)
-  local usual = AN_OCTAVE * share
+  local usual =
+    math.max(AN_OCTAVE * share, self.recent >= LONG_OCTAVE_EVENTS and A_LONG_OCTAVE or 0)
   local most = math.min(math.max(usual, self.recent / EVENTS_A_FURTHER_READING), cadence.most / 2)
   local free = math.min(LEAST_FREE_VISITS + FREE_VISITS_AN_EVENT * self.recent, MOST_FREE_VISITS)
   local wanted = self.handled < BEGUN and 0 or math.min(self.recent / EVENTS_A_READING, most)
