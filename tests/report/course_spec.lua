@@ -123,7 +123,7 @@ describe("the readings of a run", function()
     return { legs = legs, rows = rows, recording = recording, intervals = intervals }
   end
 
-  it("are few in a large model, and give 50 to 100 intervals up to any end time", function()
+  it("are few in a large model, and give 40 to 80 intervals up to any end time", function()
     local model = mw.model {
       setup = function(world)
         local function tick(lp) lp:after(lp:exponential(10), "tick") end
@@ -132,13 +132,13 @@ describe("the readings of a run", function()
     }
     for _, end_time in ipairs { 101, 200, 210, 400, 450, 510 } do
       local work = count_work(model, { end_time = end_time })
-      assert.is_true(#work.intervals >= 50 and #work.intervals <= 100, #work.intervals)
-      assert.is_true(work.legs < 150, work.legs)
+      assert.is_true(#work.intervals >= 40 and #work.intervals <= 80, #work.intervals)
+      assert.is_true(work.legs < 130, work.legs)
     end
   end)
 
-  -- 100 LPs tick at random. Each falls silent at `last`, or before that with the chance `decay`.
-  local function population(last, decay, metrics)
+  -- LPs tick at random. Each falls silent at `last`, or before that with the chance `decay`.
+  local function population(last, decay, metrics, lps)
     return mw.model {
       setup = function(world)
         local function tick(lp)
@@ -147,7 +147,7 @@ describe("the readings of a run", function()
         end
         world:add(
           "node",
-          100,
+          lps or 50,
           { init = tick, on = { tick = tick }, show = function() return 1 end }
         )
       end,
@@ -177,18 +177,19 @@ describe("the readings of a run", function()
     assert.matches("intervals of about 32 to 64,", page)
   end)
 
-  it("are fewer still with many metrics", function()
-    local short, long = count_work(population(260, 0, 40)), count_work(population(4160, 0, 40))
-    assert.near(4 * 8, long.legs - short.legs, 2)
-    assert.is_true(#short.intervals >= 30 and #long.intervals >= 30, #long.intervals)
+  it("are fewer still with many metrics, or enough events for several workers", function()
+    for metrics, lps in pairs { [40] = 50, [1] = 100 } do
+      local short = count_work(population(260, 0, metrics, lps))
+      local long = count_work(population(4160, 0, metrics, lps))
+      assert.near(4 * 8, long.legs - short.legs, 2)
+      assert.is_true(#short.intervals >= 30 and #long.intervals >= 30, #long.intervals)
+    end
   end)
 
-  it(
-    "are enough for MSER-5 in a long run that ends far short of its end time",
-    function()
-      assert.is_true(#count_work(population(33e3, 0, 40), { end_time = 1e12 }).intervals >= 30)
-    end
-  )
+  it("are enough for MSER-5 in a long run that ends far short of its end time", function()
+    local intervals = count_work(population(33e3, 0, 1, 100), { end_time = 1e12 }).intervals
+    assert.is_true(#intervals >= 30, #intervals)
+  end)
 
   it("are as many as ever once the events are running out", function()
     local intervals = count_work(population(math.huge, 0.001)).intervals

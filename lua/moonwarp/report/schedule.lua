@@ -21,7 +21,7 @@ local power_of_ten = require("moonwarp.report.scale").power_of_ten
 ---@field private most_pending integer events, at any reading
 ---@field private is_large? boolean by the events that wait
 ---@field private goes_on? boolean the run is long or large, and its events are not running out
----@field private metrics integer that are read
+---@field private is_costly? boolean a reading is, or would be if the model were run in parallel
 ---@field private may_stop boolean
 local Schedule = {}
 Schedule.__index = Schedule
@@ -38,9 +38,10 @@ local RUN_VISITS, FEWEST_A_RUN = 4e6, 16
 local AN_OCTAVE, EVENTS_A_FURTHER_READING = 32, 1e6
 -- An octave of so many events may be ended by Ctrl-C, and gets enough readings for MSER-5.
 local LONG_OCTAVE_EVENTS, A_LONG_OCTAVE = 2e5, 8
-local LARGE_PENDING = 1e4
--- A run is short and small below both of these, and its readings cost double from so many metrics.
-local SHORT_RUN_EVENTS, SMALL_PENDING, MANY_METRICS = 1e4, 64, 32
+-- By the events that wait, a small model gains nothing in parallel, and a large one is likely to.
+local SMALL_PENDING, LARGE_PENDING, LARGE_INTERVALS = 64, 1e4, 80
+-- A short run has few octaves to pay for. A reading of many metrics costs double.
+local SHORT_RUN_EVENTS, MANY_METRICS = 1e4, 32
 -- Events are running out when so small a share of their most still waits, beyond chance.
 local DRAINING, CHANCE_PENDING = 1 / 2, 8
 -- A run is unlikely to end before it has handled a good part of the events that wait. Below the
@@ -58,7 +59,7 @@ end
 function Schedule.new(end_time, may_stop)
   local self = setmetatable({ position = FIRST_POSITION, digit = 1, exponent = 0 }, Schedule)
   self.octave, self.recent, self.handled = 0, 0, math.huge
-  self.most_pending, self.metrics, self.may_stop = 0, 0, may_stop
+  self.most_pending, self.may_stop = 0, may_stop
   if end_time > 1e-290 and end_time < 1e290 then
     self.exponent = math.floor(math.log10(end_time / INTERVALS))
     for _, digit in ipairs { 1, 2, 4, 5, 10 } do
@@ -83,14 +84,14 @@ end
 function Schedule:kept_spacing(cadence) return power_of_two_from(self.position / cadence.most) end
 
 --- Most of an octave's readings serve only a run that ends in it or the next. So it gets fewer
---- where that is unlikely, or they are costly: a large model is likely to be run in parallel.
+--- where that is unlikely, and the fewer the more they cost.
 ---@private
 ---@param within boolean the end time lies ahead
 function Schedule:share(within)
   local share = within and (self.is_large and 1 / 4 or 1 / 2) or 1
   if not self.goes_on then return share end
   if not (within and self.may_stop) then share = share / 2 end
-  return self.metrics >= MANY_METRICS and share / 2 or share
+  return self.is_costly and share / 2 or share
 end
 
 --- The spacing of the readings that are made now.
@@ -110,7 +111,8 @@ function Schedule:spacing(cadence)
   local count = math.min(math.max(wanted, fewest), affordable)
   local spacing = count >= 1 and power_of_two_from(self.octave / count) or math.huge
   if within then
-    local in_all = math.min(math.max(RUN_VISITS / cadence.cost, FEWEST_A_RUN), INTERVALS)
+    local intervals = self.most_pending >= LARGE_PENDING and LARGE_INTERVALS or INTERVALS
+    local in_all = math.min(math.max(RUN_VISITS / cadence.cost, FEWEST_A_RUN), intervals)
     spacing = math.min(spacing, power_of_two_from(self.last / math.min(in_all, cadence.most)))
   end
   return math.max(spacing, self:kept_spacing(cadence))
@@ -141,9 +143,11 @@ function Schedule:advance(cadence, events, pending, metrics)
     self.octave = power_of_two_from(self.position * (1 + 2 ^ -40)) / 2
     before = { before[2], events }
   end
-  self.most_pending, self.metrics = math.max(self.most_pending, pending), metrics
+  self.most_pending = math.max(self.most_pending, pending)
   local is_draining = pending + CHANCE_PENDING < DRAINING * self.most_pending
-  self.goes_on = (events >= SHORT_RUN_EVENTS or pending >= SMALL_PENDING) and not is_draining
+  local is_short, is_small = events < SHORT_RUN_EVENTS, pending < SMALL_PENDING
+  self.goes_on = not (is_short and is_small or is_draining)
+  self.is_costly = metrics >= MANY_METRICS or not (is_short or is_small)
   self.events_at, self.recent = before, math.max(before[2] - before[1], events - before[2])
   self.handled, self.is_large = events / math.max(pending, 1), pending >= LARGE_PENDING
   local spacing = math.min(self:spacing(cadence), self.octave)
