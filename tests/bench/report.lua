@@ -6,6 +6,7 @@ local timing = require "tests.support.timing"
 local RUNS = arg[1] and arg
   or {
     "mm1 --end-time 3e7",
+    "mm1 --end-time 3e7 --ranks 2",
     "pcs --end-time 30000",
     "pcs --end-time 40000 --threads 2",
     "pcs --end-time 40000 --ranks 2",
@@ -16,11 +17,20 @@ local RUNS = arg[1] and arg
     "tests/bench/models/metrics.lua last=4e5 --threads 2",
     "tests/bench/models/metrics.lua last=2e5 --ranks 2",
     "tests/bench/models/metrics.lua last=2e5 metrics=3 --ranks 2",
+    "tests/bench/models/metrics.lua last=1e9 --end-time 2e5 --ranks 2",
   }
 
-timing.header("Run", "Seconds", "With a report, relative", "Page, MB")
+timing.header("Run", "Seconds", "With a report", "Median", "Page, MB")
 for _, words in ipairs(RUNS) do
   local page = shell.scratch "page.html"
-  local results = timing.compare { timing.run(words), timing.run(words .. " --report " .. page) }
-  timing.row("`" .. words .. "`", results[1].seconds, results[2].over(1), #shell.read(page) / 1e6)
+  local plain, reported =
+    unpack(timing.compare { timing.run(words), timing.run(words .. " --report " .. page) })
+  local name = "`" .. words:gsub("^.*/", "") .. "`"
+  timing.row(
+    name,
+    plain.least,
+    reported.least / plain.least,
+    reported.over(1),
+    #shell.read(page) / 1e6
+  )
 end

@@ -191,6 +191,11 @@ describe("the readings of a run", function()
     assert.is_true(#intervals >= 30, #intervals)
   end)
 
+  it("do not take the swings of a queue for the end of the run", function()
+    local work = count_work(dofile "models/mm1.lua", { end_time = 3e6 })
+    assert.is_true(work.legs < 240, work.legs)
+  end)
+
   it("are as many as ever once the events are running out", function()
     local intervals = count_work(population(math.huge, 0.001)).intervals
     local least, most = lengths(intervals)

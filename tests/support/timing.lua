@@ -37,8 +37,8 @@ local function median(list)
   return list[math.ceil(#list / 2)]
 end
 
--- Runs the lines in turn, several times over. Each gets { seconds, output, over }, where over(i) is
--- its time over that of line i. Times are medians, and ratios are medians of those within a round.
+-- Runs the lines in turn, several times over. Each gets { seconds, least, output, over }: its
+-- median and least time, and over(i), the median of its time over that of line i in the same round.
 function timing.compare(lines)
   local times, results = {}, {}
   for round = 1, ROUNDS do
@@ -50,7 +50,7 @@ function timing.compare(lines)
     end
   end
   for i, result in ipairs(results) do
-    result.seconds = median { unpack(times[i]) }
+    result.seconds, result.least = median { unpack(times[i]) }, math.min(unpack(times[i]))
     function result.over(base)
       local ratios = {}
       for round, elapsed in ipairs(times[i]) do

@@ -18,6 +18,7 @@ local power_of_ten = require("moonwarp.report.scale").power_of_ten
 ---@field private events_at number[] the events at the start of the octave before, and of this one
 ---@field private recent number events, in the busier of those two octaves
 ---@field private handled number the events so far, for each that waits
+---@field private latest { events: integer, position: number } at the last reading
 ---@field private most_pending integer events, at any reading
 ---@field private is_large? boolean by the events that wait
 ---@field private goes_on? boolean the run is long or large, and its events are not running out
@@ -26,7 +27,7 @@ local power_of_ten = require("moonwarp.report.scale").power_of_ten
 local Schedule = {}
 Schedule.__index = Schedule
 
-local FIRST_POSITION, INTERVALS = 2 ^ -30, 100
+local FIRST_POSITION, INTERVALS, FEWER_INTERVALS = 2 ^ -30, 100, 80
 -- The visits that an octave may spend: a share of its events, and an allowance for small runs.
 local VISITS_AN_EVENT = 0.2
 local LEAST_FREE_VISITS, FREE_VISITS_AN_EVENT, MOST_FREE_VISITS = 2e4, 100, 3e5
@@ -39,11 +40,12 @@ local AN_OCTAVE, EVENTS_A_FURTHER_READING = 32, 1e6
 -- An octave of so many events may be ended by Ctrl-C, and gets enough readings for MSER-5.
 local LONG_OCTAVE_EVENTS, A_LONG_OCTAVE = 2e5, 8
 -- By the events that wait, a small model gains nothing in parallel, and a large one is likely to.
-local SMALL_PENDING, LARGE_PENDING, LARGE_INTERVALS = 64, 1e4, 80
+local SMALL_PENDING, LARGE_PENDING = 64, 1e4
 -- A short run has few octaves to pay for. A reading of many metrics costs double.
 local SHORT_RUN_EVENTS, MANY_METRICS = 1e4, 32
--- Events are running out when so small a share of their most still waits, beyond chance.
-local DRAINING, CHANCE_PENDING = 1 / 2, 8
+-- Events are running out when so small a share of their most still waits, beyond chance, and they
+-- come at under such a share of their mean rate.
+local DRAINING, CHANCE_PENDING, SLOWING = 1 / 2, 8, 3 / 4
 -- A run is unlikely to end before it has handled a good part of the events that wait. Below the
 -- first of these shares an octave has the fewest readings, and below the second only one.
 local BEGUN, BARELY_BEGUN = 1 / 2, 1 / 32
@@ -59,7 +61,7 @@ end
 function Schedule.new(end_time, may_stop)
   local self = setmetatable({ position = FIRST_POSITION, digit = 1, exponent = 0 }, Schedule)
   self.octave, self.recent, self.handled = 0, 0, math.huge
-  self.most_pending, self.may_stop = 0, may_stop
+  self.most_pending, self.may_stop, self.latest = 0, may_stop, { events = 0, position = 0 }
   if end_time > 1e-290 and end_time < 1e290 then
     self.exponent = math.floor(math.log10(end_time / INTERVALS))
     for _, digit in ipairs { 1, 2, 4, 5, 10 } do
@@ -90,8 +92,8 @@ function Schedule:kept_spacing(cadence) return power_of_two_from(self.position /
 function Schedule:share(within)
   local share = within and (self.is_large and 1 / 4 or 1 / 2) or 1
   if not self.goes_on then return share end
-  if not (within and self.may_stop) then share = share / 2 end
-  return self.is_costly and share / 2 or share
+  if within and self.may_stop then return 1 / 4 end
+  return self.is_costly and share / 4 or share / 2
 end
 
 --- The spacing of the readings that are made now.
@@ -111,7 +113,7 @@ function Schedule:spacing(cadence)
   local count = math.min(math.max(wanted, fewest), affordable)
   local spacing = count >= 1 and power_of_two_from(self.octave / count) or math.huge
   if within then
-    local intervals = self.most_pending >= LARGE_PENDING and LARGE_INTERVALS or INTERVALS
+    local intervals = (self.is_large or self.is_costly) and FEWER_INTERVALS or INTERVALS
     local in_all = math.min(math.max(RUN_VISITS / cadence.cost, FEWEST_A_RUN), intervals)
     spacing = math.min(spacing, power_of_two_from(self.last / math.min(in_all, cadence.most)))
   end
@@ -132,6 +134,17 @@ function Schedule:is_searching(events)
   return events == self.first_events and not (self.last and self.position >= 1)
 end
 
+--- Returns whether the events are running out. A queue's length alone swings too widely to tell.
+---@private
+function Schedule:note_reading(events, pending)
+  local latest = self.latest
+  local rate = (events - latest.events) / (self.position - latest.position)
+  self.latest = { events = events, position = self.position }
+  self.most_pending = math.max(self.most_pending, pending)
+  return pending + CHANCE_PENDING < DRAINING * self.most_pending
+    and rate < SLOWING * events / self.position
+end
+
 --- Moves on to the next reading, once the run has got to this one.
 ---@param cadence mw.Cadence the most frequent
 ---@param events integer committed so far
@@ -143,11 +156,10 @@ function Schedule:advance(cadence, events, pending, metrics)
     self.octave = power_of_two_from(self.position * (1 + 2 ^ -40)) / 2
     before = { before[2], events }
   end
-  self.most_pending = math.max(self.most_pending, pending)
-  local is_draining = pending + CHANCE_PENDING < DRAINING * self.most_pending
+  local is_draining = self:note_reading(events, pending)
   local is_short, is_small = events < SHORT_RUN_EVENTS, pending < SMALL_PENDING
   self.goes_on = not (is_short and is_small or is_draining)
-  self.is_costly = metrics >= MANY_METRICS or not (is_short or is_small)
+  self.is_costly = self.is_costly or metrics >= MANY_METRICS or not (is_short or is_small)
   self.events_at, self.recent = before, math.max(before[2] - before[1], events - before[2])
   self.handled, self.is_large = events / math.max(pending, 1), pending >= LARGE_PENDING
   local spacing = math.min(self:spacing(cadence), self.octave)

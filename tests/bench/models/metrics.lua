@@ -1,5 +1,5 @@
--- The worst case for a report: few LPs, cheap events, as many metrics as a page draws, and no end
--- time to plan the readings by.
+-- The worst case for a report: few LPs, cheap events, as many metrics as a page draws, and a stop
+-- that could come at any time.
 local mw = require "moonwarp"
 
 return mw.model {
@@ -19,7 +19,8 @@ return mw.model {
       else
         lp:level(names[i], node.ticks % 7)
       end
-      if lp.now < p.last then lp:send(lp:random(p.lps), 0.5 + lp:exponential(1), "tick") end
+      if lp.now >= p.last then return lp:stop() end
+      lp:send(lp:random(p.lps), 0.5 + lp:exponential(1), "tick")
     end
     world:add("node", p.lps, {
       state = { ticks = 0 },
