@@ -239,6 +239,21 @@ describe("MSER-5", function()
     assert.equal(0, warmup.mser5(values, series(60, function(i) return i <= 20 and 1 or 16 end)))
   end)
 
+  it("seldom calls steady noise unsettled, and mostly a slow rise or a late step", function()
+    local function unsettled(mean_of)
+      local count = 0
+      math.randomseed(1)
+      for _ = 1, 1000 do
+        local values = series(50, function(i) return mean_of(i) + math.random() end)
+        count = count + (warmup.mser5(values) and 0 or 1)
+      end
+      return count
+    end
+    assert.is_true(unsettled(function() return 0 end) < 30)
+    assert.is_true(unsettled(function(i) return i / 10 end) > 500)
+    assert.is_true(unsettled(function(i) return i > 25 and 5 or 0 end) > 950)
+  end)
+
   it("says why it has no answer", function()
     assert.same({ nil, "unsettled" }, { warmup.mser5(series(100, math.sqrt)) })
     assert.same({ nil, "short" }, { warmup.mser5(series(29, math.sin)) })
