@@ -18,7 +18,9 @@ function parts.prepare(instance) instance:call { module = "saving", action = "pr
 function parts.remember(instance)
   local inputs = {}
   for _, reply in ipairs(instance:call { module = "saving", action = "remember" }) do
-    inputs = tables.merge(inputs, reply)
+    for path, hash in pairs(reply) do
+      inputs[path] = hash
+    end
   end
   return inputs
 end
