@@ -1,5 +1,6 @@
 --- The course of a run's metrics: what each gained in each interval of virtual time.
 local Gains = require "moonwarp.report.gains"
+local at_multiples = require("moonwarp.report.schedule").at_multiples
 local tables = require "moonwarp.util.tables"
 
 ---@class mw.Interval
@@ -67,14 +68,6 @@ local function thinned(intervals, spacing)
   return kept
 end
 
-local function count_at_multiples(intervals, spacing)
-  local count = 0
-  for _, interval in ipairs(intervals) do
-    count = count + (interval.position % spacing == 0 and 1 or 0)
-  end
-  return count
-end
-
 --- Ends the open interval.
 ---@param time number
 ---@param position number
@@ -95,7 +88,7 @@ function Course:until_time(time)
   local list, spacing = self.intervals, self.spacing or 1
   if list[2] then
     local latest = list[#list].position - list[#list - 1].position
-    while spacing * 2 <= latest and count_at_multiples(list, spacing * 2) >= FEWEST_EVEN do
+    while spacing * 2 <= latest and #at_multiples(list, spacing * 2) >= FEWEST_EVEN do
       spacing = spacing * 2
     end
   end

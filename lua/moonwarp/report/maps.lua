@@ -1,4 +1,5 @@
 --- The part of a run's page that has a map of each group with `show`, as the data for map.js.
+local at_multiples = require("moonwarp.report.schedule").at_multiples
 local ffi = require "ffi"
 local format = require "moonwarp.util.format"
 local markup = require "moonwarp.report.markup"
@@ -11,10 +12,6 @@ local MOST_FRAME_BYTES = 1.6e6
 local FEWEST_EVEN, SMOOTH = 16, 32
 
 local band, bor, lshift, rshift = bit.band, bit.bor, bit.lshift, bit.rshift
-
-local function at_multiples(frames, spacing)
-  return tables.map(frames, function(f) return f.position % spacing == 0 and f or nil end)
-end
 
 --- The frames in order of time, ending with the last state. Those that crowd together at the start
 --- of a run, or just before its end, are left out.

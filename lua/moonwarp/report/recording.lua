@@ -40,7 +40,7 @@ end
 ---@param instance mw.Instance
 ---@return mw.Recording
 function Recording.new(instance)
-  local may_stop = instance:send({ module = "features", action = "may_stop", worker = 0 })[1]
+  local may_stop = instance:may_stop()
   local self = setmetatable({
     instance = instance,
     schedule = Schedule.new(instance.options.report_end or instance.options.end_time, may_stop),
@@ -176,12 +176,8 @@ function Recording:take_reading(time, progress, replies)
     local frame = self:read(schedule:is_due(self.framing), false, replies)
     self.course:close(time, position, schedule:kept_spacing(self.readings))
     if frame then
-      local spacing = schedule:kept_spacing(self.framing)
       self.frames[#self.frames + 1], frame.position = frame, position
-      self.frames = tables.map(
-        self.frames,
-        function(each) return each.position % spacing == 0 and each or nil end
-      )
+      self.frames = Schedule.at_multiples(self.frames, schedule:kept_spacing(self.framing))
     end
   end
   schedule:advance(self.readings, events, progress.pending, #self.course.keys)

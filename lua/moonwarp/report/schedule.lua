@@ -4,6 +4,7 @@
 --- A time is a *position* times a round unit. A run may end at any time, so readings keep a spacing
 --- in proportion to the position, and a power of two: those kept at any end are evenly spaced.
 local power_of_ten = require("moonwarp.report.scale").power_of_ten
+local tables = require "moonwarp.util.tables"
 
 ---@class mw.Cadence how often one kind of reading is made
 ---@field most integer of the readings that are kept
@@ -53,6 +54,15 @@ local BEGUN, BARELY_BEGUN = 1 / 2, 1 / 32
 local function power_of_two_from(x)
   local fraction, exponent = math.frexp(x)
   return math.ldexp(fraction == 0.5 and 0.5 or 1, exponent)
+end
+
+--- The frames or intervals whose position is a multiple of `spacing`.
+---@generic T: { position: number }
+---@param list T[]
+---@param spacing number
+---@return T[]
+function Schedule.at_multiples(list, spacing)
+  return tables.map(list, function(each) return each.position % spacing == 0 and each or nil end)
 end
 
 ---@param end_time number

@@ -220,6 +220,12 @@ function Instance:ask(id, request)
   return self:supervise(nil, nil, self.workers.ask, id, request)
 end
 
+--- Whether the model seems to call `lp:stop`.
+---@return boolean
+function Instance:may_stop()
+  return self:send({ module = "features", action = "may_stop", worker = 0 })[1]
+end
+
 --- Counts the first events of a sequential run. If the model fails, the counts so far will do, and
 --- the real run reports it.
 ---@private

@@ -73,9 +73,7 @@ end
 --- The overshoots to be expected in as much time again.
 ---@private
 function Planner:risk()
-  if self.may_stop == nil then
-    self.may_stop = self.instance:send({ module = "features", action = "may_stop", worker = 0 })[1]
-  end
+  if self.may_stop == nil then self.may_stop = self.instance:may_stop() end
   local is_blind = self.is_automatic and self.guess.least_delay == math.huge
   return math.max(self.overshoots - FIRST_OVERSHOOTS, 0) + ((self.may_stop or is_blind) and 1 or 0)
 end
