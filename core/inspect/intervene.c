@@ -19,7 +19,6 @@ void mw_reopen_instant(mw_context *context) {
 
 void mw_begin_outside(mw_context *context, uint32_t sequence) {
     mw_worker *worker = (mw_worker *)context;
-    mw_event_release(NULL, &worker->own);
     worker->own = (mw_event){.key.time = worker->common->time};
     worker->walk.core = (mw_lp_core){.sent = sequence};
     worker->focus.event = &worker->own;

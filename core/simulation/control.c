@@ -2,6 +2,7 @@
 #include "build.h"
 #include "core/support/clock.h"
 #include "core/worker/cluster.h"
+#include "core/worker/in_order.h"
 #include "core/worker/init_finish.h"
 #include "core/worker/memory_limit.h"
 #include "cores.h"
@@ -32,6 +33,7 @@ static void *work(void *argument) {
     if (!worker->status.done)
         mw_abort(&sim->common, "a worker left its loop before the phase was done");
     if (sim->common.engine->leave) sim->common.engine->leave(worker);
+    mw_in_order_release(worker);
     mw_memory_publish(worker);
     mw_worker_publish(worker, &worker->status.published.watermark);
     pthread_mutex_lock(&sim->common.lock);

@@ -17,7 +17,10 @@ mw_key mw_pending_minimum(mw_worker *worker) {
 bool mw_pending_pop_before(mw_worker *worker, const mw_key *limit, mw_event *event) {
     bool found = mw_pop_before(worker->pending.queue, limit, event);
     if (!worker->pending.queue->failed) return found;
-    if (found) mw_event_release(NULL, event);
+    if (found) {
+        mw_event_release(NULL, event);
+        event->flags = 0;
+    }
     mw_out_of_memory(worker);
     return false;
 }

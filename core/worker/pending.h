@@ -12,7 +12,7 @@ void mw_pending_use(mw_worker *worker, mw_queue *queue);
 /* The least key in the queue, or one after all. */
 mw_key mw_pending_minimum(mw_worker *worker);
 /* For a queue whose next event is not before `limit`: finds one that is, if there is any, and moves
- * it to `event`. */
+ * it to `event`. After false, that has gained no blob. */
 bool mw_pending_pop_before(mw_worker *worker, const mw_key *limit, mw_event *event);
 
 /* Only if `is_default`. */

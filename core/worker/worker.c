@@ -21,7 +21,6 @@ void mw_worker_destroy(mw_worker *worker) {
     if (!worker) return;
     mw_destroy_queue(worker->common, worker->pending.queue);
     mw_stop_limits_free(worker->stops.list);
-    mw_event_release(NULL, &worker->own);
     mw_log_release(&worker->history.log);
     mw_outbox_release(&worker->messages.outbox);
     mw_tallies_release(&worker->measurements.tallies);

@@ -120,7 +120,8 @@ struct mw_worker {
     mw_world world; /* a copy, to save the event path a load */
     mw_stops stops;
     mw_stats stats;
-    _Alignas(MW_CACHE_LINE) mw_event own; /* the event, if no history holds it; owns its blob */
+    /* The event, if no history holds it. It owns its blob until the next, or the phase's end. */
+    _Alignas(MW_CACHE_LINE) mw_event own;
     mw_messages messages;
     mw_history history;
     mw_measurements measurements;
