@@ -133,13 +133,15 @@ describe("the hash of a released run", function()
   it("outlasts changes to the bundled models and the library", function()
     if jit.version ~= "LuaJIT 2.1.0-beta3" then return pending "a hash covers the bytecode" end
     local script = shell.line { "script", shell.root .. "/tests/experiment/hashed_models.lua" }
-    local folder, hashes = shell.scratch "hashes", {}
+    local folder, hashes, of_methods = shell.scratch "hashes", {}, {}
     local done = shell.run(("mkdir %s && cd %s && %s"):format(folder, folder, script))
     assert.are.equal(0, done.status, done.err)
     for name, hash in done.out:gmatch "(%S+)\t(%x+)" do
-      hashes[name] = hash
+      local case = name:find ":" and of_methods or hashes
+      case[name] = hash
     end
     released.check("stores", "hashes", hashes)
+    released.check("stores", "method hashes", of_methods)
   end)
 end)
 

@@ -1,5 +1,6 @@
 -- A run's hash changes with whatever may change its answer, and with nothing else.
 local fingerprint = require "moonwarp.experiment.fingerprint"
+local stable_forms = require "moonwarp.experiment.stable_forms"
 local support = require "tests.experiment.support"
 
 local function of(source)
@@ -49,6 +50,12 @@ describe("a fingerprint", function()
       mw.topology.grid(2, 2),
     }
     assert.equal("3210cd52e7141cc9", fingerprint.of(objects))
+  end)
+
+  it("of a later method is that of its name, which no edit of its file moves", function()
+    local torus = require("moonwarp").topology.torus(3, 3)
+    assert.equal("topology.base:routes", stable_forms.of_function(torus.routes))
+    assert.not_equal(fingerprint.of(torus.weight), fingerprint.of(torus.summary))
   end)
 
   it("stays the same once the JIT has compiled the code", function()

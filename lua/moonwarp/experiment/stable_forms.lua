@@ -35,6 +35,67 @@ local RELEASED_LINES = {
   },
 }
 
+--- Likewise the methods of public objects, by the module that defines them today.
+local RELEASED_METHOD_LINES = {
+  ["library.fifo"] = { peek = 49, pop = 32, push = 23, size = 55 },
+  ["library.queue"] = {
+    cancel = 108,
+    close = 143,
+    comparisons = 138,
+    count = 129,
+    memory = 132,
+    minimum = 120,
+    peek = 81,
+    pop = 92,
+    push = 63,
+  },
+  ["topology.adjacency"] = { degree = 20, neighbor = 29, prepare = 16 },
+  ["topology.base"] = {
+    at = 37,
+    coordinates = 37,
+    find = 37,
+    name = 37,
+    neighbors = 23,
+    prepare = 19,
+  },
+  ["topology.complete"] = { degree = 22, neighbor = 30 },
+  ["topology.grid"] = { at = 50, degree = 58, neighbor = 63 },
+  ["topology.lattice"] = { coordinates = 38 },
+  ["topology.listed"] = { find = 84, name = 75 },
+  ["topology.ring"] = { degree = 20, neighbor = 28 },
+  ["topology.torus"] = { at = 27, degree = 34, neighbor = 42 },
+}
+
+--- The least name of a function in a module, or in a class that the module keeps in an upvalue.
+---@param module any
+---@param value function
+---@return string?
+local function name_in(module, value)
+  local holders, least = { module }, nil
+  for _, member in next, type(module) == "table" and module or { module } do
+    for i = 1, type(member) == "function" and debug.getinfo(member, "u").nups or 0 do
+      holders[#holders + 1] = select(2, debug.getupvalue(member, i))
+    end
+  end
+  for _, holder in ipairs(holders) do
+    for name, member in next, type(holder) == "table" and holder or {} do
+      local fits = rawequal(member, value) and type(name) == "string"
+      if fits and not (least and least < name) then least = name end
+    end
+  end
+  return least
+end
+
+---@param value function
+---@return integer|string|nil
+local function of_method(value)
+  local path = debug.getinfo(value, "S").source:match "^.*moonwarp/(.*)%.lua$"
+  local module = path and path:gsub("/", ".")
+  local name = module and name_in(package.loaded["moonwarp." .. module], value)
+  return name and ((RELEASED_METHOD_LINES[module] or {})[name] or module .. ":" .. name)
+end
+
+--- Nil for a function that has no name.
 ---@param value function
 ---@return integer|string|nil
 function stable_forms.of_function(value)
@@ -43,6 +104,7 @@ function stable_forms.of_function(value)
       if rawequal(exported, value) then return lines[name] or module .. "." .. name end
     end
   end
+  return of_method(value)
 end
 
 local RELEASED_FILE_OPTIONS = { count = true, directed = true, header = true, ids = true }
