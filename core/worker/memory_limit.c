@@ -1,6 +1,6 @@
 #include "memory_limit.h"
 
-#include "machine_memory.h"
+#include "core/machine/machine_memory.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 /* The memory of control groups, in made-up copies of /proc and /sys. */
-#include "core/worker/machine_memory.h"
+#include "core/machine/machine_memory.h"
 #include "tests/check.h"
 
 #include <ftw.h>

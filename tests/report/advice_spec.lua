@@ -76,7 +76,7 @@ describe("the advice after a parallel run", function()
   )
 
   -- Windows sample far fewer events than Time Warp does.
-  for engine, tolerance in pairs { timewarp = 0.05, auto = 0.25 } do
+  for engine, tolerance in pairs { timewarp = 0.05, auto = 0.12 } do
     it("names the LP that has most of the work, under " .. engine, function()
       local result = mw.run(
         answers.model(8, {

@@ -1,4 +1,4 @@
---- Asks the workers what their handlers have changed outside the LPs' states.
+--- Asks the workers what `init` and the handlers have changed outside the LPs' states.
 local next = require("moonwarp.util.standard").next
 local tables = require "moonwarp.util.tables"
 
@@ -66,8 +66,8 @@ end
 ---@return string
 function hidden_state.warning(names)
   return (
-    "handlers changed %s. Each worker has its own copy, and rollback does not undo that, so the "
-    .. "answer may differ from a sequential run's; `moonwarp check` can tell"
+    "init or a handler changed %s. Each worker has its own copy, and rollback does not undo that, "
+    .. "so the answer may differ from a sequential run's; `moonwarp check` can tell"
   ):format(hidden_state.list(names))
 end
 

@@ -1,6 +1,6 @@
 /* Finding how many cores' worth of time this process can have. Any thread may call it. */
-#ifndef MW_CORE_WORKER_CPU_QUOTA_H
-#define MW_CORE_WORKER_CPU_QUOTA_H
+#ifndef MW_CORE_MACHINE_CPU_QUOTA_H
+#define MW_CORE_MACHINE_CPU_QUOTA_H
 
 #pragma GCC visibility push(default)
 /* ffi: begin */

@@ -1,6 +1,6 @@
 /* Finding how much memory this process can have. Any thread may call it. */
-#ifndef MW_CORE_WORKER_MACHINE_MEMORY_H
-#define MW_CORE_WORKER_MACHINE_MEMORY_H
+#ifndef MW_CORE_MACHINE_MACHINE_MEMORY_H
+#define MW_CORE_MACHINE_MACHINE_MEMORY_H
 
 #include <limits.h>
 #include <stdint.h>

@@ -1,6 +1,6 @@
 /* The control groups that limit this process, in versions 1 and 2. Any thread may call these. */
-#ifndef MW_CORE_WORKER_CONTROL_GROUPS_H
-#define MW_CORE_WORKER_CONTROL_GROUPS_H
+#ifndef MW_CORE_MACHINE_CONTROL_GROUPS_H
+#define MW_CORE_MACHINE_CONTROL_GROUPS_H
 
 #include <stdbool.h>
 #include <stddef.h>
