@@ -8,8 +8,10 @@
 #include "streams.h"
 #include "timers.h"
 
+/* ffi: begin */
 /* Time Warp copies flat state up to this size at every event. */
 enum { MW_MAX_COPIED_STATE = 256 };
+/* ffi: end */
 
 /* What every event changes, and rollback restores by copying. */
 typedef struct mw_lp_core {

@@ -2,6 +2,7 @@
 ---
 --- It decides anew after each *period* of legs. A period of windows that has no guess of the
 --- lookahead to go by is a *probe*: it is short, and only finds out the delays and the costs.
+local C = require("moonwarp_bindings.kernel").C
 local Chooser = require "moonwarp.simulation.legs.chooser"
 local Guess = require "moonwarp.simulation.legs.guess"
 local Period = require "moonwarp.simulation.legs.period"
@@ -39,8 +40,8 @@ local FIRST_OVERSHOOTS = 2
 --- A model starts out on one worker if it has fewer events pending for each, of fewer seconds each.
 local FEW_PENDING, CHEAP_EVENT = 100, 5e-5
 
---- Time Warp copies states of up to so many bytes at next to no cost: `MW_MAX_COPIED_STATE`.
-local SMALL_STATE = 256
+--- Time Warp copies states of up to so many bytes at next to no cost.
+local SMALL_STATE = C.MW_MAX_COPIED_STATE
 
 local function has_small_states(shape)
   for _, group in ipairs(shape.groups) do
