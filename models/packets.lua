@@ -80,7 +80,7 @@ return mw.model {
     local function forward(lp, router, goal, born, bytes, hops)
       local next_router = routes:next(lp.index, goal)
       if not next_router then return lp:count "no_route" end
-      local i = network:edge(lp.index, next_router)
+      local i = assert(network:edge(lp.index, next_router))
       if router.held[i] + 1 > link.buffer(lp.index, i) then
         lp:count "dropped"
         return lp:observe("loss", 1)

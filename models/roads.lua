@@ -54,8 +54,8 @@ return mw.model {
     local each_link = ("double[%d]"):format(check_links(network))
 
     local function drive(lp, junction, goal, started, origin)
-      local next_junction = routes:next(lp.index, goal)
-      local i = network:edge(lp.index, next_junction)
+      local next_junction = assert(routes:next(lp.index, goal))
+      local i = assert(network:edge(lp.index, next_junction))
       local minutes = lp:weight(i, "free_flow_time")
       -- Cars cannot overtake, so the wait at the link's far end is known as a car enters it.
       local wait = math.max(junction.free_at[i] - lp.now, 0)

@@ -51,6 +51,7 @@ function channel.connect()
   local message = ffi.new "char[512]"
   local network = C.mw_network_open(message, ffi.sizeof(message))
   if network == nil then check(message) end
+  ---@cast network -?
   -- Under the launcher of another MPI, Open MPI makes each process a job of its own.
   if network.ranks ~= (launch.job_size() or network.ranks) then
     C.mw_network_close(network)

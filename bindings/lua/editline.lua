@@ -33,8 +33,8 @@ local command_type, prompt_type =
 ---@field private history ffi.cdata*
 ---@field private callbacks ffi.cdata*[]
 ---@field private path? string of the history file
----@field private prompt string
----@field private cancelled boolean whether Ctrl-C ended the line
+---@field package prompt string
+---@field package cancelled boolean whether Ctrl-C ended the line
 local Editor = {}
 Editor.__index = Editor
 
@@ -68,7 +68,7 @@ function Editor:bind(key, name, command)
   self.library.el_set(self.editor, EL.BIND, key, name, nil)
 end
 
----@private
+---@package
 ---@param completer mw.Completer
 ---@return integer outcome one of `CC`
 function Editor:complete(completer)

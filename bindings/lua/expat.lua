@@ -64,6 +64,7 @@ local function replay(events, handlers, pieces)
       if kind == C.MW_XML_NAME then
         name = text
       elseif kind == C.MW_XML_VALUE then
+        ---@cast name -? which comes before its value
         attributes[name] = text
       elseif kind == C.MW_XML_START then
         pieces = handlers.start(text, attributes, event.line) and {} or nil

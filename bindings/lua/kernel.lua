@@ -12,7 +12,9 @@ kernel.C = ffi.load(native.path)
 --- A pointer as the number that the native module and other Lua states take.
 ---@param pointer ffi.cdata*
 ---@return number
-function kernel.address(pointer) return tonumber(ffi.cast("uintptr_t", pointer)) end
+function kernel.address(pointer)
+  return tonumber(ffi.cast("uintptr_t", pointer)) --[[@as number]]
+end
 
 --- The collector does not follow C pointers. Call this after their last use, with what they point
 --- into.

@@ -134,7 +134,7 @@ function posix.own(fds)
   local descriptors = newproxy(true)
   getmetatable(descriptors).__index = { list = function() return fds end, close = close }
   getmetatable(descriptors).__gc = close
-  return descriptors
+  return descriptors --[[@as mw.Descriptors]]
 end
 
 --- Files that are in memory only. Nil if they cannot be had.

@@ -39,11 +39,11 @@ local BUSY_MILLISECONDS = 30000
 local PARTS = { "", "-wal", "-journal" } -- the files that hold a database's data, by suffix
 
 ---@class mw.Database
----@field private handle ffi.cdata*
----@field private name string
+---@field package handle ffi.cdata*
+---@field package name string
 ---@field private fail fun(format: string, ...)
 ---@field private statements table<string, ffi.cdata*>
----@field private copy? string a temporary file that stands in for the one named
+---@field package copy? string a temporary file that stands in for the one named
 local Database = {}
 Database.__index = Database
 
@@ -51,7 +51,7 @@ Database.__index = Database
 ---@return string
 function Database:message() return ffi.string(lib.sqlite3_errmsg(self.handle)) end
 
----@private
+---@package
 ---@param problem? string by default, that of the latest call
 function Database:raise(problem) self.fail("%s: %s", self.name, problem or self:message()) end
 
@@ -87,7 +87,7 @@ end
 --- exact up to 2^53. SQLite stores NaN as NULL.
 ---@param sql string
 ---@param ... number|string|nil
----@return table<string, number|string>[] rows
+---@return table<string, any>[] rows of numbers and strings, as the statement has it
 function Database:query(sql, ...)
   local statement = self.statements[sql]
   if not statement then
@@ -155,7 +155,7 @@ local sqlite = {}
 ---@return mw.Database
 function sqlite.open(path, create, fail)
   -- With "./" in front, no name is taken for a URI or for ":memory:".
-  local file = not path and ":memory:" or path:find "^/" and path or "./" .. path
+  local file = path and (path:find "^/" and path or "./" .. path) or ":memory:"
   local out = ffi.new "void *[1]"
   local status = lib.sqlite3_open_v2(file, out, READ_WRITE + (create and CREATE or 0), nil)
   local database =

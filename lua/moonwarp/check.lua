@@ -152,7 +152,7 @@ function check.run(model, options, settings, say)
     )
     return not failed
   end
-  local threads, whole = settings.threads or THREADS, nil
+  local threads, whole = settings.threads or THREADS, nil ---@type integer, mw.WholeRun
   local function run_on(instance) whole = trial.run_on(instance, reference, MOST_EVENTS) end
   for _, each in ipairs(list_trials(reference, threads)) do
     local outcome =

@@ -127,7 +127,10 @@ function model.compile(path)
   refuse_no_break_space(path, source)
   local globals = setmetatable({}, { __index = _G })
   local chunk, problem = loadstring(source, "@" .. path, "t", globals)
-  if not chunk then errors.fail("%s%s", path, problem:match "^.-(:%d+: .*)" or ": " .. problem) end
+  if not chunk then
+    ---@cast problem -?
+    errors.fail("%s%s", path, problem:match "^.-(:%d+: .*)" or (": " .. problem))
+  end
   -- The file may require the modules that lie beside it.
   local beside = model.beside(path)
   if not (package.path .. ";"):find(";" .. beside .. ";", 1, true) then
@@ -191,7 +194,9 @@ end
 ---@param value mw.Model|string a model, a file's path or a bundled name
 ---@return mw.Model
 function model.resolve(value)
-  if getmetatable(value) == model then return value end
+  if getmetatable(value) == model then
+    return value --[[@as mw.Model]]
+  end
   if type(value) ~= "string" then
     errors.usage("expected a model from mw.model, a path or a name, not %s", errors.show(value))
   end

@@ -8,7 +8,7 @@ local native = require "moonwarp_bindings.native"
 ---@field streams table<string, mw.Stream>
 ---@field private folder? string
 ---@field private log? string|fun(text: string)
----@field private file? mw.File takes the text, unless the log is a function
+---@field file? mw.File takes the text, unless the log is a function
 local Output = {}
 Output.__index = Output
 

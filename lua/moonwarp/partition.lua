@@ -59,6 +59,7 @@ local function is_complete(group) return group.topology and group.topology.kind 
 ---@param group mw.PartitionGroup
 local function add_edges(edges, group)
   local topology, offset = group.topology, group.first - 2
+  ---@cast topology -?
   for index = 1, group.count do
     for i = 1, topology:degree(index) do
       local other = topology:neighbor(index, i)
@@ -135,6 +136,7 @@ function partition.assign(method, ranks, threads, groups, profile)
   if partitioner then
     need_memory(C.mw_partition(partitioner, graph, ranks, threads, owners))
   else
+    ---@cast method mw.PartitionFunction
     ask(method, owners, workers, graph.count)
   end
 

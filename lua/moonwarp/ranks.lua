@@ -39,7 +39,7 @@ end
 ---@return integer?
 function ranks.joined() return joined and channel.job_size() or nil end
 
----@param options mw.Options resolved, with more than one rank
+---@param options mw.ResolvedOptions with more than one rank
 ---@return mw.Workers
 function ranks.workers(options)
   need_mpi()

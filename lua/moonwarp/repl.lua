@@ -10,8 +10,8 @@ local pretty = require "moonwarp.util.pretty"
 ---@field hooks mw.Hooks for the simulations that are made at the prompt
 ---@field interactive boolean
 ---@field private scope mw.Scope
----@field private hints string[] to be shown after the entry that is running
----@field private steps? mw.Event[] its latest steps, which have been shown already
+---@field package hints string[] to be shown after the entry that is running
+---@field package steps? mw.Event[] its latest steps, which have been shown already
 ---@field private erase_progress fun()
 ---@field private editor? table the line editor, on a terminal
 local Repl = {}
@@ -144,7 +144,7 @@ function Repl:loop()
     if not flushed then errors.fail("cannot write to standard output: %s", problem) end
   until status
   if self.editor then self.editor:close() end
-  return status
+  return status --[[@as integer]]
 end
 
 return Repl

@@ -12,7 +12,7 @@ local tables = require "moonwarp.util.tables"
 ---@class mw.Run what a page is made from
 ---@field model mw.Model
 ---@field given? mw.Options as the user gave them
----@field options mw.Options resolved
+---@field options mw.ResolvedOptions
 ---@field shape mw.Shape
 ---@field result mw.Result
 ---@field recording mw.Recording concluded for that result

@@ -63,7 +63,7 @@ function resumable.lower(f)
   local code = codes.of(f)
   if not code.lowered and not code.problem then
     local ok, result = pcall(compile, code)
-    if not ok and not result:find "^it " then error(result, 0) end
+    if not ok and not tostring(result):find "^it " then error(result, 0) end
     code[ok and "lowered" or "problem"] = result
   end
   return code.lowered, code.problem
@@ -97,9 +97,9 @@ local function make_factory(sample)
   end
   return function(f)
     local twin = setfenv(create(), getfenv(f))
-    debug.setupvalue(twin, own, f)
+    debug.setupvalue(twin, own --[[@as integer]], f)
     for _, i in ipairs(joined) do
-      upvaluejoin(twin, i, f, lowered.links[i])
+      upvaluejoin(twin, i, f, lowered.links[i] --[[@as integer]])
     end
     return twin
   end

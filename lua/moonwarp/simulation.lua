@@ -53,7 +53,7 @@ end
 ---@param model mw.Model|string
 ---@param options? mw.Options
 ---@param hooks? mw.Hooks
----@return mw.Result, mw.Shape, mw.Options
+---@return mw.Result, mw.Shape, mw.ResolvedOptions
 function simulation.run_once(model, options, hooks)
   interruption.check()
   local ran = Workers.catching_interrupts(function()

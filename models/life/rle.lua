@@ -25,7 +25,9 @@ local OTHER_FORMATS = {
 ---@return string? problem
 local function read_rule(pattern, text)
   local rule, grid = rules.parse(text)
-  if not rule then return grid end
+  if not rule then
+    return grid --[[@as string]]
+  end
   pattern.rule, pattern.grid = rule, grid
 end
 

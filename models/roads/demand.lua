@@ -40,7 +40,8 @@ function demand.read(path, network)
     number, line = number + 1, line:gsub("~.*", ""):gsub("^%s*<.*", "")
     local zone, rest = line:lower():match "^%s*origin%s*(%d+)(.*)"
     if zone then
-      local node = network:find(zone) or refuse("the network has no node " .. zone)
+      local node = network:find(zone)
+      if not node then refuse("the network has no node " .. zone) end
       origin = origins[node] or { to = {}, trips = {} }
       origins[node] = origin
     end

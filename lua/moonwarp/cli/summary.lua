@@ -76,7 +76,7 @@ local function describe_waiting(places)
 end
 
 ---@param result mw.Result
----@param options? mw.Options as resolved
+---@param options? mw.ResolvedOptions
 ---@return string
 return function(result, options)
   options = options or {}

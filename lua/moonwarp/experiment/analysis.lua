@@ -39,7 +39,7 @@ function analysis.column(data, name)
 end
 
 --- The names on which `minimize`, `maximize`, `subject_to` and `precision` depend.
----@param description mw.Study
+---@param description { goal: mw.Goal?, precision: mw.Precision? }
 ---@return string[]
 function analysis.decisive_names(description)
   local goal, names = description.goal, {}
@@ -167,14 +167,15 @@ function analysis.compare(data, column, compare)
     local a, b, possible = {}, {}, #group
     if group[1].sample then
       for _, point in ipairs(group) do
-        local x, y = analysis.pairs(data, point, baseline_of(point), column)
+        local x, y = analysis.pairs(data, point, assert(baseline_of(point)), column)
         if #x > 0 then
           a[#a + 1], b[#b + 1] = statistics.mean(x), statistics.mean(y)
         end
       end
     else
-      possible = math.min(#group[1].rows, #baseline_of(group[1]).rows)
-      a, b = analysis.pairs(data, group[1], baseline_of(group[1]), column)
+      local baseline = assert(baseline_of(group[1]))
+      possible = math.min(#group[1].rows, #baseline.rows)
+      a, b = analysis.pairs(data, group[1], baseline, column)
     end
     return tables.merge(statistics.paired(a, b, description.confidence), {
       point = group[1],

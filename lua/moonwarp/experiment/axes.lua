@@ -77,7 +77,7 @@ function axes.bind(model, factors)
     seen[qualified] = true
     local labels = {}
     for _, value in ipairs(factor.values or {}) do
-      local label = axes.label(value)
+      local label = axes.label(value) ---@type any
       if labels[label] then
         errors.usage("vary.%s lists %s twice", factor.name, errors.show(label))
       end

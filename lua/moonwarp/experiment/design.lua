@@ -61,6 +61,7 @@ local function tidy(range, x)
   local scale = range.log and x or math.max(-range.min, range.max)
   for digits = 0, 14 do
     local short = digits == 0 and 0 or tonumber(("%." .. digits .. "g"):format(x))
+    ---@cast short -?
     if math.abs(short - x) <= scale * 2 ^ -46 then return short end
   end
   return x
@@ -138,7 +139,7 @@ local function samples_of(experiment, sampled)
     errors.usage("a Sobol design takes at most %d ranges", sobol.MAX_DIMENSIONS)
   end
   if experiment.design == "saltelli" then return saltelli_points(sampled, experiment.samples) end
-  local points, count = {}, experiment.samples
+  local points, count = {}, experiment.samples --[[@as integer]]
   check_size(count)
   for i = 1, count do
     points[i] = { values = {}, sample = i }

@@ -25,6 +25,7 @@ local STOP = buffer.encode { stop = true }
 function dispatch.lead(work)
   local channel, pool, free = work.channel, work.pool, {}
   for _ = 1, channel and work.slots or 0 do
+    ---@cast channel -?
     for rank = channel.size - 1, 1, -1 do
       free[#free + 1] = rank
     end
@@ -40,6 +41,7 @@ function dispatch.lead(work)
       if pool:has_room() then
         pool:start(work.jobs[started])
       else
+        ---@cast channel -?
         local order = { index = work.jobs[started], identity = work.identity }
         channel:send(table.remove(free), buffer.encode(order))
       end

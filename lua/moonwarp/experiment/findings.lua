@@ -22,7 +22,7 @@ function findings.missing_percentile(data, name)
       return "the runs were stored before Moonwarp kept percentiles; "
         .. "name it in the experiment's measures, and a sweep does them again"
     elseif type(row.metrics[sample]) == "table" and row.metrics[sample].n then
-      return ("add %s to the option percentiles"):format(field:sub(2))
+      return ("add %s to the option percentiles"):format(assert(field):sub(2))
     end
   end
 end

@@ -14,7 +14,7 @@ local stable_forms = require "moonwarp.experiment.stable_forms"
 local fingerprint = {}
 
 -- Opcodes differ between releases of LuaJIT; this one reads a global.
-local GLOBAL_GET = bit.band(inspect.funcbc(loadstring "return x", 1), 0xff)
+local GLOBAL_GET = bit.band(inspect.funcbc(assert(loadstring "return x"), 1), 0xff)
 
 local released_names = {}
 for released, present in pairs(require "moonwarp.renamed") do
@@ -135,7 +135,7 @@ local function add_function(walk, value)
     )
   end
   -- A copy, since the JIT patches code that has run.
-  add_code(walk, loadstring(bytes), getfenv(value))
+  add_code(walk, assert(loadstring(bytes)), getfenv(value))
   for i = 1, info.nups do
     add(walk, (select(2, debug.getupvalue(value, i))))
   end

@@ -6,8 +6,8 @@ local bit = require "bit"
 local hash = {}
 
 --- The output function of SplitMix64.
----@param z ffi.cdata*
----@return ffi.cdata*
+---@param z integer of 64 bits
+---@return integer
 local function mix(z)
   z = bit.bxor(z, bit.rshift(z, 30)) * 0xBF58476D1CE4E5B9ULL
   z = bit.bxor(z, bit.rshift(z, 27)) * 0x94D049BB133111EBULL
@@ -16,7 +16,7 @@ end
 
 --- FNV-1a, mixed once more.
 ---@param text string
----@return ffi.cdata*
+---@return integer
 local function of(text)
   local h = 0xCBF29CE484222325ULL
   for i = 1, #text do

@@ -188,7 +188,7 @@ local function value_at(setup, axis)
 end
 
 ---@param plan mw.Plan
----@param shared mw.Setup
+---@param shared { params: table<string, any>, options: table<string, any> }
 ---@param word string?
 local function add_points(plan, shared, word)
   local model, d = plan.model, plan.description
@@ -314,7 +314,7 @@ end
 ---@return mw.Plan
 function planner.make(source, quick)
   local file = type(source) == "string" and source or nil
-  local experiment = file and config.load(file) or config.check(source)
+  local experiment = file and config.load(file) or config.check(source --[[@as mw.Experiment]])
   if quick then experiment = config.quick(experiment) end
   local model, word = find_model(experiment, file)
   local shared, seed = shared_options(experiment)

@@ -95,7 +95,7 @@ end
 ---@param deliver fun(index: integer, outcome: mw.Outcome)
 ---@param seconds number? the longest wait
 function Pool:collect(deliver, seconds)
-  local sources, wait = { self.trap }, seconds or LONGEST_WAIT
+  local sources, wait = { self.trap }, seconds or LONGEST_WAIT ---@type { fd: integer }[], number
   for _, job in ipairs(self.running) do
     sources[#sources + 1] = job.child
     wait = math.min(wait, job.deadline - native.seconds())

@@ -26,7 +26,7 @@ local GROWTH, DEFAULT_MOST = 1.25, 1000
 ---@return mw.Precision complete
 ---@return integer replications to start with
 function precision.plan(experiment, room)
-  local least = math.max(experiment.replications, 2)
+  local least = math.max(experiment.replications, 2) --[[@as integer]]
   local most = experiment.precision.most or math.max(math.min(DEFAULT_MOST, room), least)
   if most > room then
     errors.usage(
@@ -88,6 +88,7 @@ end
 ---@return mw.PointSummary[]
 function precision.shortfalls(data)
   local spec = data.description.precision
+  ---@cast spec -?
   return tables.map(
     analysis.means(data, data.column_of[spec.measure]),
     function(summary) return not precision.is_reached(spec, summary) and summary or nil end

@@ -43,7 +43,7 @@ local function say(format, ...) io.stderr:write("moonwarp: ", format:format(...)
 
 ---@generic T
 ---@param sweep mw.Sweep
----@param body fun(pool: mw.Pool): T
+---@param body fun(pool: mw.Pool): T?
 ---@return T
 local function with_pool(sweep, body)
   local plan = sweep.plan

@@ -57,6 +57,7 @@ local function half_width(estimate) return estimate.high and estimate.high - est
 ---@return mw.BoundCheck
 local function check_bound(data, point, bound, confidence)
   local column, varied = analysis.column(data, bound.name)
+  ---@cast column -?
   local estimate = analysis.mean(data, point, column, confidence)
   local mean, margin = estimate.mean, varied and 0 or half_width(estimate)
   local room = math.min(mean - (bound.min or -math.huge), (bound.max or math.huge) - mean)
@@ -88,6 +89,7 @@ end
 ---@return number? margin
 local function difference(data, candidate, best, risk)
   local column, varied = analysis.column(data, data.description.goal.name)
+  ---@cast column -?
   local apart = candidate.mean - best.mean
   if varied then return apart, 0 end
   if candidate.n < 2 or best.n < 2 then return apart, nil end
@@ -108,13 +110,16 @@ end
 ---@return mw.Point[] unranked
 local function rank(data)
   local goal, candidates, unranked, place = data.description.goal, {}, {}, {}
+  ---@cast goal -?
   local column = analysis.column(data, goal.name)
+  ---@cast column -?
   local same = tables.group(data.points, function(point) return point.configuration end)
   for i, points in ipairs(same) do
     local summary = analysis.mean(data, points[1], column)
     local known = summary.mean
     for _, bound in ipairs(goal.bounds) do
-      known = known and analysis.mean(data, points[1], (analysis.column(data, bound.name))).mean
+      local bounded = analysis.column(data, bound.name) --[[@as string]]
+      known = known and analysis.mean(data, points[1], bounded).mean
     end
     place[summary] = i
     table.insert(known and candidates or unranked, known and summary or points[1])
@@ -139,6 +144,7 @@ end
 ---@return mw.BestPoints
 function selection.choose(data)
   local goal, candidates, unranked = data.description.goal, rank(data)
+  ---@cast goal -?
   local count, limits = #candidates, 0
   for _, bound in ipairs(goal.bounds) do
     limits = limits + (bound.min and 1 or 0) + (bound.max and 1 or 0)

@@ -29,7 +29,7 @@ local WORDS = { failed = "a run failed", [analysis.NO_VALUE] = "a run has no val
 
 ---@param defect string
 ---@return string
-local function problem_of(defect) return WORDS[defect] or "a run is " .. defect end
+local function problem_of(defect) return WORDS[defect] or ("a run is " .. defect) end
 
 ---@param data mw.Dataset
 ---@param point mw.Point
@@ -40,7 +40,7 @@ local function mean_of(data, point, column)
   local values = {}
   for i, row in ipairs(point.rows) do
     local value, defect = analysis.value(data, row, column)
-    if not value then return nil, column .. ": " .. problem_of(defect) end
+    if not value then return nil, column .. ": " .. problem_of(assert(defect)) end
     values[i] = value
   end
   return statistics.mean(values)
@@ -74,7 +74,7 @@ local function ask(data, point, predicate)
     setmetatable(owner, { __index = function(_, key) asked = asked or problems[key] end })
   end
   local ok, answer = pcall(predicate, means, point.rows)
-  if asked or not ok then return nil, asked or "success raised: " .. tostring(answer) end
+  if asked or not ok then return nil, asked or ("success raised: " .. tostring(answer)) end
   return answer and true or false
 end
 
@@ -86,7 +86,7 @@ end
 ---@return boolean? success
 ---@return string? problem
 local function contest(data, column, point, rival)
-  local spec = data.description.sensitivity
+  local spec = data.description.sensitivity --[[@as mw.SensitivitySpec]]
   if not rival then return nil, "there is no point to compare it with" end
   local mine, my_problem = mean_of(data, point, column)
   local theirs, their_problem = mean_of(data, rival, column)
@@ -100,7 +100,7 @@ end
 ---@param predicate? fun(point: mw.Row, rows: mw.Row[]): any
 ---@return mw.Case[]
 function sensitivity.classify(data, predicate)
-  local spec = data.description.sensitivity
+  local spec = data.description.sensitivity --[[@as mw.SensitivitySpec]]
   local rival_of = spec.than and analysis.counterparts(data, spec.than)
   return tables.map(data.points, function(point, index)
     if point.swapped then return nil end
@@ -110,8 +110,9 @@ function sensitivity.classify(data, predicate)
         if row.status ~= "ok" then return { point = index, problem = problem_of(row.status) } end
       end
       case.success, case.problem = ask(data, point, predicate)
-    elseif analysis.matches(point, spec.lower or spec.higher) then
-      local column = data.column_of[spec.measure] or spec.measure
+    elseif analysis.matches(point, assert(spec.lower or spec.higher)) then
+      local column = data.column_of[spec.measure] or spec.measure --[[@as string]]
+      ---@cast rival_of -?
       case.success, case.problem = contest(data, column, point, rival_of(point))
     else
       return nil

@@ -42,6 +42,7 @@ CREATE TABLE IF NOT EXISTS measures (
 ---@field name string
 ---@field field string such as "mean", or empty
 ---@field value number|string
+---@field column? string once a dataset has named it
 
 ---@class mw.Outcome
 ---@field status "ok"|"failed"
@@ -104,7 +105,7 @@ function store.with(path, writing, body)
   local opened, database = pcall(
     function()
       return writing and sqlite.open(path, true, errors.fail)
-        or sqlite.open_to_read(path, errors.fail)
+        or sqlite.open_to_read(assert(path), errors.fail)
     end
   )
   if not opened then errors.usage("%s", database) end
@@ -209,7 +210,7 @@ function Store:measures(id)
   local sql = "SELECT section, name, field, value FROM measures WHERE run = ?"
   local measures = self.database:query(sql, id)
   for _, measure in ipairs(measures) do
-    measure.value = measure.value or 0 / 0
+    measure.value = measure.value or (0 / 0)
   end
   return measures
 end

@@ -9,8 +9,10 @@ local native = require "moonwarp_bindings.native"
 ---@field sd? number
 ---@field min number
 ---@field max number
----@field p50? number and likewise each of the run's percentiles
+---@field p50? number
+---@field [string] number likewise each of the run's other percentiles
 ---@field histogram? mw.Bucket[] by rising value
+---@field buckets? string packed, until moonwarp.host.histograms takes them out
 
 ---@class mw.Result
 ---@field model string
@@ -25,7 +27,7 @@ local native = require "moonwarp_bindings.native"
 ---@field networks? mw.NetworkReport[] what `from_file` read in setup
 ---@field waiting? { file: string, line: integer, count: integer }[] processes, if the run drained
 ---@field timing? mw.Timing with `--timing`
----@field stats table<string, number|string> the only part that may vary between runs
+---@field stats table<string, any> numbers and words; the only part that may vary between runs
 
 local result = {}
 

@@ -16,7 +16,7 @@ local TICK = 0.05
 ---@field sim ffi.cdata* nil once closed
 ---@field threads integer
 ---@field percentiles? number[]
----@field private host userdata their threads and Lua states
+---@field private host table<string, function> a userdata: their threads and Lua states
 ---@field private catches_signals? boolean
 ---@field abandoned? boolean they would not stop, and were left running
 ---@field graphs? ffi.cdata* the topologies, which must outlive the workers
@@ -69,7 +69,7 @@ local function create_sim(options, traffic, network)
 end
 
 --- What another process needs to make such workers: the plain options, and the search paths.
----@param options mw.Options resolved
+---@param options mw.ResolvedOptions
 ---@return mw.Options|{ path: string, cpath: string }
 function Workers.settings(options)
   local settings = {
@@ -85,7 +85,7 @@ function Workers.settings(options)
 end
 
 --- The workers of this process alone, which with a network are one rank's share.
----@param options mw.Options resolved
+---@param options mw.ResolvedOptions
 ---@param traffic? ffi.cdata* an `mw_traffic` to count events into
 ---@param network? ffi.cdata* an `mw_network`, which must outlive the workers
 ---@return mw.Workers
@@ -234,7 +234,7 @@ end
 --- Has only the worker of one LP answer a request, to which the field `flat` is added: the address
 --- of the LP's flat state.
 ---@param id integer
----@param request { module: string, action: string }
+---@param request { module: string, action: string, worker?: integer, flat?: number }
 ---@return any reply nil if another rank has the LP
 function Workers:ask(id, request)
   request.worker = C.mw_sim_owner(self.sim, id)

@@ -93,6 +93,8 @@ function Queue:pop()
   local event = next_event(self)
   if not event then return nil end
   local native, handle = self.native, tonumber(event.key.origin)
+  ---@cast native -?
+  ---@cast handle integer
   local entry = self.pending[handle]
   native.type.pop(native)
   self.pending[handle], self.pops = nil, self.pops + 1
@@ -126,16 +128,20 @@ function Queue:minimum()
 end
 
 ---@return integer pending
-function Queue:count() return tonumber(native_of(self).count) end
+function Queue:count()
+  return tonumber(native_of(self).count) --[[@as integer]]
+end
 
 ---@return integer bytes held by the structure, apart from the Lua values
 function Queue:memory()
   local native = native_of(self)
-  return tonumber(native.type.memory(native))
+  return tonumber(native.type.memory(native)) --[[@as integer]]
 end
 
 ---@return integer comparisons of keys so far; 0 without the option `count_comparisons`
-function Queue:comparisons() return tonumber(native_of(self).comparisons) end
+function Queue:comparisons()
+  return tonumber(native_of(self).comparisons) --[[@as integer]]
+end
 
 local function destroy(native) native.type.destroy(native) end
 

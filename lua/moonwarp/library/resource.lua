@@ -15,6 +15,10 @@ local show = require("moonwarp.util.errors").show
 ---@field private length integer requests
 ---@field private room integer items
 ---@field private tickets integer given out so far; the ring holds the last `length`
+---@field acquire fun(self: self, lp: mw.LP, options?: mw.AcquireOptions): true?, any
+---@field request_with fun(self: self, lp: mw.LP, options: table?, event: string, ...): integer
+---@field withdraw fun(self: self, lp: mw.LP, ticket?: integer): boolean
+---@field set_servers fun(self: self, lp: mw.LP, servers: integer)
 local Resource = {}
 Resource.__index = Resource
 

@@ -32,13 +32,21 @@
 ---@field partition? string|fun(id: integer, workers: integer, lps: integer): integer
 ---@field profile? string
 ---@field rebalance? boolean
----@field gvt? "async"|"sync"
+---@field gvt? '"async"'|"sync" in two pairs of quotes, or the word is taken for a keyword
 ---@field cancel? "each"|"range"
 ---@field window? number|"auto"
 ---@field checkpoint_period? integer|"auto"
 ---@field gvt_period? integer|"auto"
 ---@field memory_limit? number|string bytes, a size such as "256M", or "auto"
 ---@field chaos? integer
+
+--- Options once they are checked and complete, with what the model and the run add to them.
+---@class mw.ResolvedOptions: mw.Options
+---@field lookahead? number
+---@field until_end? boolean
+---@field report_end? number the end time by which a replay's report is scheduled
+---@field load? number[] from a snapshot; see moonwarp.partition.load
+---@field catches_signals? boolean those that ask for a snapshot
 
 ---@class mw.Option: mw.Description
 ---@field name string

@@ -86,7 +86,7 @@ end
 
 --- Refuses a log, a trace or a report that would replace the model, its data or each other.
 ---@param model mw.Model
----@param options mw.Options resolved
+---@param options mw.ResolvedOptions
 ---@param tracer? string the file given to `sim:trace`
 function destinations.check_run(model, options, tracer)
   local outputs = {

@@ -112,7 +112,7 @@ end
 function profile.parse(content, lps)
   local state = { sum = 0 }
   for number, line in text.lines(content) do
-    local row, problem = { line:match "^(%d+) (%d+) (%d+)$" }, nil
+    local row, problem = { line:match "^(%d+) (%d+) (%d+)$" }, nil ---@type any, string?
     if not row[1] and not fields.is_blank(line) then
       row, problem = fields.split(line, fields.separator(line))
     end

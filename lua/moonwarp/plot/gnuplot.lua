@@ -236,7 +236,7 @@ function gnuplot.render(chart, format)
   if status == NOT_FOUND then
     errors.fail "charts need gnuplot, which is not installed (on Debian: gnuplot-nox)"
   end
-  return errors.fail("gnuplot failed: %s", messages:match "([^\n]*%S)%s*$" or "no message")
+  errors.fail("gnuplot failed: %s", messages:match "([^\n]*%S)%s*$" or "no message")
 end
 
 return gnuplot

@@ -86,6 +86,7 @@ local function choose_columns(rows, columns, options)
       -- Text of digits and signs is a number in a form that we cannot read.
       if numeric[column] or tostring(rows[1][column]):find "^%A*%d%A*$" then return column end
     end)
+  ---@cast ys string[]
   if #ys == 0 then errors.usage("mw.plot: no column has numbers to draw against %s", x) end
   for _, column in ipairs { x, options.by or x, unpack(ys) } do
     if numeric[column] == nil then

@@ -11,6 +11,12 @@ local errors = require "moonwarp.util.errors"
 ---@field where? fun(event: mw.Event, state: table): any
 
 ---@class mw.Filter the first four fields of a selection as sets, and its times
+---@field lp? table<integer, true>
+---@field kind? table<string, true>
+---@field event? table<string, true>
+---@field sender? table<integer, true>
+---@field from? number
+---@field to? number
 
 local filter = {}
 
@@ -46,7 +52,8 @@ end
 ---@param shape mw.Shape
 ---@return mw.Filter
 function filter.compile(what, selection, shape)
-  local compiled = { from = selection.from, to = selection.to }
+  local compiled = {}
+  compiled.from, compiled.to = selection.from, selection.to
   for field, given in pairs(selection) do
     if not types[field] then
       errors.usage("%s has no filter %s%s", what, errors.show(field), errors.suggest(field, types))

@@ -15,7 +15,9 @@ function keys.of(key) return ffi.string(key, SIZE) end
 ---@return ffi.cdata* mw_key zeroed, without `bytes`
 function keys.open(bytes)
   local key = key_type()
-  if bytes then ffi.copy(key, bytes, SIZE) end
+  if bytes then
+    ffi.copy(key, bytes, SIZE --[[@as integer]])
+  end
   return key
 end
 

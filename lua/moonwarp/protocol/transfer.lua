@@ -95,6 +95,13 @@ function transfer.globals_of(f)
 end
 
 ---@class mw.Packer
+---@field objects any[] in the order of their nodes
+---@field labels string[] what a message calls each of those
+---@field references table<any, integer[]> by object
+---@field names table<any, any> of the objects that a worker has already
+---@field upvalues table<lightuserdata, integer[]> by id, its first function and its index there
+---@field globals table<string, any[]> by name, the value in a list of one
+---@field lenient? boolean what cannot be sent becomes a text, not an error
 local Packer = {}
 Packer.__index = Packer
 

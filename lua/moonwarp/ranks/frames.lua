@@ -17,6 +17,11 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field ended boolean whether the other end has gone
 ---@field piece_bytes number the most data in a line that is sent; no limit by default
 ---@field private unsent string[] frames, of which the first has been sent up to `offset`
+---@field private input integer
+---@field private output integer
+---@field private on_text? fun(text: string)
+---@field package line string.buffer the start of the line that is being read
+---@field package pieces string.buffer the start of the frame that is being read
 local Frames = {}
 Frames.__index = Frames
 
@@ -137,7 +142,9 @@ function Frames:receive()
     local _, last = bare:find(MARK, 1, true)
     local frame = last and self:take(bare:sub(last + 1))
     if frame then return frame end
-    if not last then (self.on_text or report_damage)(line .. "\n") end
+    if not last then
+      (self.on_text or report_damage --[[@as function]])(line .. "\n")
+    end
   end
   return nil
 end

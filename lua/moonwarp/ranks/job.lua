@@ -28,7 +28,8 @@ local TICK, SHORTEST_NAP, LONGEST_NAP = 0.05, 5e-5, 5e-3
 -- A longer command may move only while its sender polls, so the sender waits until it has arrived.
 local EAGER_BYTES = 2048
 
-local link, children = nil, {}
+local link ---@type mw.Channel from when the job has begun
+local children = {}
 local early = {} ---@type table<integer, string[]> by rank, the messages not yet asked for
 local networks = {} ---@type table<integer, mw.Channel>
 local busy = false -- stays set if a command is abandoned, after which no other can be given
@@ -142,6 +143,7 @@ local function leave_at_exit()
   local exit = os.exit
   job.finaliser = newproxy(true)
   getmetatable(job.finaliser).__gc = leave
+  ---@diagnostic disable-next-line: duplicate-set-field
   function os.exit(...) -- luacheck: ignore 122
     leave()
     exit(...)

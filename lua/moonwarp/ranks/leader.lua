@@ -41,7 +41,7 @@ local function warn_of_binding(threads)
   io.stderr:write(message:format(threads, cores, cores == 1 and "" or "s", threads))
 end
 
----@param options mw.Options resolved
+---@param options mw.ResolvedOptions
 ---@return mw.Leader
 function Leader.new(options)
   opened = opened + 1

@@ -76,7 +76,7 @@ local function executable()
   return prefix .. "bin/moonwarp"
 end
 
----@param options mw.Options resolved
+---@param options mw.ResolvedOptions
 ---@return string[]
 function mpirun.command(options)
   local extra, words = words_of(options.mpi_args), { ENV }

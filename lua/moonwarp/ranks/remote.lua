@@ -108,7 +108,7 @@ function Remote:request(name, ...)
   return frame.value
 end
 
----@param options mw.Options resolved
+---@param options mw.ResolvedOptions
 ---@return mw.Remote
 function Remote.new(options)
   local child = start(mpirun.command(options))

@@ -77,6 +77,8 @@ function Scope:compile(code)
   if valid then return self:link(expression, false) end
   local statement, problem = loadstring(code, "=prompt", "t")
   if not statement then
+    ---@cast problem -?
+    ---@cast unfinished -?
     return nil, problem, (problem:find "'<eof>'$" or unfinished:find "'<eof>'$") ~= nil
   end
   -- Nothing can follow a `return`.

@@ -99,13 +99,13 @@ local function say_of_load(say, stats, found)
       stats.busiest_lp,
       percent(stats.busiest_lp_share)
     )
-    say(REMEDIES_FOR_LOAD[stats.fixed_by] or "Try --partition round-robin, or " .. PROFILE .. ".")
+    say(REMEDIES_FOR_LOAD[stats.fixed_by] or ("Try --partition round-robin, or " .. PROFILE .. "."))
   end
 end
 
 --- Sentences, or none if the run had one worker or went well.
 ---@param result mw.Result
----@param options? mw.Options as resolved
+---@param options? mw.ResolvedOptions
 ---@return string[]
 return function(result, options)
   local stats, lines = result.stats, {}
@@ -118,7 +118,7 @@ return function(result, options)
   say_what_ran(say, stats, found)
   local without_cause = #lines
   if found.narrow and stats.lookahead then
-    say_of_lookahead(say, stats, found, engine == "conservative" and options.lookahead)
+    say_of_lookahead(say, stats, found, engine == "conservative" and assert(options).lookahead)
   end
   say_of_load(say, stats, found)
   if stats.remote_share > MUCH_REMOTE and (found.gathered or not found.uneven) then

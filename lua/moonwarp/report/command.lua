@@ -19,7 +19,7 @@ function command.file_word(path) return quote(path:find "^%-" and "./" .. path o
 
 --- A value as the command line takes it, unless it would not come back the same, or would not
 --- survive being shown on one line.
----@param description mw.Description
+---@param description mw.Option|mw.Param
 ---@param value any
 ---@return string?
 local function spell(description, value)

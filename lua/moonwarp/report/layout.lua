@@ -9,7 +9,7 @@ end
 
 --- The columns that hold anything. Those that hold only figures are aligned to the right.
 ---@param section mw.Section
----@return { index: integer, right: boolean }[]
+---@return { index: integer, right: boolean, width?: integer }[] the width is the caller's to set
 function layout.columns(section)
   local columns = {}
   for index = 1, #section.header do

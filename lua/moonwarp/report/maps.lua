@@ -18,8 +18,8 @@ local band, bor, lshift, rshift = bit.band, bit.bor, bit.lshift, bit.rshift
 local function frames_of(run)
   local recording, time = run.recording, run.result.time
   local all = tables.map(recording.frames, function(f) return f.time < time and f or nil end)
-  local spacing = all[3] and all[#all].position - all[#all - 1].position or 0
-  spacing = spacing > 0 and 2 ^ math.floor(math.log(spacing) / math.log(2) + 1e-9)
+  local gap = all[3] and all[#all].position - all[#all - 1].position or 0
+  local spacing = gap > 0 and 2 ^ math.floor(math.log(gap) / math.log(2) + 1e-9)
   local frames = spacing and at_multiples(all, spacing) or {}
   if #frames < FEWEST_EVEN then
     frames = all

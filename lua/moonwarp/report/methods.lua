@@ -22,7 +22,7 @@ return function(stats)
   local parts = { shares[2] and table.concat(shares, ", ") or stats.engine }
   if stats.lookahead then
     parts[2] = "least delay between workers "
-      .. format.number(tonumber(("%.4g"):format(stats.lookahead)))
+      .. format.number(assert(tonumber(("%.4g"):format(stats.lookahead))))
   end
   local times = ({ "once", "twice" })[stats.moves] or stats.moves .. " times"
   parts[#parts + 1] = stats.moves > 0 and "LPs moved " .. times or nil

@@ -21,8 +21,8 @@ local YLABELS = {
 
 --- A point at the middle of each interval, with the interval's start as `from`, and its `length`.
 ---@param run mw.RunRecord
----@param value_of fun(interval: mw.Interval, length: number): number
----@return mw.Series
+---@param value_of fun(interval: mw.Interval, length: number): number?
+---@return table series an `mw.Series` of such points
 function over_time.series(run, value_of)
   local from = run.recording.course.start
   return tables.map(run.intervals, function(interval)

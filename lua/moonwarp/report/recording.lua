@@ -15,9 +15,16 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field position number
 ---@field parts mw.FramePart[]
 
+---@class mw.RecordedMaps
+---@field maps mw.MapShape[]
+---@field left_out integer
+---@field cells integer
+---@field cost number
+---@field outline string changes if the maps do
+
 ---@class mw.Recording
 ---@field course mw.Course
----@field plan { maps: mw.MapShape[], left_out: integer, cells: integer, cost: number }
+---@field plan mw.RecordedMaps
 ---@field frames mw.Frame[]
 ---@field rows mw.Rows
 ---@field ending? { frame?: mw.Frame, rows: mw.Rows, efforts: mw.Effort[] } of `conclude`
@@ -25,6 +32,7 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field private instance mw.Instance
 ---@field private schedule mw.ReadingSchedule
 ---@field private counts? table<string, number> the engine's, at the latest reading
+---@field private readings mw.Cadence
 local Recording = {}
 Recording.__index = Recording
 
@@ -40,10 +48,10 @@ end
 ---@param instance mw.Instance
 ---@return mw.Recording
 function Recording.new(instance)
-  local may_stop = instance:may_stop()
+  local options, may_stop = instance.options, instance:may_stop()
   local self = setmetatable({
     instance = instance,
-    schedule = Schedule.new(instance.options.report_end or instance.options.end_time, may_stop),
+    schedule = Schedule.new(assert(options.report_end or options.end_time), may_stop),
     readings = { most = MOST_READINGS, cost = 1 },
     course = Course.new(),
     rows = Rows.new(),

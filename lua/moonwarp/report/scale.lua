@@ -16,7 +16,9 @@ local PREFIXES = { { 1e9, "G" }, { 1e6, "M" }, { 1e3, "k" } }
 --- Exactly rounded, and alike in compiled and interpreted code, which `^` need not be.
 ---@param exponent integer
 ---@return number
-function Scale.power_of_ten(exponent) return tonumber(("1e%d"):format(exponent)) end
+function Scale.power_of_ten(exponent)
+  return tonumber(("1e%d"):format(exponent)) --[[@as number]]
+end
 
 --- The least of 1, 2 or 5 times a power of ten that is at least `x`.
 ---@param x number

@@ -98,7 +98,7 @@ function Schedule:kept_spacing(cadence) return power_of_two_from(self.position /
 --- Most of an octave's readings serve only a run that ends in it or the next. So it gets fewer
 --- where that is unlikely, and the fewer the more they cost.
 ---@private
----@param within boolean the end time lies ahead
+---@param within? boolean the end time lies ahead
 function Schedule:share(within)
   local share = within and (self.is_large and 1 / 4 or 1 / 2) or 1
   if not self.goes_on then return share end

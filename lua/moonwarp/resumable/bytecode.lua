@@ -34,6 +34,8 @@ local band, byte, char, concat, floor = bit.band, string.byte, string.char, tabl
 ---@field children mw.Code[] in the order of the source
 ---@field child_at table<integer, mw.Code> by constant
 ---@field parts table<string, string> its bytes
+---@field lowered? mw.Lowered once moonwarp.resumable has been asked for it
+---@field problem? string why it cannot be lowered
 
 local bytecode = {}
 

@@ -60,6 +60,7 @@ return function(code)
   local prefix = free_prefix(code)
   local chunk, problem = loadstring(source:gsub("%$", prefix), "=")
   if not chunk then
+    ---@cast problem -?
     local limit = problem:match "local variables" or problem:match "upvalues"
     error(limit and "it has too many " .. limit or "it is too long or too complex", 0)
   end

@@ -25,6 +25,7 @@ end
 function support.give(count, first, all)
   if count == 1 then return first end
   if count == 0 then return end
+  ---@cast all -?
   if count == 2 then return first, all[2] end
   if count == 3 then return first, all[2], all[3] end
   return unpack(all, 1, count)
@@ -41,6 +42,7 @@ function support.pack(...) return { n = select("#", ...), ... } end
 ---@param all? table
 function support.append(list, at, count, first, all)
   if count > 0 then list[at] = first end
+  ---@cast all -? if the count is above 1
   for i = 2, count do
     list[at + i - 1] = all[i]
   end

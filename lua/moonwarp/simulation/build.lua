@@ -87,7 +87,7 @@ end
 
 ---@param workers mw.Workers
 ---@param model mw.Model
----@param options mw.Options resolved
+---@param options mw.ResolvedOptions
 ---@param packed? string from an earlier shape, to build the model just as it was then
 ---@param count_traffic fun(packed: string, traffic: ffi.cdata*, events: integer) in a short run
 ---@return mw.Shape

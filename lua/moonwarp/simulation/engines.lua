@@ -60,7 +60,8 @@ end
 ---@param model mw.Model
 ---@return "auto"|"sequential"|"conservative"|"timewarp"
 function engines.choose(chosen, model)
-  local engine = (chosen.engine or "auto") == "auto" and automatic(chosen) or chosen.engine
+  local engine = chosen.engine or "auto"
+  if engine == "auto" then engine = automatic(chosen) end
   if engine == "sequential" then check_sequential(chosen) end
   if engine == "conservative" then check_conservative(chosen, model) end
   if chosen.rebalance and not (engines.runs_legs(engine) and chosen.threads * chosen.ranks > 1) then

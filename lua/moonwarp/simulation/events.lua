@@ -3,7 +3,7 @@ local pretty = require "moonwarp.util.pretty"
 
 ---@class mw.Action a call of one of the methods of `lp` that have an effect
 ---@field method string
----@field values any[] with their number in `n`
+---@field values { n: integer, [integer]: any }
 ---@field result? any
 
 ---@class mw.Event
@@ -12,12 +12,15 @@ local pretty = require "moonwarp.util.pretty"
 ---@field kind string
 ---@field name string
 ---@field sender integer 0 for an event from `sim:send`
----@field values any[] with their number in `n`
+---@field values { n: integer, [integer]: any }
 ---@field timer? boolean of a pending event: whether it came from `lp:after`
 ---@field changes? mw.Change[] this and the next two once it has been handled
 ---@field actions? mw.Action[]
 ---@field state? table a copy of the LP's state after it
----@field package key? string as a worker sends it, until `adopt` takes it off
+---@field key? string as a worker sends it, until `adopt` takes it off
+---@field packed_state? string likewise, in place of a state that has metatables
+---@field hook? string under `moonwarp check`: "init" or "finish", for a step that is no event
+---@field stream? string under `moonwarp check`: the LP's random stream after the step
 
 local events = {}
 
@@ -27,7 +30,7 @@ events.TRACE_HEADING =
 local BRIEF, MOST_DETAILS = { items = 8, depth = 3, digits = 6 }, 12
 
 --- Values as they would stand in a call.
----@param values any[]
+---@param values { n: integer, [integer]: any }
 ---@param limits? mw.PrettyLimits
 ---@return string
 function events.arguments(values, limits)

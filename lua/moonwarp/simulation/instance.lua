@@ -18,7 +18,7 @@ local C = require("moonwarp_bindings.kernel").C
 
 ---@class mw.Hooks what Moonwarp's own commands add to a run
 ---@field console? file* takes the model's text when there is no log
----@field progress? fun(progress: table, until_time: number) is called a few times a second
+---@field progress? fun(progress: table, until_time?: number) is called a few times a second
 ---@field before_print? fun(text: string)
 ---@field warn? fun(text: string) in place of standard error
 ---@field hint? fun(text: string) takes what is worth saying only to someone at a prompt
@@ -30,7 +30,7 @@ local C = require("moonwarp_bindings.kernel").C
 ---@class mw.Instance
 ---@field workers mw.Workers
 ---@field shape mw.Shape
----@field options mw.Options
+---@field options mw.ResolvedOptions
 ---@field hooks mw.Hooks
 ---@field has_ranks boolean
 ---@field seconds number spent in run phases
@@ -62,7 +62,7 @@ Instance.__index = Instance
 local step_names = { [C.MW_PHASE_INIT] = "init", [C.MW_PHASE_FINISH] = "finish" }
 
 --- Checks the options and the files, and starts nothing yet.
----@param options mw.Options resolved
+---@param options mw.ResolvedOptions
 ---@param hooks mw.Hooks
 ---@return mw.Instance
 function Instance.new(options, hooks)
@@ -85,7 +85,7 @@ end
 
 --- A sequential instance that only finds something out, and writes nothing. It must be given the
 --- model as it was packed.
----@param options mw.Options of the run that it is for
+---@param options mw.ResolvedOptions of the run that it is for
 ---@param hooks mw.Hooks
 ---@param traffic? ffi.cdata*
 ---@return mw.Instance
@@ -156,6 +156,7 @@ function Instance:supervise(phase, on_tick, work, ...)
   local ok, value = pcall(work, workers, ...)
   if ok then return value end
   if workers.abandoned then
+    ---@cast watchdog mw.Watchdog
     local where, key = watchdog:give_up()
     self.failed_at = not watchdog.step and key or nil
     if where then errors.interrupt("interrupted: a handler did not return (%s)", where) end
@@ -223,7 +224,7 @@ end
 --- Whether the model seems to call `lp:stop`.
 ---@return boolean
 function Instance:may_stop()
-  return self:send({ module = "features", action = "may_stop", worker = 0 })[1]
+  return self:send({ module = "features", action = "may_stop", worker = 0 })[1] --[[@as boolean]]
 end
 
 --- Counts the first events of a sequential run. If the model fails, the counts so far will do, and
@@ -281,7 +282,7 @@ end
 
 --- Handles the events up to and including `time`, or fewer if the request says so.
 ---@param time number
----@param request? mw.RunRequest|{ module?: string }
+---@param request? mw.RunRequest|{ module?: string, action?: string }
 function Instance:run(time, request)
   self:discard_result()
   request, self.halted = request or {}, false

@@ -97,7 +97,7 @@ end
 --- A snapshot replaces what init made. Init still runs, since it may fill setup's tables.
 ---@param instance mw.Instance
 ---@param stages mw.Stage[]
----@param snapshot? mw.RecentSnapshot
+---@param snapshot? mw.Snapshot
 ---@param number? integer
 function journal.start(instance, stages, snapshot, number)
   local first, origin = stages[1], stages[1].origin
@@ -169,6 +169,7 @@ function journal.replay(make, stages, recent)
     local ok, instance = pcall(replay_from, make, stages, snapshot, number)
     if ok then return instance end
     if errors.status(instance) == errors.INTERRUPTED then error(instance, 0) end
+    ---@cast recent -?
     recent:clear()
   end
   return replay_from(make, stages)
@@ -242,6 +243,7 @@ function journal.until_event(stages, events, make, recent)
   if last.events < events then
     local snapshot, number = recent:latest(stages, events)
     if number == #kept then
+      ---@cast snapshot -?
       last.bound, last.time, last.events =
         snapshot.bound, snapshot.clock.time, snapshot.clock.events
     end

@@ -161,6 +161,7 @@ end
 ---@param time number
 ---@return table[] replies
 function Legs:run(request, time)
+  ---@type mw.Instance, mw.WorkerLeg[]|false, boolean
   local instance, over, asked = self.instance, false, false
   local before, started = instance.seconds, native.seconds()
   while not over do

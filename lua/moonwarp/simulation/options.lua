@@ -108,7 +108,7 @@ end
 --- Checks the options of a run, and returns them complete, parameters included.
 ---@param model mw.Model
 ---@param given? mw.Options
----@return mw.Options
+---@return mw.ResolvedOptions
 function options.resolve(model, given)
   if given ~= nil and type(given) ~= "table" then
     errors.usage("options must be a table, not %s", errors.show(given))

@@ -29,7 +29,7 @@ end
 local function set_up_again(what, session, edited, sources)
   local chosen = { params = session.given.params, preset = session.given.preset }
   local resolved = require("moonwarp.simulation.options").resolve(edited, chosen)
-  local params = resolved.params
+  local params = resolved.params --[[@as table<string, any>]]
   local ok, packed = pcall(transfer.pack, { setup = edited.setup, params = params })
   if not ok then errors.usage("%s: %s", what, packed) end
   local stage = session:change(what, {

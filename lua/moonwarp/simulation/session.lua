@@ -20,7 +20,7 @@ local tables = require "moonwarp.util.tables"
 
 ---@class mw.Session
 ---@field given mw.Options as the user gave them
----@field options mw.Options
+---@field options mw.ResolvedOptions
 ---@field hooks mw.Hooks
 ---@field stages mw.Stage[]
 ---@field instance? mw.Instance
@@ -49,7 +49,7 @@ local SPECULATIVE = "If it is not pending, it was speculative, and a rollback wo
 function Session.new(model, given, hooks)
   local options = require "moonwarp.simulation.options"
   local plan = options.has_snapshots(given)
-      and require("moonwarp.simulation.snapshots").plan(model, given)
+      and require("moonwarp.simulation.snapshots").plan(model, given --[[@as mw.Options]])
     or { given = given, options = options.resolve(model, given) }
   given = tables.merge(plan.given)
   given.params = given.params and tables.merge(given.params)

@@ -9,13 +9,13 @@ local snapshot_options = require "moonwarp.snapshot.options"
 ---@class mw.FinishedRun
 ---@field result mw.Result without `model` and `params`
 ---@field shape mw.Shape
----@field options mw.Options resolved
+---@field options mw.ResolvedOptions
 ---@field recording? mw.Recording
 ---@field terminated? boolean SIGTERM ended it
 
 ---@class mw.SnapshotPlan
 ---@field given mw.Options the user's, less those of snapshots, with those that are stored
----@field options mw.Options resolved
+---@field options mw.ResolvedOptions
 ---@field origin? mw.Snapshot to resume
 ---@field saver? mw.Saver
 ---@field problem? string why the last save of the run failed

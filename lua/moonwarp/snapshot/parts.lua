@@ -69,6 +69,8 @@ end
 ---@param inputs table<string, string> from `remember`
 function parts.verify(instance, snapshot, inputs)
   local note, path = snapshot.note, snapshot.path
+  ---@cast note -?
+  ---@cast path -?
   options.refuse_changes(snapshot, identity.changed_inputs(note.inputs, inputs))
   local groups = instance:call({ module = "saving", action = "describe", worker = 0 })[1].groups
   if outline(groups) ~= outline(note.groups) or #groups ~= #note.groups then

@@ -25,7 +25,7 @@ local MOST_BYTES, MOST_SNAPSHOTS, MOST_DESCRIPTORS = 2 ^ 28, 32, 128
 --- Between snapshots the run goes on for at least so many seconds, and so many times their cost.
 local LEAST_SECONDS, RUNNING_PER_SAVING = 0.1, 40
 
----@param options mw.Options resolved
+---@param options mw.ResolvedOptions
 ---@return mw.Recent
 function Recent.new(options)
   return setmetatable({
@@ -142,6 +142,7 @@ function Recent:take(instance, bound)
     descriptors:close()
     return false
   end
+  ---@cast snapshot mw.RecentSnapshot
   snapshot.bound = instance:reached(bound)
   snapshot.parts, snapshot.descriptors, snapshot.holders = where, descriptors, 1
   snapshot.change = instance.change

@@ -13,9 +13,11 @@ local base = {}
 ---@field directed boolean? an edge need not be returned
 ---@field degree fun(self: mw.Topology, index: integer): integer
 ---@field neighbor fun(self: mw.Topology, index: integer, i: integer): integer?
+---@field weight fun(self: mw.Topology, index: integer, i: integer, name?: string): number?
 local Topology = { is_topology = true }
 
 --- Builds now whatever the first query would.
+---@return mw.Adjacency? adjacency if the edges are stored
 function Topology:prepare() end
 
 ---@param index integer
@@ -71,6 +73,7 @@ for method, owners in pairs {
   weight = "from_file and from_edges",
   summary = "from_file and from_edges",
 } do
+  ---@type any
   Topology[method] = function(self)
     arguments.fail("a %s topology has no %s(); it belongs to %s", self.kind, method, owners)
   end

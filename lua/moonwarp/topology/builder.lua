@@ -69,7 +69,7 @@ local NAN = 0 / 0
 local FREE_NODES, MOST_COLUMNS = 1e7, 64
 
 ---@param options table
----@param facts mw.NetworkFacts
+---@param facts table the `source` and `unit` of its `mw.NetworkFacts`, at least
 ---@param size integer of the input, in bytes
 ---@return mw.Builder
 function Builder.new(options, facts, size)
@@ -139,7 +139,7 @@ end
 ---@return ffi.cdata*
 local function grown(array, type, used, room)
   local larger = ffi.new(type, room)
-  if used > 0 then ffi.copy(larger, array, ffi.sizeof(type, used)) end
+  if used > 0 then ffi.copy(larger, array, assert(ffi.sizeof(type, used))) end
   return larger
 end
 

@@ -23,13 +23,17 @@ local STREAM = 2 ^ 52
 ---@field graph ffi.cdata* keeps the arrays alive
 ---@field labels? string|ffi.cdata* the packed facts and names of a listed graph
 ---@field labels_size? integer
----@field facts? mw.NetworkFacts
+---@field facts mw.NetworkFacts this and the rest only of a listed graph
+---@field columns? table<string, ffi.cdata*> the values that have been asked for
+---@field names? (string|number)[] once they are unpacked
+---@field indices? table<string, integer>[] likewise; for each side, by name
 
+---@type ffi.cdata*?, table, number|ffi.cdata*
 local shared, by_key, run_seed = nil, {}, DEFAULT_SEED
 local reports ---@type mw.NetworkReport[]?
 
 --- The adjacency of each topology that has been queried, and the kernel's side of its routes.
----@type table<table, mw.Adjacency|ffi.cdata*>
+---@type table<table, any>
 cache.ready = setmetatable({}, { __mode = "k" })
 
 --- A cache for one simulation. It must stay referenced until the workers have ended.
@@ -76,7 +80,7 @@ local function adjacency(graph, labels, size)
     { graph = graph, count = graph.count, rows = graph.rows, neighbors = graph.neighbors }
   if size > 0 then
     found.labels, found.labels_size = labels, size
-    found.facts = require("string.buffer").new():set(labels, size):decode()
+    found.facts = require("string.buffer").new():set(labels --[[@as ffi.cdata*]], size):decode()
   end
   return found
 end
@@ -121,7 +125,7 @@ function cache.fetch(topology)
     found = adjacency(graph, labels, labels and #labels or 0)
   elseif not found then
     local stored = share(key, "graph", topology.build, topology)
-    found = adjacency(stored.graph, stored.labels, tonumber(stored.labels_size))
+    found = adjacency(stored.graph, stored.labels, tonumber(stored.labels_size) --[[@as integer]])
     by_key[key] = found
     if found.facts and found.facts.report then
       reports = reports or {}

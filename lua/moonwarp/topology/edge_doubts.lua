@@ -44,8 +44,9 @@ end
 ---@return mw.ColumnSurvey
 local function survey(content, layout, most)
   local rows = EdgeRows.new(content, layout)
-  local scanner, seen =
-    rows.scanner, { size = 0, same = { 0, 0 }, words = 0, { has = {} }, { has = {} }, { has = {} } }
+  local scanner = rows.scanner
+  ---@type mw.ColumnSurvey
+  local seen = { size = 0, same = { 0, 0 }, words = 0, { has = {} }, { has = {} }, { has = {} } }
   local function value_of(i)
     local column, set = layout.from + i - 1, seen[i]
     local value = scanner:number(column) or scanner:text(column)
@@ -114,7 +115,7 @@ function edge_doubts.check_columns(content, layout, builder)
     reject(
       layout.start,
       "%s looks like a time, not a node; %s",
-      fields.excerpt(first),
+      fields.excerpt(tostring(first)),
       COLUMNS_HINT
     )
   end
@@ -169,6 +170,7 @@ end
 ---@param builder mw.Builder
 function edge_doubts.check_names(rows, builder)
   local layout, names = rows.layout, builder.names
+  ---@cast names string[]
   local may_be_header = layout.guessed
     and not builder.facts.first_side
     and not fields.number(names[1])

@@ -121,6 +121,7 @@ end
 function edge_headings.is_header(row)
   local from, to = edge_headings.find_ends(row or {})
   if not from then return false end
+  ---@cast row -?
   if has_word(row[from], FROM_WORDS) and has_word(row[to], TO_WORDS) then return true end
   return from > 1 and is_value(row[1])
 end

@@ -102,8 +102,9 @@ end
 local function is_header(first, second, may_be_numbered)
   local words = first and first[2] and not is_number(first[1]) and not is_number(first[2])
   if not words or not second then return edge_headings.is_header(first) end
+  ---@cast first -?
   -- A word above a time, a date or a weight heads it, whatever the nodes are called.
-  local heads_value = false
+  local heads_value = false ---@type boolean|integer|nil
   for column, field in ipairs(#first == #second and first[3] and first or {}) do
     local is_word = column > 2
       and field:find "^%a"
@@ -134,6 +135,7 @@ end
 ---@return mw.LeadingRow
 local function row_of(number, line, literal, width)
   local row, dictionary, separator = edge_layout.split(number, line, nil, width, literal)
+  ---@cast row mw.LeadingRow
   row.number, row.line, row.literal, row.separator, row.dictionary =
     number, line, literal, separator, dictionary
   return row
@@ -208,7 +210,7 @@ local function column_named(name, headings)
   end
   local known = headings and ("the headings are '%s'"):format(table.concat(headings, "', '"))
     or "there is no header"
-  reject(nil, "no column is headed %s; %s", fields.excerpt(name), known)
+  reject(nil, "no column is headed %s; %s", fields.excerpt(name --[[@as string]]), known)
 end
 
 --- Rejects a header that puts a value, such as a time, where an end should be.
@@ -216,6 +218,7 @@ end
 ---@param line integer the header's
 local function check_headings(layout, line)
   local headings, others = layout.headings, 0
+  ---@cast headings -?
   for column = layout.from, #headings do
     others = others + (edge_headings.is_value(headings[column]) and 0 or 1)
   end
@@ -250,6 +253,7 @@ local function find_ends(layout, header, columns)
   if from then
     -- A comment does not reverse the edges.
     if header or from + to ~= 3 then
+      ---@cast to -?
       layout.from, layout.to = from, to
     end
     layout.settled = true
@@ -271,10 +275,11 @@ local function has_header(rows, comments, options)
   end
   if options.header ~= nil or not rows[1] then return options.header end
   if first_heading(columns) then
-    local name = fields.heading(first_heading(columns))
+    local name = fields.heading(first_heading(columns) --[[@as string]])
     local function has_name(line) return fields.heading(line):find(name, 1, true) end
     return has_name(rows[1].line) or not has_name(comments[#comments] or "")
   end
+  ---@cast columns integer[]?
   return is_header(rows[1], rows[2], may_be_numbered)
     or columns
       and not is_number(rows[1][columns[1]])

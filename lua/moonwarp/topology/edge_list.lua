@@ -79,7 +79,7 @@ local function read_value(scanner, builder, source, separator)
       problem = problem and not source.column.unread and fields.excerpt(cell) .. " " .. problem
     end
   end
-  builder:set(source.column, value, problem)
+  builder:set(source.column, value, problem --[[@as string?]])
 end
 
 --- Reads every edge. `node_of(column, side)` gives the number of one of the present edge's ends.
@@ -88,6 +88,7 @@ end
 ---@param node_of fun(column: integer, side: 1|2): integer
 local function read_edges(rows, builder, node_of)
   local scanner, layout = rows.scanner, rows.layout
+  ---@type mw.ValueColumn[], integer, integer?
   local sources, lines, at = value_columns(layout, builder), 0, 0
   repeat
     lines, at = lines + 1, scanner.content:find("\n", at + 1, true)
@@ -144,6 +145,7 @@ local function check_numbering(builder, layout, said)
   local two_kinds = headings
     and edge_headings.are_two_kinds(headings[layout.from] or "", headings[layout.to] or "")
   if two_kinds and both > 0 and options.bipartite == nil then
+    ---@cast headings -?
     local message = "%s and %s may each be numbered by itself; set bipartite = true or false"
     reject(nil, message, fields.excerpt(headings[layout.from]), fields.excerpt(headings[layout.to]))
   end
@@ -197,11 +199,12 @@ local function read_numbered(rows, builder, said)
       reject(
         scanner.line,
         "%s is not a node number; %s%s",
-        fields.excerpt(scanner:text(column)),
+        fields.excerpt(scanner:text(column) --[[@as string]]),
         NAMES_HINT,
         hint
       )
     end
+    ---@cast id integer
     if id == 0 then
       if options.ids == 1 then reject(scanner.line, "node 0, though ids = 1") end
       lowest = 0
@@ -242,6 +245,7 @@ end
 ---@param stride integer
 local function number_names(builder, written, first, stride)
   local text, edges, names = ffi.cast("char *", (written:ref())), builder.edges, builder.names
+  ---@cast names -?
   local count = C.mw_number_names(text, 2 * edges.size / stride, edges.ends + first, stride)
   if count < 0 then error("not enough memory", 0) end
   for _ = 1, count do

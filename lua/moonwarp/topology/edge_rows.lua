@@ -12,6 +12,9 @@ local reject = require "moonwarp.topology.reject"
 ---@field dictionary string? NetworkX's attributes of the present edge
 ---@field skipped { line: integer, cells: string[] }[] some comments that have an edge's shape
 ---@field cut integer? the first line on which a comment may have cut a name short
+---@field package separator integer the layout's, as a byte
+---@field package needed integer the columns up to the later end
+---@field package next_line fun(): string?
 local EdgeRows = {}
 EdgeRows.__index = EdgeRows
 
@@ -129,7 +132,7 @@ end
 --- Gives the builder's latest edge the numbers in the present dictionary.
 ---@param builder mw.Builder
 function EdgeRows:read_dictionary(builder)
-  local dictionary, at = self.dictionary, 1
+  local dictionary, at = assert(self.dictionary), 1
   while true do
     local key, start = dictionary:match("^%s*[{,]%s*u?['\"]([^'\"]*)['\"]%s*:%s*()", at)
     if not key then return end

@@ -15,8 +15,14 @@ local HEAD_BYTES = 2 ^ 16
 local MAY_BE_LEGACY =
   { mtx = true, metis = true, gml = true, graphml = true, dimacs = true, tntp = true }
 
+---@class mw.NetworkReader
+---@field read fun(content: string, builder: mw.Builder)
+---@field options? table<string, boolean>
+---@field shape? fun(content: string): string? of METIS
+---@field is_matrix? fun(content: string, options: mw.FileOptions): boolean of a matrix
+
 ---@param format string
----@return { read: fun(content: string, builder: mw.Builder), options: table<string, boolean>? }
+---@return mw.NetworkReader
 local function reader(format)
   if format == "edges" then return require "moonwarp.topology.edge_list" end
   return require("moonwarp.topology.formats." .. format)

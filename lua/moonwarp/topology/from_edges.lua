@@ -75,7 +75,7 @@ local function number_nodes(list, named, options)
     end
   end
   if named then return ends, #names, names end
-  local first_id = options.ids or lowest
+  local first_id = options.ids or lowest --[[@as integer]]
   if lowest < first_id then fail "there is a node 0, though ids = 1" end
   if options.count and highest - first_id >= options.count then
     fail("node %.0f is beyond count = %d", highest, options.count)

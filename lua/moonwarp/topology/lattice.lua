@@ -7,6 +7,7 @@ local arguments = require "moonwarp.topology.arguments"
 ---@field width integer
 ---@field height integer
 ---@field directions 4|8
+---@field at fun(self: mw.Lattice, x: integer, y: integer): integer? nil beyond a grid's edges
 local Lattice = base.class()
 
 local whole = arguments.whole

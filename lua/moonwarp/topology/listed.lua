@@ -89,7 +89,9 @@ end
 
 ---@param name string|number
 ---@return string
-local function spelled(name) return type(name) == "number" and ("%.17g"):format(name) or name end
+local function spelled(name)
+  return type(name) == "number" and ("%.17g"):format(name) or name --[[@as string]]
+end
 
 --- Unpacks the names, once in each Lua state that asks for them.
 ---@param topology mw.ListedTopology

@@ -8,7 +8,7 @@ local arguments = require "moonwarp.topology.arguments"
 local cache = require "moonwarp.topology.cache"
 
 ---@class mw.Routes
----@field topology mw.Topology
+---@field topology mw.Topology|mw.StoredTopology|mw.Lattice
 ---@field count integer
 ---@field weight string? nil for hops
 ---@field first_through integer

@@ -32,6 +32,7 @@ end
 ---@return number?
 function Scanner.parse_number(text)
   local value = text and tonumber(text)
+  ---@cast text -? if there is a value
   if value and value - value == 0 and not has_base(text) then return value end
   if value then return INFINITE[text:lower():match "%a+"] and value or nil end
   local digits, exponent = (text or ""):match "^([-+]?[%d.]+)[dD]([-+]?%d+)$" -- Fortran's
@@ -153,7 +154,7 @@ end
 function Scanner:size(i, what)
   local size = self:number(i)
   if not arguments.is_whole(size, 0, 2 ^ 1023) then self:expected("%s", what) end
-  return size
+  return size --[[@as integer]]
 end
 
 --- Word `i` as a node of `count` that the file numbers from 1.
@@ -165,7 +166,7 @@ function Scanner:node(i, count)
   if not arguments.is_whole(id, 1, count) then
     local found = self:text(i)
     if not found then self:expected "the two ends of an edge" end
-    reject(self.line, "%s is not a node from 1 to %d", fields.excerpt(found), count)
+    reject(self.line, "%s is not a node from 1 to %d", fields.excerpt(assert(found)), count)
   end
   return id - 1
 end

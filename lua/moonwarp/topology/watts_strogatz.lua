@@ -50,6 +50,7 @@ function WattsStrogatz:build()
     and count * row < 2 ^ 30
     and ffi.new("uint8_t[?]", count * row)
   local function flip(a, b)
+    ---@cast pairs_joined ffi.cdata*
     local at, mirror = a * row + bit.rshift(b, 3), b * row + bit.rshift(a, 3)
     pairs_joined[at] = bit.bxor(pairs_joined[at], bit.lshift(1, b % 8))
     pairs_joined[mirror] = bit.bxor(pairs_joined[mirror], bit.lshift(1, a % 8))

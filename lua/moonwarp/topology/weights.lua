@@ -48,6 +48,7 @@ function weights.column(topology, name)
       '"min", "max", "sum", "first" or "last"'
     )
   end
+  ---@cast adjacency -?
   return adjacency.graph.values + (i - 1) * adjacency.rows[adjacency.count], column
 end
 
@@ -57,7 +58,7 @@ end
 ---@param entry integer
 function weights.refuse(topology, name, entry)
   local values, column = weights.column(topology, name)
-  local adjacency = topology:prepare()
+  local adjacency = topology:prepare() --[[@as mw.Adjacency]]
   local facts, line = adjacency.facts, adjacency.graph.lines[entry]
   local problem = values[entry] < 0
       and ("is %.14g, and routes need 0 or more"):format(values[entry])
@@ -72,6 +73,7 @@ end
 ---@return ffi.cdata* values double *
 function weights.costs(topology, name)
   local values, adjacency, first = weights.column(topology, name), topology:prepare(), nil
+  ---@cast adjacency -?
   local lines = adjacency.graph.lines
   for entry = 0, adjacency.rows[adjacency.count] - 1 do
     local unfit = values[entry] < 0 or values[entry] ~= values[entry]

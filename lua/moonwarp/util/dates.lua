@@ -153,7 +153,7 @@ function dates.parse(cell, order)
     date, time = text:match "^(.-)[, ]*%f[%d](%d%d? ?[ap]%.?m%.?)$"
   end
   local day = date == "" and 0 or read_date((date or text):gsub(" at$", ""), order)
-  local clock, problem = 0, nil
+  local clock, problem = 0, nil ---@type number?, string?
   if time then
     clock, problem = read_clock(time)
   end

@@ -44,10 +44,10 @@ function tables.is_list(value)
 end
 
 --- What `transform` returns for each item, leaving out nil.
----@generic T, U
+---@generic T
 ---@param list T[]
----@param transform fun(item: T, index: integer): U?
----@return U[]
+---@param transform fun(item: T, index: integer): any
+---@return table list untyped, since LuaCATS cannot take the nil out of a generic type
 function tables.map(list, transform)
   local mapped = {}
   for i, item in ipairs(list) do

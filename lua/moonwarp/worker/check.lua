@@ -63,9 +63,9 @@ local function take_twice(name, handler, flat, lp, state, ...)
   local first = take_step(name, handler, nil, lp, state, ...)
   streams.watch(nil)
   for used, bytes in runtime.next, named do
-    ffi.copy(C.mw_named_stream(context, used), bytes, STREAM_SIZE)
+    ffi.copy(C.mw_named_stream(context, used), bytes, #bytes)
   end
-  ffi.copy(context.random, stream, STREAM_SIZE)
+  ffi.copy(context.random, stream, #stream)
   if flat then
     ffi.copy(state, saved, flat.size)
   else

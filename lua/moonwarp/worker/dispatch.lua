@@ -98,6 +98,7 @@ end
 function dispatch.current()
   local source, constants = generate()
   if not source then return look_up end
+  ---@cast constants -?
   if not is_latest(source, constants) then
     local chunk = assert(loadstring(source, debug.getinfo(1, "S").source))
     latest, latest_source, latest_constants =

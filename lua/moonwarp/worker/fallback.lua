@@ -19,6 +19,7 @@ local put_back ---@type fun(restore_states: fun()): boolean
 local function parts_of(request)
   local files = request.files or {}
   for i = #files + 1, request.count do
+    ---@cast own -?
     files[i] = own.list()[1]
   end
   return { files = files, token = 1, count = request.count, is_own = true }
@@ -31,7 +32,7 @@ function fallback.write(request)
   if not own then return { problem = "there are too many open files" } end
   local parts, limit = parts_of(request), tonumber(C.mw_memory_limit(runtime.context))
   parts.most_bytes = math.floor(limit * SHARE_OF_MEMORY / request.sharing)
-  local reply = saving.save { parts = parts, only_lps = true }
+  local reply = saving.save { parts = parts, only_lps = true } ---@type table
   put_back = hidden_state.keep()
   reply.file = own.list()[1]
   return reply

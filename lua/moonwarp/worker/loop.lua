@@ -24,6 +24,7 @@ local loop = {}
 
 local MOST_RESERVED = 2 ^ 22
 
+---@return any # it raises instead
 local function refuse_state(state) error(obstacles.in_state(state), 0) end
 
 -- In place of a count of values: the payload must be decoded, or the step is not an event.
@@ -67,7 +68,7 @@ local function make_loop(next_step, find_decoder)
   return function()
     while true do
       local count, handler, state, a, b, c, d = next_step()
-      local decoder = count == ENCODED and find_decoder()
+      local decoder = count == ENCODED and find_decoder() ---@type any
       if count == ENCODED and not decoder then
         count, a, b, c, d = received()
       end
@@ -207,7 +208,7 @@ local function reserve_states()
   if last > MOST_RESERVED then return end
   for _, value in ipairs { true, false } do
     for id = 1, last do
-      states[id] = value or nil
+      states[id] = value or nil --[[@as any]]
     end
   end
 end

@@ -18,20 +18,10 @@ local ROWS = require("moonwarp.protocol.channels").ROWS
 -- In an upvalue, this costs a trace no check of the library.
 local mw_measure = C.mw_measure
 
----@class mw.LP
+---@class mw.LP: mw.Distributions
 ---@field id integer
 ---@field index integer the position in its group, from 1
 ---@field now number
----@field uniform fun(self: mw.LP, low: number, high: number): number
----@field exponential fun(self: mw.LP, mean: number): number
----@field normal fun(self: mw.LP, mean: number, sd: number): number
----@field lognormal fun(self: mw.LP, mu: number, sigma: number): number
----@field gamma fun(self: mw.LP, shape: number, scale: number): number
----@field weibull fun(self: mw.LP, shape: number, scale: number): number
----@field triangular fun(self: mw.LP, low: number, mode: number, high: number): number
----@field poisson fun(self: mw.LP, mean: number): integer
----@field binomial fun(self: mw.LP, trials: integer, p: number): integer
----@field geometric fun(self: mw.LP, p: number): integer
 ---@field spawn fun(self: mw.LP, f: function, ...): mw.Process
 ---@field wait fun(self: mw.LP, delay: number): true?, any
 ---@field wait_any fun(self: mw.LP, list: table[], options?: mw.WaitOptions): table?, any

@@ -170,7 +170,7 @@ jit.off(needs_no_key)
 --- Makes a `next` that takes linear time for a first key, unless that is only tested, and then
 --- sorts once for a whole traversal.
 ---@param step_number fun(): number no traversal is kept from one step to the next
----@return fun(t: table, key?: any): any, any
+---@return fun(t: table, key?: any, ...): any, any
 function order.make_next(step_number)
   local walks, walked_at = {}, nil
   return function(t, key, ...)

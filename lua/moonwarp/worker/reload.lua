@@ -106,7 +106,7 @@ function reload.add_fields(before, new)
 end
 
 --- Returns the new `mw.Shape`, or `{ problem = message }`, after which the worker is of no use.
----@param request { model: string, sources?: mw.Sources, path: string, graphs: number }
+---@param request table that of `setup.setup`, without `seed` and `emits`, and with `sources`
 ---@return table
 function reload.reload(request)
   local saved, old_roots, old_groups = {}, roots(), {}

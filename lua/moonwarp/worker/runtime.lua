@@ -11,7 +11,7 @@ require "moonwarp_bindings.kernel"
 ---@field spec mw.GroupSpec
 ---@field topology? mw.Topology
 ---@field flat? mw.FlatType
----@field reference ffi.ctype*|false the type of a reference to flat state
+---@field reference? ffi.ctype*|false the type of a reference to flat state
 ---@field copier? fun(): table makes an LP's first state
 ---@field [integer] function the handler of each event, by the kernel's number plus 1
 

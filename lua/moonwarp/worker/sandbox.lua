@@ -57,10 +57,12 @@ local function replace_output()
   local stdout, real_stdout, raw_output, raw_write =
     committed_stdout(), io.stdout, io.output, io.write
   print, io.stdout = committed_print, stdout
+  ---@diagnostic disable-next-line: duplicate-set-field
   function io.write(...)
     if raw_output() ~= real_stdout then return raw_write(...) end
     return stdout:write(...)
   end
+  ---@diagnostic disable-next-line: duplicate-set-field
   function io.output(file)
     file = file and raw_output(file == stdout and real_stdout or file) or raw_output()
     return file == real_stdout and stdout or file
@@ -85,7 +87,9 @@ function sandbox.open()
   math.random = draws.random
   math.randomseed = draws.reseed
   pairs = order.pairs
-  next = order.make_next(function() return tonumber(context.serial) end)
+  next = order.make_next(function()
+    return tonumber(context.serial) --[[@as number]]
+  end)
   replace_output()
   builtins.install()
 end
@@ -108,7 +112,7 @@ function sandbox.seal()
   for name in raw_next, values do
     globals[name] = nil
   end
-  local text = concat(setup_text)
+  local text = concat(setup_text --[[@as table]])
   setup_text = nil
   return text
 end

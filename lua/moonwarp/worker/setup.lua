@@ -16,7 +16,7 @@ local C = require("moonwarp_bindings.kernel").C
 local groups, show = runtime.groups, errors.show
 
 ---@class mw.GroupSpec
----@field state? table|mw.Struct
+---@field state? table an LP's first state, or an `mw.Struct`
 ---@field init? fun(lp: mw.LP, state: any)
 ---@field process? fun(lp: mw.LP, state: any) starts at time 0, after `init`
 ---@field on? table<string, fun(lp: mw.LP, state: any, ...)>
@@ -224,6 +224,7 @@ function setup.cut_by_blocks(request)
     for k = 1, samples do
       -- By the golden ratio, so as not to fall in step with the rows of a grid.
       local index = 1 + math.floor(k * 0.6180339887 % 1 * group.count)
+      ---@cast topology -?
       local degree = topology:degree(index)
       local step = math.ceil(degree / MOST_NEIGHBOURS)
       for i = 1, degree, math.max(step, 1) do

@@ -17,7 +17,7 @@ local messages = {
 --- Raises unless `code` is MW_OK.
 ---@param code integer
 function status.check(code)
-  if code ~= 0 then error(messages[code] or "the kernel refused with status " .. code, 0) end
+  if code ~= 0 then error(messages[code] or ("the kernel refused with status " .. code), 0) end
 end
 
 local function send_problem(code, to, delay, name)

@@ -7,8 +7,7 @@ local runtime = require "moonwarp.worker.runtime"
 local named_stream = require("moonwarp_bindings.kernel").C.mw_named_stream
 local context, getmetatable, type = runtime.context, getmetatable, type
 
---- It also has each of the distributions that `lp` has.
----@class mw.RandomStream
+---@class mw.RandomStream: mw.Distributions
 ---@field name string
 local Stream = {}
 Stream.__index = Stream

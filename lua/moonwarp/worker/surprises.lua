@@ -53,6 +53,7 @@ function surprises.watch()
   local send, after = methods.send, methods.after
   function methods.send(self, to, delay, name, ...)
     local place, caller = place_of_call()
+    ---@cast caller -? if there is a place
     if place and call_site.uses_method(caller.func, caller.currentline, "send") then
       advise(place, NO_HANDLE)
     end

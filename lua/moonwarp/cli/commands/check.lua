@@ -3,7 +3,7 @@ local errors = require "moonwarp.util.errors"
 local run_arguments = require "moonwarp.cli.run_arguments"
 local values = require "moonwarp.util.values"
 
----@type mw.Command
+---@class mw.CheckCommand: mw.Command
 local command =
   { summary = "Tell whether a model is safe to run in parallel, and what it could gain." }
 

@@ -4,7 +4,7 @@ local format = require "moonwarp.util.format"
 local model = require "moonwarp.model"
 local tables = require "moonwarp.util.tables"
 
----@type mw.Command
+---@class mw.ListCommand: mw.Command
 local list = { summary = "List the bundled models, a model's parameters, or the kernel's choices." }
 
 local function list_models()

@@ -9,7 +9,7 @@ local progress = require "moonwarp.cli.progress"
 local run_arguments = require "moonwarp.cli.run_arguments"
 local text = require "moonwarp.util.text"
 
----@type mw.Command
+---@class mw.ProfileCommand: mw.Command
 local command = { summary = "Record how many events LPs send each other, for --profile." }
 
 function command.configure(parser)

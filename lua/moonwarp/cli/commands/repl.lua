@@ -2,7 +2,7 @@
 local errors = require "moonwarp.util.errors"
 local run_arguments = require "moonwarp.cli.run_arguments"
 
----@type mw.Command
+---@class mw.ReplCommand: mw.Command
 local repl = { summary = "Open a Lua prompt at which to run, step, change and rewind models." }
 
 function repl.configure(command) run_arguments.declare(command, { optional_model = true }) end

@@ -4,7 +4,7 @@ local errors = require "moonwarp.util.errors"
 local export_arguments = require "moonwarp.cli.export_arguments"
 local destinations = require "moonwarp.output.destinations"
 
----@type mw.Command
+---@class mw.ReportCommand: mw.Command
 local report = { summary = "Print a sweep's tables, and write them with charts as an HTML page." }
 
 function report.configure(command)
@@ -67,6 +67,7 @@ end
 
 function report.run(args)
   local data, paths = read(args.store), export_arguments.read(args)
+  ---@cast paths +{ html: string? }
   local page, obstacle = page_of(args)
   paths.html = page
   local file = data.description.file

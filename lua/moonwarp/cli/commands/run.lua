@@ -4,7 +4,7 @@ local ranks = require "moonwarp.ranks"
 local run_arguments = require "moonwarp.cli.run_arguments"
 local simulation = require "moonwarp.simulation"
 
----@type mw.Command
+---@class mw.RunCommand: mw.Command
 local run = { summary = "Run a model and print its result." }
 
 function run.configure(command)

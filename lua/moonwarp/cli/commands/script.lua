@@ -3,7 +3,7 @@ local user_code = require "moonwarp.util.user_code"
 local errors = require "moonwarp.util.errors"
 local simulation = require "moonwarp.simulation"
 
----@type mw.Command
+---@class mw.ScriptCommand: mw.Command
 local script = { summary = "Run a Lua script that uses the moonwarp package." }
 
 function script.configure(command)

@@ -3,7 +3,7 @@ local dataset = require "moonwarp.experiment.dataset"
 local errors = require "moonwarp.util.errors"
 local export_arguments = require "moonwarp.cli.export_arguments"
 
----@type mw.Command
+---@class mw.SweepCommand: mw.Command
 local sweep = { summary = "Run an experiment, or what is still missing of it." }
 
 function sweep.configure(command)
@@ -18,7 +18,7 @@ end
 
 function sweep.run(args)
   local runner = require "moonwarp.experiment.runner"
-  local settings = export_arguments.read(args)
+  local settings = export_arguments.read(args) --[[@as mw.SweepSettings]]
   settings.store, settings.quick, settings.retry = args.store, args.quick, args.retry
   settings.jobs, settings.rerun =
     tonumber(args.jobs) or args.jobs, tonumber(args.rerun) or args.rerun

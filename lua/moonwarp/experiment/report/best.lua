@@ -46,7 +46,8 @@ end
 local function count_left_out(data, point, names)
   return #tables.map(point.rows, function(row)
     for _, name in ipairs(names) do
-      if not analysis.value(data, row, (analysis.column(data, name))) then return row end
+      local column = analysis.column(data, name) --[[@as string]]
+      if not analysis.value(data, row, column) then return row end
     end
   end)
 end

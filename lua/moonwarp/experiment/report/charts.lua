@@ -40,6 +40,7 @@ end
 local function lay_out_x(chart, estimates, x)
   local levels, place = split(estimates, { x }), {}
   chart.xlabel, chart.categories = x and x.column or "configuration", not (x and x.numeric)
+  ---@cast x -? unless the chart has categories
   local ticks = tables.map(levels, function(level, i)
     local point = level[1].point
     local position = chart.categories and i or point.values[x.column]

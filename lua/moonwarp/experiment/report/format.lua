@@ -17,7 +17,7 @@ function format.number(x, digits)
 end
 
 --- A mean and the half-width of its interval, rounded to the second digit of the half-width.
----@param summary mw.Estimate
+---@param summary { mean: number?, high: number? }
 ---@return string mean
 ---@return string half_width
 function format.estimate(summary)
@@ -42,7 +42,7 @@ function format.value(point, axis)
   return axis.sampled and format.number(value) or number.format(value)
 end
 
----@param point mw.Point
+---@param point { values: table<string, any> }
 ---@param axes mw.Axis[]
 ---@return string
 function format.setting(point, axes)

@@ -10,10 +10,12 @@ local tables = require "moonwarp.util.tables"
 ---@return mw.Section
 return function(data)
   local d, spec = data.description, data.description.sensitivity
+  ---@cast spec -?
   local section = { title = "Sensitivity", notes = {}, warning = true }
   local function note(text, ...) table.insert(section.notes, text:format(...)) end
   if spec.than then
-    local side, first = spec.lower and "lower" or "higher", format.named(spec.lower or spec.higher)
+    local side = spec.lower and "lower" or "higher"
+    local first = format.named(assert(spec[side]))
     note(
       "Success: %s is %s with %s than with %s.",
       spec.measure,

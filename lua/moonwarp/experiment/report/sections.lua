@@ -81,6 +81,7 @@ end
 ---@return mw.Section
 local function attainment(data)
   local d, spec = data.description, data.description.precision
+  ---@cast spec -?
   local aim = spec.absolute and format.number(spec.absolute, 6)
     or format.number(100 * spec.relative, 6) .. "% of the mean"
   local percent = format.confidence(d)
@@ -98,7 +99,7 @@ local function attainment(data)
     local mean, half = format.estimate(s)
     local wanted = s.mean and precision.aim(spec, s.mean)
     local needed = s.high and math.ceil(s.n * ((s.high - s.mean) / wanted) ^ 2)
-    needed = needed and needed > s.n and needed < math.huge and format.number(needed) or ""
+    local about = needed and needed > s.n and needed < math.huge and format.number(needed) or ""
     local left_out = format.counts(s.left_out)
     return format.cells(
       d.axes,
@@ -107,7 +108,7 @@ local function attainment(data)
       mean,
       half,
       format.number(wanted, 2),
-      needed,
+      about,
       left_out
     )
   end)
@@ -124,7 +125,7 @@ local function means(data, column)
   local drawn, notes = charts.means(d, summaries, ylabel), {}
   for _, bound in ipairs(d.goal and d.goal.bounds or {}) do
     for _, chart in ipairs(data.column_of[bound.name] == column and drawn or {}) do
-      chart.level = { value = bound.max or bound.min, name = "bound" }
+      chart.level = { value = assert(bound.max or bound.min), name = "bound" }
     end
   end
   for _, row in ipairs(data.counts[column] and data.rows or {}) do

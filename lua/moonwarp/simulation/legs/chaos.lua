@@ -5,6 +5,7 @@ local ffi = require "ffi"
 local C = require("moonwarp_bindings.kernel").C
 
 ---@class mw.ChaoticPlanner: mw.Planner
+---@field private random ffi.cdata* mw_random
 local Chaos = {}
 Chaos.__index = Chaos
 

@@ -86,6 +86,7 @@ end
 ---@private
 function Chooser:judge(period)
   local trial, tried = self.trial, self.others[self.method]
+  ---@cast trial -?
   local ratio, before = period.events / period.seconds / trial.speed, trial.ratio or 0
   trial.periods, trial.lost = trial.periods + 1, trial.lost + period.seconds * (1 - ratio)
   trial.ratio = ratio

@@ -110,7 +110,7 @@ end
 
 --- The seconds that a move is likely to cost.
 ---@return number
-function Placement:likely_cost() return self.cost or 3 * self.fallback:likely_cost() end
+function Placement:likely_cost() return self.cost or (3 * self.fallback:likely_cost()) end
 
 --- The samples of the last leg, scaled so that each worker's add up to the time that it was busy.
 ---@private

@@ -9,9 +9,9 @@ local Period = require "moonwarp.simulation.legs.period"
 local cores = require "moonwarp.util.cores"
 
 ---@class mw.Planner
----@field private instance mw.Instance
----@field private placement mw.Placement
----@field private fallback mw.Fallback
+---@field protected instance mw.Instance
+---@field protected placement mw.Placement
+---@field protected fallback mw.Fallback
 ---@field private chooser mw.Chooser
 ---@field private length number seconds of running in this period
 ---@field private period mw.Period

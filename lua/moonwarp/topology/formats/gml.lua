@@ -51,6 +51,7 @@ local function next_pair(scanner, depth)
   if byte == END then reject(scanner.line, "a list is not closed; was the file cut short?") end
   if byte == UNCLOSED then reject(scanner.line, "a quote is not closed") end
   local key, letter = scanner:text(1), bit.bor(byte, 32)
+  ---@cast key -?
   -- A key starts with a letter or an underscore.
   if (letter < 97 or letter > 122) and byte ~= 95 then
     reject(scanner.line, "expected a key, found %s", fields.excerpt(key))
@@ -81,7 +82,7 @@ local function read_list(scanner, depth, visit, target, inner)
     if value == LIST then
       read_list(scanner, depth + 1, key == inner and visit, target)
     elseif visit then
-      visit(target, key, value, inner == nil)
+      visit(target --[[@as table]], key, value --[[@as string|number]], inner == nil)
     end
   end
 end
@@ -89,7 +90,7 @@ end
 ---@param value string|number
 ---@return number?
 local function number_of(value)
-  return type(value) == "number" and value or Scanner.parse_number(value)
+  return type(value) == "number" and value or Scanner.parse_number(value --[[@as string]])
 end
 
 ---@param node table
@@ -125,6 +126,7 @@ local function read_graph(scanner, builder)
     local line = scanner.line
     if not key then return nodes:finish(labels, names) end
     if value ~= LIST then
+      ---@cast value string|number
       if key == "directed" then builder.facts.directed = number_of(value) ~= 0 end
     elseif key == "node" then
       local node = {}

@@ -58,7 +58,7 @@ starts.graph.edge = starts.graph.node
 
 function starts.graph.graphml(reader, element, attributes, line)
   if reader.found then reject(line, "a second graph starts here; a file may hold only one") end
-  starts.graph.node(reader, element, attributes)
+  starts.graph.node(reader, element, attributes, line)
   reader.found, reader.builder.facts.directed = true, element.directed
 end
 

@@ -43,9 +43,10 @@ end
 local function find_table(scanner, header)
   if not next_row(scanner) then return nil end
   local first, separator = scanner.cells, fields.separator(scanner:whole_line())
+  ---@cast first -?
   if header == nil then
     -- R puts even numbers in quotes where they are labels.
-    local is_quoted = scanner:whole_line():find '^"1"%s+"2"'
+    local is_quoted = scanner:whole_line():find '^"1"%s+"2"' ~= nil
     header = is_quoted
       or not scanner:number(1) and (first[1] == "" or not scanner:number(#first) or #first > 2)
   end
@@ -88,11 +89,10 @@ local function each_cell(scanner, shape, most, visit)
       local at = column + shape.beside + 1
       local value = scanner:number(at)
       if not value and not ABSENT[scanner:text(at)] then
+        local text = scanner:text(at) --[[@as string]]
         local problem
-        value, problem = fields.decimal(scanner:text(at), shape.separator)
-        if not value then
-          reject(scanner.line, "%s %s", fields.excerpt(scanner:text(at)), problem)
-        end
+        value, problem = fields.decimal(text, shape.separator)
+        if not value then reject(scanner.line, "%s %s", fields.excerpt(text), problem) end
       end
       if value and value ~= 0 then visit(row, column, value) end
     end
@@ -183,7 +183,7 @@ local function list_cells(scanner, shape)
       row, column, value, scanner.line
     size = size + 4
   end)
-  return cells, labels, rows
+  return cells, assert(labels), assert(rows)
 end
 
 --- The cells are in order of row, so the mirror images of each row's come in order too.

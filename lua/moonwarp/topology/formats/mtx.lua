@@ -67,7 +67,7 @@ function mtx.read(content, builder)
   if two_sided and symmetry ~= "general" then
     reject(header, "a %s matrix cannot have two sides", symmetry)
   end
-  local entries, next_place = array_places(rows, columns, symmetry)
+  local entries, next_place = array_places(rows, columns, symmetry) ---@type integer, function?
   if layout == "coordinate" then
     entries, next_place = scanner:size(3, sizes), nil
   end

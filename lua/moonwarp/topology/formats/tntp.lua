@@ -90,7 +90,7 @@ function tntp.read(content, builder)
     if type(tags[tag] or default) ~= "number" then
       reject(lines[tag], "<%s> needs a whole number", tag)
     end
-    return tags[tag] or default
+    return tags[tag] or default --[[@as integer]]
   end
   local count, links, facts = size "NUMBER OF NODES", size "NUMBER OF LINKS", builder.facts
   builder:claim(lines["NUMBER OF NODES"], count, links)

@@ -92,7 +92,7 @@ end
 --- The description of a function that is no constant, or nil if it can have none.
 ---@param f function
 ---@param cells table those of the descriptions so far
----@return table?
+---@return table|false|nil
 function Closure.describe(f, cells)
   if order.iterator_keys[f] then return { iterates = order.iterator_keys[f] } end
   if not origins then survey() end
@@ -218,6 +218,7 @@ local function revive(description, variables)
   for i, upvalue in ipairs(code.upvalues) do
     local cell = description.cells[upvalue.name]
     local source = cell and cell.owner or not cell and inherited[i] and owner
+    ---@type integer|false|nil
     local index = source and upvalue_index(source, cell and cell.name or upvalue.name)
     if cell and not source then
       variables[cell] = variables[cell] or codes.cell()

@@ -35,7 +35,7 @@ function Container.new(lp, name, capacity, amount)
   end
   if amount == nil then amount = 0 end
   check_amount("mw.container", amount, capacity)
-  return setmetatable(stock.new(lp, name, capacity, amount), Container)
+  return setmetatable(stock.new(lp, name, capacity, amount), Container) --[[@as mw.Container]]
 end
 
 --- Adds `change`, if there is room for it or enough to take, and returns whether it did. The room

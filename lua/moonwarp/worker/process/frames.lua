@@ -46,7 +46,7 @@ end
 ---@return string, integer
 function frames.position(frame)
   local is_frame = type(frame) == "table"
-  local info = debug.getinfo(is_frame and frame[1] or frame, "S")
+  local info = debug.getinfo(is_frame and frame[1] or frame --[[@as function]], "S")
   return info.source:match "^@(.*)" or info.short_src,
     is_frame and site_of(frame).line or info.linedefined
 end

@@ -27,6 +27,8 @@ local rawget = rawget
 ---@field done boolean
 ---@field results? any[] what its function returned, once it is done
 ---@field join fun(self: mw.Process, lp: mw.LP, options?: mw.WaitOptions): true?, any
+---@field pending? { cause: any, resource: table? }[] interrupts that came outside a wait
+---@field [integer] any see moonwarp.worker.process.fields
 local Process = {}
 
 --- The metatable of rosters, by which a saved one is known.
@@ -145,7 +147,7 @@ end
 
 --- What the wait of the running process returns.
 function Process.outcome()
-  local process = running()
+  local process = running() --[[@as mw.Process]]
   local on = process[ON]
   process[ON] = "running"
   if on == "sleeping" then

@@ -42,7 +42,7 @@ local rosters, leave = scheduler.rosters, scheduler.leave
 
 local running = false ---@type mw.Process|false
 --- The latest process to be spawned, unless another has run or become ready since; and the step.
-local spawned, spawned_in, in_row = false, -1, 0
+local spawned, spawned_in, in_row = false, -1, 0 ---@type mw.Process|false, number?, integer
 local uses_timers = true
 
 ---@return mw.Process|false
@@ -190,7 +190,7 @@ end
 function scheduler.is_cut_short(refuses, usage, timeout)
   if timeout == 0 then return true, "timeout" end
   if refuses then refuse_wait(usage) end
-  local process = running
+  local process = running --[[@as mw.Process]]
   local pending = rawget(process, "pending")
   if not pending then return false end
   local notice = table.remove(pending, 1)
@@ -204,7 +204,7 @@ end
 ---@param on table|"sleeping"
 ---@param delay number
 function scheduler.suspend(lp, on, delay)
-  local process = running
+  local process = running --[[@as mw.Process]]
   process[ON] = on
   if delay == HUGE then return WAITING, true end
   if on == "sleeping" and not uses_timers then
@@ -246,7 +246,9 @@ function scheduler.interrupt(lp, process, cause, resource)
     -- Leaving may let others through, and they became ready later.
     local asked = process[VALUE]
     scheduler.wake(lp, process, "failed", asked)
-    if on ~= "sleeping" then leave[getmetatable(on)](on, lp, process) end
+    if on ~= "sleeping" then
+      leave[getmetatable(on)](on --[[@as table]], lp, process)
+    end
     process[VALUE] = cause
   else
     process.pending = rawget(process, "pending") or {}

@@ -27,7 +27,6 @@ local first, insert, remove = lines.first, lines.insert, lines.remove
 ---@field private requests table<integer, table> those in the line, by ticket
 ---@field private holds table[] the first `held` are in use, and the rest are spare
 ---@field private held integer
----@field acquire fun(self: mw.Resource, lp: mw.LP, options?: mw.AcquireOptions): true?, any
 local Servers = {}
 Servers.__index = Servers
 
@@ -84,11 +83,12 @@ local function add_hold(self, process, priority, ticket)
 end
 
 local function drop_hold(self, hold)
-  local process, holds = hold.process, self.holds
+  local process = hold.process --[[@as mw.Process]]
+  local holds = self.holds
   if process[HOLDS] == hold then
     process[HOLDS] = hold.next
   else
-    local later = process[HOLDS]
+    local later = process[HOLDS] ---@type any
     while later.next ~= hold do
       later = later.next
     end
@@ -103,6 +103,7 @@ end
 --- Gives a server, which is counted as busy, to the first in the line.
 local function grant_first(self, lp)
   local entry, names = first(self.queue), metrics[self.name]
+  ---@cast entry table
   if getmetatable(entry) then
     local priority = entry[VALUE]
     wake(lp, entry, "ready", true)
@@ -172,6 +173,7 @@ Servers.acquire = scheduler.define_wait(function(refuses, self, lp, options)
   end
   local is_over, cause = is_cut_short(refuses, "resource:acquire", timeout)
   if is_over then return nil, cause end
+  ---@cast process mw.Process
   process[VALUE], process[SINCE], process[ORDER] = priority, lp.now, ticket
   insert(self.queue, process)
   lp:level(metrics[self.name].line, self.queue.length)
@@ -230,6 +232,7 @@ function Servers:withdraw(lp, ticket)
   end
   local request = self.requests[ticket]
   if not request then return false end
+  ---@cast ticket -?
   self.requests[ticket] = nil
   leave(self, lp, request)
   return true

@@ -15,8 +15,9 @@ local append, remove = lines.append, lines.remove
 ---@field name string
 ---@field capacity number
 ---@field amount number
----@field package getters mw.Line
----@field package putters mw.Line
+---@field getters mw.Line
+---@field putters mw.Line
+---@field metrics table<string, string> their names
 
 local stock = {}
 
@@ -91,7 +92,7 @@ stock.served = served
 function stock.wait(refuses, self, lp, line, asked, usage, timeout)
   local is_over, cause = is_cut_short(refuses, usage, timeout)
   if is_over then return nil, cause end
-  local process = running()
+  local process = running() --[[@as mw.Process]]
   process[VALUE], process[SINCE], process[ORDER] = asked, lp.now, line
   append(line, process)
   report_line(self, lp, line)

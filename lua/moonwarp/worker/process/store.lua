@@ -16,9 +16,9 @@ local rawequal = rawequal
 ---@field where? fun(item: any): any
 
 ---@class mw.ItemStore: mw.Stock
----@field private items any[] a ring of `room` places
----@field private room integer
----@field private front integer the places before the oldest item
+---@field package items any[] a ring of `room` places
+---@field package room integer
+---@field package front integer the places before the oldest item
 ---@field put fun(self: mw.ItemStore, lp: mw.LP, item: any, options?: mw.WaitOptions): true?, any
 ---@field get fun(self: mw.ItemStore, lp: mw.LP, options?: mw.GetOptions): any, any
 local Store = {}
@@ -37,7 +37,7 @@ function Store.new(lp, name, capacity)
   if not (type(capacity) == "number" and capacity >= 1 and math.floor(capacity) == capacity) then
     error("mw.store: the capacity must be a whole number from 1, not " .. show(capacity), 0)
   end
-  local self = stock.new(lp, name, capacity, 0)
+  local self = stock.new(lp, name, capacity, 0) --[[@as mw.ItemStore]]
   self.items, self.room, self.front = { false }, 1, 0
   return setmetatable(self, Store)
 end

@@ -15,7 +15,8 @@ local Watch = {}
 
 local function leave(watch)
   for _, entry in ipairs(watch) do
-    if entry.subject then lines.remove(entry.subject.watchers, entry) end
+    local subject = entry.subject --[[@as table|false]]
+    if subject then lines.remove(subject.watchers, entry) end
     entry.subject = false
   end
 end

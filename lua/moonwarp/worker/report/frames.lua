@@ -120,7 +120,7 @@ function frames.plan()
   local maps, unplaced = {}, {}
   for _, group in ipairs(groups) do
     if group.spec.show and group.count > 0 then
-      local map = not group.topology and unplaced[group.kind]
+      local map = not group.topology and unplaced[group.kind] ---@type table|false|nil
       if not map then
         map = { kind = group.kind, topology = group.topology, groups = {}, count = 0 }
         maps[#maps + 1], map.ids, map.stride = map, {}, 1

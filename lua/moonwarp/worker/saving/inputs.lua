@@ -3,7 +3,8 @@ local hashes = require "moonwarp.protocol.hashes"
 
 local inputs = {}
 
-local read, open = nil, io.open
+local read ---@type table<string, string> from when noting begins
+local open = io.open
 
 local function noting(reader, takes_mode)
   return function(...)

@@ -141,7 +141,7 @@ function names.describe(stored, number)
   while stored[number] and #words < 8 do
     local from, how, text = stored[number]:match "^%a(%d+)(.)(.*)$"
     table.insert(words, 1, how == "m" and "its metatable" or text or "?")
-    number = tonumber(from)
+    number = tonumber(from) --[[@as integer]]
   end
   return table.concat(words, ", ")
 end
