@@ -143,7 +143,7 @@ function topics.world() return summarise(methods_of "world") end
 function topics.lp()
   local draws = {}
   for _, line in ipairs(lines_of(package.searchpath(defined_in.lp[1], package.path))) do
-    local name, parameters = line:match "^%-%-%-@field (%w+) fun%(self: mw.LP, (.-)%)"
+    local name, parameters = line:match "^%-%-%-@field (%w+) fun%(self: [%w.]+, (.-)%)"
     draws[#draws + 1] = name and ("  lp:%s(%s)\n"):format(name, (parameters:gsub(": %w+", "")))
   end
   return "  lp.id, lp.index, lp.now\n" .. summarise(methods_of "lp") .. table.concat(draws)

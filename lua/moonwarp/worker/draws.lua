@@ -8,19 +8,6 @@ local context = runtime.context
 local type, floor = type, math.floor
 local unit, integer = C.mw_random_unit, C.mw_random_integer
 
---- The methods that `lp` and its streams share.
----@class mw.Distributions
----@field uniform fun(self: self, low: number, high: number): number
----@field exponential fun(self: self, mean: number): number
----@field normal fun(self: self, mean: number, sd: number): number
----@field lognormal fun(self: self, mu: number, sigma: number): number
----@field gamma fun(self: self, shape: number, scale: number): number
----@field weibull fun(self: self, shape: number, scale: number): number
----@field triangular fun(self: self, low: number, mode: number, high: number): number
----@field poisson fun(self: self, mean: number): integer
----@field binomial fun(self: self, trials: integer, p: number): integer
----@field geometric fun(self: self, p: number): integer
-
 local draws = {}
 
 local function refuse(name, needs, count, ...)

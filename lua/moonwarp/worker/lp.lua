@@ -18,6 +18,19 @@ local ROWS = require("moonwarp.protocol.channels").ROWS
 -- In an upvalue, this costs a trace no check of the library.
 local mw_measure = C.mw_measure
 
+--- The methods that `lp` and its streams share. `help "lp"` lists them from these lines.
+---@class mw.Distributions
+---@field uniform fun(self: self, low: number, high: number): number
+---@field exponential fun(self: self, mean: number): number
+---@field normal fun(self: self, mean: number, sd: number): number
+---@field lognormal fun(self: self, mu: number, sigma: number): number
+---@field gamma fun(self: self, shape: number, scale: number): number
+---@field weibull fun(self: self, shape: number, scale: number): number
+---@field triangular fun(self: self, low: number, mode: number, high: number): number
+---@field poisson fun(self: self, mean: number): integer
+---@field binomial fun(self: self, trials: integer, p: number): integer
+---@field geometric fun(self: self, p: number): integer
+
 ---@class mw.LP: mw.Distributions
 ---@field id integer
 ---@field index integer the position in its group, from 1
