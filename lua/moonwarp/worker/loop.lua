@@ -230,6 +230,9 @@ function loop.run(request)
   end
 end
 
+--- Call between phases if some may have been very short; see moonwarp.worker.loop_trace.
+function loop.mend_trace() require("moonwarp.worker.loop_trace").drop_if_ending(handle_events) end
+
 --- Ends the run phase after the event in focus.
 function loop.end_after_event()
   local keys = require "moonwarp.protocol.keys"
