@@ -5,6 +5,7 @@ local deep_copy = require "moonwarp.worker.deep_copy"
 local dispatch = require "moonwarp.worker.dispatch"
 local errors = require "moonwarp.util.errors"
 local ffi = require "ffi"
+local loop_trace = require "moonwarp.worker.loop_trace"
 local lp = require "moonwarp.worker.lp"
 local obstacles = require "moonwarp.worker.obstacles"
 local payloads = require "moonwarp.worker.payloads"
@@ -224,14 +225,12 @@ function loop.run(request)
   if request and request.reach_end then C.mw_reach_end(context) end
   end_packing()
   find_handler = dispatch.current()
+  loop_trace.drop_if_ending(handle_events)
   run_phase(handle_events)
   for i = #migrated, 1, -1 do
     states[migrated[i]], migrated[i] = nil, nil
   end
 end
-
---- Call between phases if some may have been very short; see moonwarp.worker.loop_trace.
-function loop.mend_trace() require("moonwarp.worker.loop_trace").drop_if_ending(handle_events) end
 
 --- Ends the run phase after the event in focus.
 function loop.end_after_event()

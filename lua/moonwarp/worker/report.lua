@@ -2,7 +2,6 @@
 --- for the ranking of emitted rows.
 local ffi = require "ffi"
 local frames = require "moonwarp.worker.report.frames"
-local loop = require "moonwarp.worker.loop"
 local runtime = require "moonwarp.worker.runtime"
 local totals = require "moonwarp.worker.report.totals"
 
@@ -69,7 +68,6 @@ function report.restore_warmup(request) C.mw_restore_warmup(context, request.war
 ---@param request mw.ReadRequest
 ---@return { totals: mw.TotalsPart, frame?: mw.FramePart, next_time: number }
 function report.read(request)
-  loop.mend_trace()
   thresholds, last_ranks = request.thresholds or thresholds, {}
   return {
     totals = totals.read(request.follow, request.room),
