@@ -62,8 +62,8 @@ end
 function resumable.lower(f)
   local code = codes.of(f)
   if not code.lowered and not code.problem then
-    local ok, result = pcall(compile, code)
-    if not ok and not tostring(result):find "^it " then error(result, 0) end
+    local ok, result = pcall(compile, code) ---@type boolean, any
+    if not ok and not result:find "^it " then error(result, 0) end
     code[ok and "lowered" or "problem"] = result
   end
   return code.lowered, code.problem

@@ -16,7 +16,8 @@ File.__index = File
 ---@param problem? string
 ---@return T
 function File.check(path, ok, problem)
-  return ok or errors.fail("cannot write %s: %s", path, (tostring(problem):gsub("^.*: ", "")))
+  ---@cast problem -? unless it is ok
+  return ok or errors.fail("cannot write %s: %s", path, (problem:gsub("^.*: ", "")))
 end
 
 local check = File.check

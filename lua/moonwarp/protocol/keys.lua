@@ -5,7 +5,8 @@ require "moonwarp_bindings.kernel"
 local keys = {}
 
 local key_type = ffi.typeof "mw_key"
-local SIZE, LAST = ffi.sizeof(key_type), 2 ^ 32 - 1
+local SIZE = ffi.sizeof(key_type) --[[@as integer]]
+local LAST = 2 ^ 32 - 1
 
 ---@param key ffi.cdata* an `mw_key`, or a pointer to one
 ---@return string
@@ -15,9 +16,7 @@ function keys.of(key) return ffi.string(key, SIZE) end
 ---@return ffi.cdata* mw_key zeroed, without `bytes`
 function keys.open(bytes)
   local key = key_type()
-  if bytes then
-    ffi.copy(key, bytes, SIZE --[[@as integer]])
-  end
+  if bytes then ffi.copy(key, bytes, SIZE) end
   return key
 end
 

@@ -115,7 +115,7 @@ function edge_doubts.check_columns(content, layout, builder)
     reject(
       layout.start,
       "%s looks like a time, not a node; %s",
-      fields.excerpt(tostring(first)),
+      fields.excerpt(first --[[@as string]]),
       COLUMNS_HINT
     )
   end

@@ -127,7 +127,8 @@ function constants.register(roots, lp, labels, unnumbered)
     add_root(rawget(_G, name), "global " .. tostring(name))
   end
   for _, name in ipairs(object_keys(package.loaded)) do
-    if not closed[package.loaded[name]] and not tostring(name):find "^moonwarp[._]" then
+    ---@cast name string
+    if not closed[package.loaded[name]] and not name:find "^moonwarp[._]" then
       add_root(package.loaded[name], "module " .. name)
     end
   end
