@@ -44,6 +44,7 @@ static mw_status read_progress(mw_sim *sim, mw_subtree *child, bool last, mw_rea
     const char *message = mw_wire_get_text(reader), *error = mw_wire_get_text(reader);
     if (!message || !error) return MW_INVALID;
     if (*error) mw_abort(&sim->common, error);
+    free(child->message); /* send_failure may follow an outcome that was read */
     child->outcome.message = child->message = strdup(message);
     return child->message ? MW_OK : MW_NO_MEMORY;
 }

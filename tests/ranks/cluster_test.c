@@ -117,6 +117,30 @@ static void test_a_cut_control_packet_ends_every_rank(bool cuts_header) {
     }
 }
 
+/* A rank sends its outcome again when told that one of its packets could not be read, and that may
+ * have been an earlier one. The address sanitizer sees whether the first is freed. */
+static void test_an_outcome_that_arrives_twice(void) {
+    fake_job *job = fake_job_create(2, 1, 0);
+    for (int i = 0; i < 2; i++) {
+        mw_writer writer = {0};
+        mw_wire_begin(&writer, MW_PACKET_PROGRESS, true);
+        mw_wire_put(&writer, &(mw_progress){0}, sizeof(mw_progress));
+        mw_wire_put(&writer, &(mw_outcome){0}, offsetof(mw_outcome, message));
+        mw_wire_put_text(&writer, "");
+        mw_wire_put_text(&writer, MW_WIRE_FAULT);
+        CHECK(!mw_wire_send(&writer, &job->ranks[1].base, 0));
+    }
+    char error[128];
+    mw_sim *sim = mw_sim_create(&(mw_config){.network = &job->ranks->base}, error, sizeof error);
+    CHECK(sim && model_describe(sim) == MW_OK);
+    model_answer answer = {0};
+    model_phase(sim, MW_PHASE_INIT, 0, &(model){0}, &answer);
+    CHECK(answer.status == MW_FAILED && strcmp(mw_sim_error(sim), MW_WIRE_FAULT) == 0);
+    CHECK(!job->ranks->from[1].first && job->ranks->sent[MW_PACKET_RESULT] == 1);
+    mw_sim_destroy(sim);
+    fake_job_destroy(job);
+}
+
 static void *count_own_lps(void *argument) {
     char error[128];
     mw_network *network = argument;
@@ -147,6 +171,7 @@ int main(int argc, char **argv) {
     test_a_cut_packet_fails_the_run();
     test_a_cut_control_packet_ends_every_rank(false);
     test_a_cut_control_packet_ends_every_rank(true);
+    test_an_outcome_that_arrives_twice();
     test_a_rank_holds_only_its_own_lps();
     return 0;
 }
