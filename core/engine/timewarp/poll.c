@@ -10,19 +10,38 @@
 
 enum { SHORTEST_SEGMENT = 128 };
 enum { LONGEST_PAUSE = MW_SECOND / 10 };
+/* Under chaos, one round in so many takes each measure against a shortage of memory. */
+enum { SHORTAGE_ODDS = 16 };
 
 /* Rolls the record's LP back to `key`, unless that spares the record or lies before GVT. Safe only
- * just before a report: no later GVT can pass the key until that report is in. */
+ * just before a report: no later GVT can pass the key until that report is in. The key must be a
+ * live record's, since events that an earlier phase committed may lie beyond `self->gvt`. */
 static void roll_back_record(mw_timewarp *self, const mw_record *record, const mw_key *key) {
     if (mw_key_less(&record->event.key, key) || mw_key_less(key, &self->gvt)) return;
     self->scheduler->roll_back(self, record->event.target, key);
 }
 
+typedef struct speculation {
+    mw_timewarp *self;
+    mw_key first; /* of the worker's records after GVT */
+} speculation;
+
+static void find_first(void *argument, const mw_record *record) {
+    speculation *made = argument;
+    const mw_key *key = &record->event.key;
+    if (mw_key_less(&made->self->gvt, key)) mw_key_lower(&made->first, key);
+}
+
+static void roll_back_to_first(void *argument, const mw_record *record) {
+    speculation *made = argument;
+    roll_back_record(made->self, record, &made->first);
+}
+
 /* Frees what speculation has made. The event at GVT stays done. */
-static void cancel_back(void *argument, const mw_record *record) {
-    mw_timewarp *self = argument;
-    mw_key key = mw_key_after(&self->gvt);
-    roll_back_record(self, record, &key);
+static void cancel_back(mw_timewarp *self) {
+    speculation made = {self, mw_key_after_all()};
+    mw_log_visit(&self->worker.history.log, find_first, &made);
+    mw_log_visit(&self->worker.history.log, roll_back_to_first, &made);
 }
 
 static void pause_after(mw_timewarp *self, const mw_key *key) {
@@ -58,8 +77,9 @@ static void report(mw_timewarp *self) {
     mw_outbox *outbox = &worker->messages.outbox;
     const mw_record *forced = mw_chaos_record(&self->chaos, &worker->history.log);
     if (forced) roll_back_record(self, forced, &forced->event.key);
-    if (mw_throttle_must_cancel_back(&self->throttle, worker))
-        mw_log_visit(&worker->history.log, cancel_back, self);
+    if (mw_throttle_must_cancel_back(&self->throttle, worker) ||
+        mw_chaos_flag(&self->chaos, false, SHORTAGE_ODDS))
+        cancel_back(self);
     mw_outbox_flush(outbox);
     mw_gvt_report report = {.active = mw_pending_minimum(worker),
                             .limit = worker->stops.limit,
@@ -98,7 +118,7 @@ static bool adopt_gvt(mw_timewarp *self) {
     mw_caution_next_round(&self->throttle.caution, is_last ? gvt->second_time : self->gvt.time);
     log->span = mw_checkpoints_span(&self->tuning.checkpoints);
     self->throttle.allowance = mw_checkpoints_allowance(&self->tuning.checkpoints);
-    if (worker->memory.pressure ||
+    if (worker->memory.pressure || mw_chaos_flag(&self->chaos, false, SHORTAGE_ODDS) ||
         log->blob_bytes > (MW_MOST_LOG_BYTES + self->throttle.allowance) / 2)
         mw_log_trim(log);
     watch_memory(worker);

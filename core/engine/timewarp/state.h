@@ -67,7 +67,7 @@ typedef struct mw_polling {
 struct mw_timewarp {
     mw_worker worker;
     const mw_scheduler_hooks *scheduler;
-    mw_key gvt;
+    mw_key gvt; /* until the phase's first round closes, only a lower bound: the clock's time */
     mw_throttle throttle;
     mw_tuning tuning;
     mw_polling polling;
