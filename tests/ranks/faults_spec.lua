@@ -76,7 +76,7 @@ describe("on ranks", function()
 
   it("a second Ctrl-C ends a handler that is stuck", function()
     local done = disturb(
-      "io.stderr:write 'running' while true do end",
+      "io.stderr:write 'running\\n' while true do end",
       "kill -INT -$run; sleep 0.2; kill -INT -$run"
     )
     assert.are.equal(130, done.status)

@@ -101,7 +101,8 @@ describe("starting ranks", function()
 
   it("names the switch for too few slots", function()
     local line = shell.line(run_with("--ranks", 2, "--mpi-args", "--host localhost:1"))
-    local done = shell.run("env -u OMPI_MCA_rmaps_base_oversubscribe " .. line)
+    local unset = "-u OMPI_MCA_rmaps_base_oversubscribe -u PRTE_MCA_rmaps_default_mapping_policy"
+    local done = shell.run(("env %s %s"):format(unset, line))
     assert.are.equal(1, done.status)
     assert.matches("^[^\n]*too few slots[^\n]*%-%-oversubscribe\n$", done.err)
   end)

@@ -14,6 +14,7 @@ for name, value in pairs {
   OMPI_MCA_btl_tcp_if_include = "lo",
   OMPI_MCA_oob_tcp_if_include = "lo",
   OMPI_MCA_odls_base_sigkill_timeout = "0",
+  PRTE_MCA_rmaps_default_mapping_policy = ":oversubscribe", -- Open MPI 5
 } do
   ffi.C.setenv(name, value, 1)
 end
