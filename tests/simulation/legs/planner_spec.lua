@@ -90,3 +90,58 @@ describe("the planner", function()
     assert.same({ 704, 128 }, (loads(uneven)))
   end)
 end)
+
+describe("the planner, once it has gathered a small model,", function()
+  local instance, growth
+
+  -- A leg of windows without a lookahead, or of one worker.
+  local function pass(method, seconds)
+    local worker = { busy = seconds, events = 1e6 * seconds, cost = 1e-6 }
+    local leg = { method = method, seconds = seconds, running = seconds, workers = { worker } }
+    local sums = { received = 0, rounds = worker.events, span = 1, lookahead = 0, least_delay = 0 }
+    instance.legs.planner:learn(answers.merge(leg, sums, { events = worker.events }))
+  end
+
+  -- The seconds until it wants to spread the LPs out, if a move took 0.1 s before the growth.
+  local function time_to_trial(grown)
+    growth, instance.legs.placement.cost = grown, 0.1
+    for seconds = 1, 1000 do
+      pass("sequential", 1)
+      if instance.legs.planner.chooser.trial then return seconds end
+    end
+  end
+
+  before_each(function()
+    local model =
+      answers.model(4, { init = function(lp) lp:after(1, "hop") end, on = { hop = hop } })
+    instance = Instance.new(options.resolve(model, { threads = 2 }), {})
+    instance:build(model)
+    instance:init()
+    instance.legs.planner.cores, growth = 2, {}
+    function instance:progress()
+      local progress = Instance.progress(self)
+      progress.pending = progress.pending + (growth.events or 0)
+      progress.stats.counted_memory = 1e6 + (growth.bytes or 0)
+      return progress
+    end
+    pass("conservative", 0.002)
+    assert.equal("sequential", (instance.legs.planner:plan()))
+  end)
+
+  after_each(function() instance:release() end)
+
+  it(
+    "spends 3% of the time on moving it out and back",
+    function() assert.near(0.2 / 0.03, time_to_trial { events = 100 }, 1) end
+  )
+
+  it(
+    "waits longer if its states have grown",
+    function() assert.is_true(time_to_trial { bytes = 2e8 } > 60) end
+  )
+
+  it(
+    "tries soon if it has got many events",
+    function() assert.equal(2, time_to_trial { events = 1000 }) end
+  )
+end)

@@ -82,6 +82,13 @@ function Chooser:replace(method)
   if self.trial and self.trial.before == method then self.trial = nil end
 end
 
+--- Call when the model has changed so much that a method's failures say nothing of it.
+---@param method mw.Method
+function Chooser:forget_failures(method)
+  local other = self.others[method]
+  other.failures, other.loss = 0, nil
+end
+
 --- A trial goes on while it is close, and while its code is still warming up.
 ---@private
 function Chooser:judge(period)

@@ -12,6 +12,7 @@ local C = require("moonwarp_bindings.kernel").C
 ---@field moves integer
 ---@field fixed_by? "ranks"|"partition"|"hidden state"|"snapshot" why the LPs cannot move
 ---@field cost? number seconds of the last move
+---@field private gathered_bytes? number the memory counted when the LPs were last gathered
 ---@field private instance mw.Instance
 ---@field private fallback mw.Fallback
 ---@field private owners? ffi.cdata* of the LPs when they are spread
@@ -29,6 +30,8 @@ local LEAST_LOSS = 0.002
 local REMOTE_SECONDS, NARROWING_SECONDS = 4e-8, 4e-6
 --- A sample counts for at most so many times the mean, since its thread may have lost its core.
 local MOST_OVER_MEAN = 30
+--- The seconds that a move takes for each byte of states and events.
+local SECONDS_A_BYTE = 5e-9
 
 local owners_type = ffi.typeof "uint32_t[?]"
 
@@ -91,9 +94,14 @@ function Placement:spread_out(owners, workers)
   return true
 end
 
+local function counted_bytes(instance) return instance:progress().stats.counted_memory end
+
 --- Gives every LP to the first worker.
 ---@return boolean
-function Placement:gather() return self:move(owners_type(self.instance.shape.lps), 1) end
+function Placement:gather()
+  self.gathered_bytes = counted_bytes(self.instance)
+  return self:move(owners_type(self.instance.shape.lps), 1)
+end
 
 --- Joins the LPs of neighbouring threads, so that no more run than there are cores.
 ---@param cores integer
@@ -108,9 +116,14 @@ function Placement:fit(cores)
   return self:spread_out(owners, cores)
 end
 
---- The seconds that a move is likely to cost.
+--- The seconds that a move is likely to cost. Gathered LPs take no snapshots that would show their
+--- growth, but nor do they have a history, so the memory in use shows it.
 ---@return number
-function Placement:likely_cost() return self.cost or (3 * self.fallback:likely_cost()) end
+function Placement:likely_cost()
+  local before = self.workers == 1 and self.gathered_bytes
+  local growth = before and counted_bytes(self.instance) - before or 0
+  return (self.cost or (3 * self.fallback:likely_cost())) + growth * SECONDS_A_BYTE
+end
 
 --- The samples of the last leg, scaled so that each worker's add up to the time that it was busy.
 ---@private

@@ -22,6 +22,7 @@ local cores = require "moonwarp.util.cores"
 ---@field private has_small_states boolean
 ---@field private cores integer
 ---@field private may_stop? boolean the model's code may call `lp:stop`
+---@field private known_pending? integer events, when the model was last spread or judged afresh
 ---@field private owners? ffi.cdata* to which the LPs are about to move
 ---@field private last_move? { owners: ffi.cdata*, speed: number } how things stood before that
 local Planner = {}
@@ -39,6 +40,8 @@ local LEAST_EVENTS = 200
 local FIRST_OVERSHOOTS = 2
 --- A model starts out on one worker if it has fewer events pending for each, of fewer seconds each.
 local FEW_PENDING, CHEAP_EVENT = 100, 5e-5
+--- A gathered model with so many times the events that it had is judged afresh.
+local GROWN = 4
 
 --- Time Warp copies states of up to so many bytes at next to no cost.
 local SMALL_STATE = C.MW_MAX_COPIED_STATE
@@ -174,6 +177,18 @@ function Planner:is_small(period)
     and self.instance:progress().pending < FEW_PENDING * self.placement.spread
 end
 
+--- A model that had too little work for several workers may have got more since.
+---@private
+function Planner:review_size()
+  local pending = self.instance:progress().pending
+  local known = self.placement.workers == 1 and self.known_pending
+  if known and pending < math.max(known * GROWN, FEW_PENDING * self.placement.spread) then
+    return
+  end
+  if known then self.chooser:forget_failures "conservative" end
+  self.known_pending = pending
+end
+
 ---@private
 function Planner:is_probe(period)
   return period.last.method == "conservative" and not self.guess.least_delay
@@ -185,6 +200,7 @@ function Planner:review(period)
   local chooser, leg = self.chooser, period.last
   local in_windows = leg.method == "conservative"
   local is_probe = self:is_probe(period)
+  self:review_size()
   -- Earlier delays count for as long as windows are in use, also during a trial of another method.
   local remembers = in_windows or chooser.trial ~= nil and chooser.trial.before == "conservative"
   local suits_windows = self.guess:learn(period, self.instance.shape.lookahead, remembers)
