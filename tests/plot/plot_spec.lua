@@ -1,6 +1,7 @@
 -- The shapes of data that `mw.plot` takes, and the pictures that gnuplot makes of them.
 local mw = require "moonwarp"
 local series = require "moonwarp.plot.series"
+local shell = require "tests.support.shell"
 local support = require "tests.experiment.support"
 
 describe("mw.plot", function()
@@ -42,6 +43,20 @@ describe("mw.plot", function()
       "data.csv:3: there are 3 values",
       select(2, pcall(from_csv, "time,n\n1,2\n3,4,5\n"))
     )
+  end)
+
+  it("warns if a point among semicolons may separate thousands", function()
+    local script = shell.write("plot.lua", 'require("moonwarp").plot(arg[1])')
+    local function warning(text)
+      local done = shell.command { "script", script, shell.write("data.csv", text) }
+      assert.equal(0, done.status, done.err)
+      return done.err
+    end
+    local doubtful = "time;n\n1;900\n2;5.000\n3;1.200\n"
+    assert.same({ { { 1, 900 }, { 2, 5 }, { 3, 1.2 } } }, from_csv(doubtful))
+    assert.matches("^[^\n]*data.csv: the point in 5.000, in column n,[^\n]*\n$", warning(doubtful))
+    assert.equal("", warning "time;n\n1;5.000\n2;2.5\n3;1.200\n")
+    assert.equal("", warning "time,n\n1,5.000\n2,1.200\n")
   end)
 
   it("skips the titles above a CSV file's header, and refuses a poor one", function()

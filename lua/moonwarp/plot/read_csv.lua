@@ -24,6 +24,18 @@ local function find_header(reader)
   )
 end
 
+local DOUBT = "moonwarp: %s: the point in %s, in column %s, is read as a decimal point; "
+  .. "if it separates thousands, remove it\n"
+
+--- Among semicolons, 5.000 may be five thousand. Any other number with a point settles its column.
+---@param doubts table<string, string|false> by column: its first such cell, or false once settled
+---@param column string
+---@param cell string
+local function note_point(doubts, column, cell)
+  if doubts[column] == false or not (cell:find(".", 1, true) and tonumber(cell)) then return end
+  doubts[column] = not fields.decimal(cell, ";") and (doubts[column] or cell)
+end
+
 ---@param reader mw.CsvReader
 ---@return table<string, number|string>[]
 local function read_rows(reader)
@@ -37,17 +49,20 @@ local function read_rows(reader)
   if not named then
     reader:refuse(line, "expected a header that names the columns, found numbers")
   end
+  local doubts = {}
   local rows = reader:rows(function(cells)
     local row = {}
     for i, cell in ipairs(cells) do
+      if reader.separator == ";" then note_point(doubts, columns[i], cell) end
       if cell ~= "" then
         row[columns[i]] = tonumber(cell) or fields.decimal(cell, reader.separator) or cell
       end
     end
     return row
   end)
-  -- Among numbers, NA and its like are gaps. Among other text, they are text.
   for _, name in ipairs(columns) do
+    if doubts[name] then io.stderr:write(DOUBT:format(reader.path, doubts[name], name)) end
+    -- Among numbers, NA and its like are gaps. Among other text, they are text.
     local has_numbers = false
     for _, row in ipairs(rows) do
       has_numbers = has_numbers or type(row[name]) == "number"
